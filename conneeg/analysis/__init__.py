@@ -1,0 +1,1 @@
+"""A `Recording`, `Settings` and a time in, results out."""

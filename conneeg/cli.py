@@ -1,0 +1,37 @@
+"""The `conneeg` command."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from conneeg import __version__
+from conneeg.errors import ConneegError
+
+COMMANDS = {
+    "serve": "open the dashboard",
+    "info": "describe a recording, with all that was assumed or repaired",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="conneeg", description="Browse and analyse intracranial EEG.")
+    parser.add_argument("--version", action="version", version=f"conneeg {__version__}")
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        # Only the chosen command is imported, so `info` does not wait for Dash.
+        if words[:1] == [name]:
+            command = importlib.import_module(f"conneeg.commands.{name}")
+            command.add_arguments(subparser)
+            subparser.set_defaults(run=command.run)
+    arguments = parser.parse_args(words)
+    try:
+        arguments.run(arguments)
+    except ConneegError as error:
+        print(f"conneeg: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,32 @@
+"""What is known about one stored signal."""
+
+from dataclasses import dataclass
+
+MICROVOLT = "µV"
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One stored signal.
+
+    Attributes:
+        name: The label as stored, made unique.
+        sfreq: The rate it was stored at, in Hz.
+        is_brain: Whether it belongs in the analyses. Brain channels share the recording's rate.
+        unit: The unit that `Recording.read` gives: "µV" for every voltage.
+        kind: What it records: "brain", "scalp", "ecg", "trigger" and so on.
+        electrode: The shaft, strip or grid it lies on, or "" if the label does not tell.
+        contact: Its number on that electrode.
+        is_bad: Whether the file or a sidecar marks it as bad.
+        position: x, y, z in the file's own coordinates.
+    """
+
+    name: str
+    sfreq: float
+    is_brain: bool = True
+    unit: str = MICROVOLT
+    kind: str = "brain"
+    electrode: str = ""
+    contact: int | None = None
+    is_bad: bool = False
+    position: tuple[float, float, float] | None = None

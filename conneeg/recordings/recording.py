@@ -1,0 +1,146 @@
+"""A lazily read recording on a time axis that keeps its gaps."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conneeg.errors import RecordingError
+from conneeg.recordings.channel import Channel
+from conneeg.recordings.options import ReadOptions
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """A mark stored with the recording. Times are seconds from the first sample."""
+
+    onset: float
+    duration: float
+    text: str
+
+
+class Run(NamedTuple):
+    """Consecutive stored samples with no gap between them."""
+
+    first: int
+    """Index of the first sample on the time axis, gaps counted."""
+    stored: int
+    """Index of that sample among the stored ones, gaps left out."""
+    length: int
+
+    @property
+    def end(self) -> int:
+        return self.first + self.length
+
+
+class SampleSource(Protocol):
+    """Reads stored samples on demand. Picklable, and safe to call from several threads."""
+
+    def read(self, channels: Sequence[int], first: int, end: int) -> NDArray[np.float64]:
+        """Stored samples `first` to `end` (exclusive), channels x samples, at the recording's rate."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Signals, their labels and their marks. Samples stay on disk until `read` asks for them.
+
+    Attributes:
+        sfreq: The rate of the brain channels, in Hz.
+        runs: The gap-free spans, in samples and in order of time.
+        notices: Sentences on everything that was assumed, repaired or set aside.
+        assumed: The `read_recording` arguments that were not given and had to be assumed, with
+            the value taken.
+        files: Every file the recording is read from, the main one first.
+        options: The arguments it was read with.
+        start: The clock time of the first sample, if the file has a valid one.
+        mains: The mains frequency in Hz, if the file states it.
+    """
+
+    channels: tuple[Channel, ...]
+    sfreq: float
+    runs: tuple[Run, ...] = field(repr=False)
+    source: SampleSource = field(repr=False)
+    annotations: tuple[Annotation, ...] = ()
+    notices: tuple[str, ...] = ()
+    assumed: Mapping[str, str] = field(default_factory=dict)
+    format: str = ""
+    files: tuple[Path, ...] = ()
+    options: ReadOptions = field(default_factory=ReadOptions)
+    start: datetime | None = None
+    mains: float | None = None
+    is_simulated: bool = False
+
+    @property
+    def duration(self) -> float:
+        """Seconds from the first sample to the end of the last, gaps included."""
+        return self.runs[-1].end / self.sfreq
+
+    @property
+    def segments(self) -> list[tuple[float, float]]:
+        """Start and stop, in seconds, of each gap-free span."""
+        return [(run.first / self.sfreq, run.end / self.sfreq) for run in self.runs]
+
+    def read(
+        self, start: float, stop: float, channels: Sequence[str | int | Channel] | None = None
+    ) -> NDArray[np.float64]:
+        """Read from `start` to `stop` seconds: µV, channels x samples, NaN in gaps.
+
+        Times go to the nearest sample. `channels` are names, indices or `Channel`s, by default
+        the brain channels.
+        """
+        if not (math.isfinite(start) and math.isfinite(stop)):
+            raise RecordingError(f"Start and stop must be numbers of seconds, not {start} and {stop}.")
+        return self.read_samples(round(start * self.sfreq), round(stop * self.sfreq), channels)
+
+    def read_samples(
+        self, first: int, end: int, channels: Sequence[str | int | Channel] | None = None
+    ) -> NDArray[np.float64]:
+        """Like `read`, with sample indices on the time axis; `end` is exclusive."""
+        if not 0 <= first <= end <= self.runs[-1].end:
+            raise RecordingError(
+                f"Cannot read from {first / self.sfreq:g} s to {end / self.sfreq:g} s: "
+                f"the recording runs from 0 s to {self.duration:g} s."
+            )
+        indices = self._indices(channels)
+        pieces = self.runs_between(first, end)
+        if indices and len(pieces) == 1 and pieces[0].length == end - first:
+            return self.source.read(indices, pieces[0].stored, pieces[0].stored + end - first)
+        samples = np.full((len(indices), end - first), np.nan)
+        for piece in pieces if indices else ():
+            stored = self.source.read(indices, piece.stored, piece.stored + piece.length)
+            samples[:, piece.first - first : piece.end - first] = stored
+        return samples
+
+    def runs_between(self, first: int, end: int) -> list[Run]:
+        """The parts of the runs that lie between two sample indices."""
+        pieces = []
+        for run in self.runs:
+            low, high = max(first, run.first), min(end, run.end)
+            if low < high:
+                pieces.append(Run(low, run.stored + low - run.first, high - low))
+        return pieces
+
+    @cached_property
+    def _index_by_name(self) -> dict[str, int]:
+        return {channel.name: index for index, channel in enumerate(self.channels)}
+
+    def _indices(self, channels: Sequence[str | int | Channel] | None) -> list[int]:
+        if channels is None:
+            return [index for index, channel in enumerate(self.channels) if channel.is_brain]
+        return [self._index(channel) for channel in ([channels] if isinstance(channels, str) else channels)]
+
+    def _index(self, channel: str | int | Channel) -> int:
+        key = channel.name if isinstance(channel, Channel) else channel
+        if isinstance(key, str):
+            if key in self._index_by_name:
+                return self._index_by_name[key]
+        elif 0 <= key < len(self.channels):
+            return int(key)
+        raise RecordingError(f"The recording has no channel {key!r}.")

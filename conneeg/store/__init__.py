@@ -1,0 +1,1 @@
+"""What the server keeps: recordings, uploads and cached results."""
