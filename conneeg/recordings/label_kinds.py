@@ -1,0 +1,60 @@
+"""What a label says by itself about the signal: the vocabulary of auxiliary and scalp channels."""
+
+import re
+
+# These words mean the same whatever is written around them.
+_CERTAIN = {
+    "unused": r"^[^\w]*$|^\$|^(n/a|none|null|nan|empty|unused|blank|dummy|x{3,})[\W_\d]*$",
+    "ecg": r"ecg|ekg|^egk",
+    "eog": r"eog|^orb\d*[+-]$",
+    "emg": r"emg|^(chin|submental|delt(oid)?)([\W_\d]|[lr]?$)",
+    "trigger": r"^(trig|event|mkr|marker|status|sti[ _]\d|stim$|sync|ttl|photic|digital|annotation)"
+    r"|^mark[\W_\d]*$|df annotations$",
+    "dc": r"^dc[ _-]?\d*$",
+    "reference": r"^(ref|reference|gnd|ground)[\W_\d]*$",
+    "oximetry": r"^(osat|sao2|pleth|pulse|oxi)",
+    "respiration": r"^(resp|thor|abdo|airflow|nasal|snore|etco2|chest)",
+    "other": r"^(aux|ainp|misc|exg|gsr|analog|audio|mic$|accel|gyro|battery)|\+$",
+}
+# These are auxiliary alone, but name an electrode when several contacts carry them: LOC1 to LOC8.
+_ALONE = {
+    "eog": r"loc|roc",
+    "ecg": r"rr|hr|rate|heart ?rate",
+    "oximetry": r"spo ?2|spo₂|pr|sat",
+    "respiration": r"co2|flow",
+    "other": r"bp|temp|temp [a-z]+|temperature|light|position|time",
+}
+_CERTAIN_PATTERNS = {kind: re.compile(pattern, re.IGNORECASE) for kind, pattern in _CERTAIN.items()}
+_ALONE_PATTERNS = {kind: re.compile(pattern, re.IGNORECASE) for kind, pattern in _ALONE.items()}
+
+_SCALP_MIDLINE = re.compile(r"(N|FP|AF|F|FC|C|CP|P|PO|O|I|AFP|AFF|FFC|FCC|CCP|CPP|PPO|POO|OI)Z")
+_SCALP_LATERAL = re.compile(
+    r"(FP|O|A|M|I|PG|SP|CB)[12]|O(9|10)|(C|FC|CP)[1-6]|(AF|F|P|PO|T)([1-9]|10)|(FT|TP)([7-9]|10)"
+    r"|(AFP|AFF|FFC|FFT|FCC|FTT|CCP|TTP|CPP|TPP|PPO|POO|OI)([1-9]|10)H"
+)
+_TEN_TWENTY = re.compile(r"FP[12]|[FP][3478]|C[34]|T[3-8]")
+
+
+def auxiliary_kind(text: str, *, has_neighbours: bool) -> str | None:
+    """The kind of a non-brain label, or None. `has_neighbours`: other contacts share its stem."""
+    for kind, pattern in _CERTAIN_PATTERNS.items():
+        if pattern.search(text):
+            return kind
+    if has_neighbours:
+        return None
+    return next((kind for kind, pattern in _ALONE_PATTERNS.items() if pattern.fullmatch(text)), None)
+
+
+def is_midline_site(text: str) -> bool:
+    """Whether it is Fz, Cz or the like, which no intracranial contact is called."""
+    return bool(_SCALP_MIDLINE.fullmatch(text.upper()))
+
+
+def is_scalp_site(text: str) -> bool:
+    """Whether it is a site of the 10-10 or 10-5 system. Many also name intracranial contacts."""
+    return is_midline_site(text) or bool(_SCALP_LATERAL.fullmatch(text.upper()))
+
+
+def is_routine_site(text: str) -> bool:
+    """Whether it is a 10-20 site that would be an odd start for a shaft: F3 or T7, but not O1."""
+    return bool(_TEN_TWENTY.fullmatch(text.upper()))

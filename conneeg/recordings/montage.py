@@ -1,0 +1,194 @@
+"""Montages: as recorded, bipolar along each electrode, common average, per-electrode average."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Literal, get_args
+
+from conneeg.errors import RecordingError
+from conneeg.recordings.channel import Channel
+from conneeg.recordings.channel_edits import ChannelEdit, apply_edits
+from conneeg.recordings.grids import ends_row, guess_grid_columns
+from conneeg.recordings.label_parsing import natural_key, parse_labels, short_label
+from conneeg.recordings.traces import Derivation, Montage, Trace
+
+__all__ = [
+    "ChannelEdit",
+    "Montage",
+    "MontageKind",
+    "Trace",
+    "apply_edits",
+    "build_montage",
+    "guess_grid_columns",
+]
+
+MontageKind = Literal["recorded", "bipolar", "average", "electrode_average"]
+
+
+def build_montage(
+    channels: Sequence[Channel],
+    kind: MontageKind = "recorded",
+    *,
+    bad: Collection[str] = (),
+    edits: Sequence[ChannelEdit] = (),
+    grid_columns: Mapping[str, int] | None = None,
+) -> Montage:
+    """Arrange classified channels as traces.
+
+    Args:
+        bad: The names of all bad channels; `Channel.is_bad` is not consulted.
+        grid_columns: Contacts in a row, by electrode, in place of the guess. 0 is a single row.
+    """
+    if kind not in get_args(MontageKind):
+        raise RecordingError(f"There is no montage {kind!r}. Choose from {', '.join(get_args(MontageKind))}.")
+    if any(columns < 0 for columns in (grid_columns or {}).values()):
+        raise RecordingError("A grid cannot have a negative number of columns. Give 0 for a single row.")
+    builder = _Builder(apply_edits(channels, edits), frozenset(bad))
+    if kind == "recorded":
+        return builder.recorded()
+    if 2 * len(builder.stored_pairs) > len(builder.brain):
+        return builder.recorded("The channels are already bipolar, so they are shown as recorded.")
+    if kind == "bipolar":
+        return builder.bipolar(grid_columns or {})
+    return builder.average(per_electrode=kind == "electrode_average")
+
+
+class _Builder:
+    """Channels are referred to by their stored index throughout."""
+
+    def __init__(self, channels: Sequence[Channel], bad: frozenset[str]) -> None:
+        self.channels = channels
+        self.labels = _unique_labels(channels)
+        self.bad = {index for index, channel in enumerate(channels) if channel.name in bad}
+        brain = [index for index, channel in enumerate(channels) if channel.is_brain]
+        self.brain = sorted(brain, key=self._display_order)
+        parsed = parse_labels([channel.name for channel in channels])
+        self.stored_pairs = {
+            index for index in brain if parsed[index].pair and channels[index].contact is None
+        }
+
+    def recorded(self, *notices: str) -> Montage:
+        return self._montage([self._single(index) for index in self.brain], notices)
+
+    def average(self, *, per_electrode: bool) -> Montage:
+        groups = defaultdict(list)
+        for index in self.brain:
+            electrode = self.channels[index].electrode
+            if index not in self.stored_pairs and (electrode or not per_electrode):
+                groups[electrode if per_electrode else ""].append(index)
+        references: dict[int, tuple[int, ...]] = {}
+        for members in groups.values():
+            good = tuple(index for index in members if index not in self.bad)
+            references.update(dict.fromkeys(members if len(good) > 1 else (), good))
+        if not references:
+            where = " on one electrode" if per_electrode else ""
+            return self.recorded(f"An average needs two good channels{where}, so all are shown as recorded.")
+        alone = [index for index in self.brain if index not in references]
+        notices = self._naming("Shown as recorded, with no average to refer them to", alone)
+        return self._montage(
+            [self._single(index, references.get(index, ())) for index in self.brain], notices
+        )
+
+    def bipolar(self, grid_columns: Mapping[str, int]) -> Montage:
+        guessed = {
+            name: size for name, size in guess_grid_columns(self.channels).items() if name not in grid_columns
+        }
+        following = self._following_contacts({**guessed, **grid_columns})
+        if not following:
+            return self.recorded(
+                "No two channels are known to be neighbours on an electrode, so all are shown as recorded. "
+                "Give them electrodes and contacts in the channel table."
+            )
+        shown = {*following, *following.values(), *self.stored_pairs}
+        notices = [
+            f"{name} is taken for a grid with rows of {size} contacts, and no pair crosses a row's end. "
+            "If that is wrong, set its number of columns."
+            for name, size in guessed.items()
+        ]
+        alone = [index for index in self.brain if index not in shown]
+        notices += self._naming("Left out of the bipolar montage, with no neighbour to pair with", alone)
+        taken = {*self.labels, *(channel.name for channel in self.channels)}
+        rows = [
+            self._pair(index, following[index], taken) if index in following else self._single(index)
+            for index in self.brain
+            if index in following or index in self.stored_pairs
+        ]
+        return self._montage(rows, notices)
+
+    def _following_contacts(self, grid_columns: Mapping[str, int]) -> dict[int, int]:
+        electrodes: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for index in self.brain:
+            channel = self.channels[index]
+            if channel.electrode and channel.contact is not None:
+                electrodes[channel.electrode][channel.contact].append(index)
+        following = {}
+        for name, contacts in electrodes.items():
+            lowest = min(contacts)
+            for contact, here in contacts.items():
+                there = contacts.get(contact + 1, [])
+                if len(here) == len(there) == 1 and not ends_row(contact, grid_columns.get(name, 0), lowest):
+                    following[here[0]] = there[0]
+        return following
+
+    def _display_order(self, index: int) -> tuple[object, ...]:
+        """Channels on no electrode come last and keep the file's order."""
+        channel = self.channels[index]
+        if not channel.electrode:
+            return (True, index)
+        within = (channel.contact is None, channel.contact or 0, natural_key(self.labels[index]))
+        return (False, natural_key(channel.electrode), within)
+
+    def _single(self, index: int, reference: tuple[int, ...] = ()) -> tuple[Trace, Derivation]:
+        channel = self.channels[index]
+        trace = Trace(
+            name=channel.name,
+            label=self.labels[index],
+            electrode=channel.electrode if channel.is_brain else "",
+            is_brain=channel.is_brain,
+            is_bad=index in self.bad,
+            sources=(channel.name,),
+            unit=channel.unit,
+            position=channel.position,
+        )
+        return trace, Derivation(index, reference)
+
+    def _pair(self, first: int, second: int, taken: set[str]) -> tuple[Trace, Derivation]:
+        trace, derivation = self._single(first, (second,))
+        labels = self.labels[first], self.labels[second]
+        name = _claim((" - " if "-" in "".join(labels) else "-").join(labels), taken)
+        here, there = trace.position, self.channels[second].position
+        midpoint = None
+        if here and there:
+            midpoint = ((here[0] + there[0]) / 2, (here[1] + there[1]) / 2, (here[2] + there[2]) / 2)
+        sources = (trace.name, self.channels[second].name)
+        is_bad = trace.is_bad or second in self.bad
+        pair = replace(trace, name=name, label=name, is_bad=is_bad, sources=sources, position=midpoint)
+        return pair, derivation
+
+    def _naming(self, reason: str, indices: list[int]) -> list[str]:
+        return [f"{reason}: {', '.join(self.labels[index] for index in indices)}."] if indices else []
+
+    def _montage(self, brain_rows: list[tuple[Trace, Derivation]], notices: Iterable[str]) -> Montage:
+        others = [self._single(index) for index, channel in enumerate(self.channels) if not channel.is_brain]
+        rows = brain_rows + others
+        return Montage(tuple(row[0] for row in rows), tuple(notices), tuple(row[1] for row in rows))
+
+
+def _unique_labels(channels: Sequence[Channel]) -> list[str]:
+    """Short labels; the full name where two would be the same."""
+    labels = [short_label(channel.name) for channel in channels]
+    uses = Counter(labels)
+    taken: set[str] = set()
+    return [
+        _claim(label if uses[label] == 1 else channel.name, taken)
+        for channel, label in zip(channels, labels, strict=True)
+    ]
+
+
+def _claim(name: str, taken: set[str]) -> str:
+    unique, number = name, 1
+    while unique in taken:
+        number += 1
+        unique = f"{name} ({number})"
+    taken.add(unique)
+    return unique
