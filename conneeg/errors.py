@@ -27,3 +27,7 @@ class MissingOptionError(RecordingError):
 
 class MeasureError(ConneegError, ValueError):
     """A measure is undefined for these data or settings."""
+
+
+class SettingsError(ConneegError):
+    """A setting is unknown or out of range."""

@@ -1,0 +1,128 @@
+"""Eigenvalues, total correlation strength and amplitude against time."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conneeg.analysis.overlap import correlations
+from conneeg.analysis.progress import report_progress
+from conneeg.analysis.settings import Settings
+from conneeg.analysis.signals import Signals
+from conneeg.analysis.windows import WindowGrid
+from conneeg.errors import MeasureError
+from conneeg.measures.eigen import total_correlation_strength
+from conneeg.recordings.recording import Recording
+
+CHUNK_WINDOWS = 64
+MIN_BASELINE_WINDOWS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class EigenCourse:
+    """One row for each window that exists.
+
+    Attributes:
+        times: The windows' centres, in seconds.
+        values: Windows x ranks, largest first. The last ranks are NaN where traces were left out.
+        strength: Total correlation strength; NaN with fewer than two usable traces.
+        amplitude: The mean standard deviation of the usable traces (or of their differences), in µV.
+    """
+
+    times: NDArray[np.float64]
+    values: NDArray[np.float64]
+    strength: NDArray[np.float64]
+    amplitude: NDArray[np.float64]
+
+    def between(self, start: float, stop: float) -> "EigenCourse":
+        """The windows centred from `start` to `stop` seconds."""
+        chosen = (self.times >= start - 1e-6) & (self.times <= stop + 1e-6)
+        return EigenCourse(
+            self.times[chosen], self.values[chosen], self.strength[chosen], self.amplitude[chosen]
+        )
+
+    def relative_to(self, baseline: "EigenCourse") -> NDArray[np.float64]:
+        """Each rank z-scored by its mean and standard deviation in `baseline`.
+
+        Ranks compare only among equally many traces: other windows are NaN, and so is a rank
+        that does not vary in the baseline, such as the zero of an average reference.
+        """
+        counts = np.isfinite(baseline.values).sum(axis=1)
+        usual = np.bincount(counts, minlength=1).argmax()
+        reference = baseline.values[counts == usual]
+        if len(reference) < MIN_BASELINE_WINDOWS:
+            raise MeasureError(
+                f"The baseline holds {len(reference)} whole windows and needs {MIN_BASELINE_WINDOWS}. "
+                "Choose a longer baseline or a shorter step."
+            )
+        spread = reference.std(axis=0, ddof=1)
+        scores: NDArray[np.float64] = self.values - reference.mean(axis=0)
+        scores /= np.where(spread > 1e-9, spread, np.nan)
+        scores[np.isfinite(self.values).sum(axis=1) != usual] = np.nan
+        return scores
+
+
+def chunks_between(grid: WindowGrid, indices: range) -> list[int]:
+    """The chunks that hold an existing window among `indices`."""
+    spans = grid.among(indices)
+    return sorted(
+        {chunk for span in spans for chunk in range(span[0] // CHUNK_WINDOWS, span[-1] // CHUNK_WINDOWS + 1)}
+    )
+
+
+def course_chunk(recording: Recording, settings: Settings, chunk: int) -> EigenCourse:
+    """The course of windows `chunk * CHUNK_WINDOWS` onwards. Chunks are independent of each other."""
+    signals = Signals(recording, settings)
+    if not signals.analysed:
+        signals.require_several()
+    grid = WindowGrid(recording, settings)
+    spans = grid.among(range(chunk * CHUNK_WINDOWS, (chunk + 1) * CHUNK_WINDOWS))
+    times = np.array([grid.time(index) for span in spans for index in span])
+    values = np.full((len(times), len(signals.analysed)), np.nan)
+    strength, amplitude = np.full((2, len(times)), np.nan)
+    excerpts = (excerpt for span in spans for excerpt in signals.excerpts(grid, span))
+    windows = (window for excerpt in excerpts for window in correlations(excerpt, settings.derivative))
+    for row, (matrix, deviations) in enumerate(windows):
+        report_progress(row / len(times))
+        kept = np.isfinite(deviations)
+        if kept.any():
+            amplitude[row] = deviations[kept].mean()
+        if kept.sum() > 1:
+            spectrum = np.linalg.eigvalsh(matrix if kept.all() else matrix[np.ix_(kept, kept)])[::-1].clip(0)
+            values[row, : len(spectrum)] = spectrum
+            strength[row] = total_correlation_strength(spectrum)
+    return EigenCourse(times, values, strength, amplitude)
+
+
+def join_courses(chunks: Sequence[EigenCourse]) -> EigenCourse:
+    if not chunks:
+        return EigenCourse(np.empty(0), np.empty((0, 0)), np.empty(0), np.empty(0))
+    return EigenCourse(
+        np.concatenate([chunk.times for chunk in chunks]),
+        np.concatenate([chunk.values for chunk in chunks]),
+        np.concatenate([chunk.strength for chunk in chunks]),
+        np.concatenate([chunk.amplitude for chunk in chunks]),
+    )
+
+
+def eigen_course(
+    recording: Recording,
+    settings: Settings,
+    start: float = 0.0,
+    stop: float | None = None,
+    executor: Executor | None = None,
+) -> EigenCourse:
+    """The course of all windows that lie between `start` and `stop` seconds, on `executor` if given."""
+    Signals(recording, settings).require_several()
+    grid = WindowGrid(recording, settings)
+    stop = recording.duration if stop is None else stop
+    indices = grid.inside(start, stop)
+    chunks = chunks_between(grid, indices)
+    if not chunks:
+        raise MeasureError(f"No window of {settings.window:g} s fits between {start:g} s and {stop:g} s.")
+    compute = partial(course_chunk, recording, settings)
+    results = executor.map(compute, chunks) if executor else map(compute, chunks)
+    return join_courses(list(results)).between(grid.time(indices[0]), grid.time(indices[-1]))

@@ -1,0 +1,114 @@
+"""Every choice that changes a number."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from conneeg.errors import SettingsError
+from conneeg.recordings.montage import ChannelEdit, MontageKind
+from conneeg.recordings.quality import detect_mains
+from conneeg.recordings.recording import Recording
+
+Name = Annotated[str, Field(max_length=200)]
+Hertz = Annotated[float, Field(ge=0, le=100_000)]
+GraphMeasure = Literal["plv", "pplv", "partial"]
+
+MIN_HIGH_PASS_HZ = 0.1
+
+MONTAGE_FIELDS = ("montage", "bad", "edits", "grids")
+SIGNAL_FIELDS = (*MONTAGE_FIELDS, "high_pass", "low_pass", "notch")
+WINDOW_FIELDS = (*SIGNAL_FIELDS, "window", "step")
+CORRELATION_FIELDS = (*WINDOW_FIELDS, "derivative")
+GRAPH_FIELDS = (*WINDOW_FIELDS, "band", "measure", "sparsity", "smoothness", "penalty")
+DIMENSION_FIELDS = (*SIGNAL_FIELDS, "dimension_window", "lag", "theiler")
+
+
+class Settings(BaseModel):
+    """Frozen and validated; `replace` gives a changed copy.
+
+    Attributes:
+        bad: Stored channels to keep out of the analyses.
+        edits: Corrections to what was guessed from the labels.
+        grids: Contacts per row of an electrode, where the guess is wrong; 0 for a single row.
+        high_pass, low_pass, notch: Hz, or 0 for none.
+        window, step: Seconds. Windows are centred on the multiples of `step`.
+        derivative: Correlate the first differences instead of the signals.
+        band: The frequencies, in Hz, behind the graph.
+        sparsity, smoothness, penalty: λ, γ and the temporal penalty of the graphical lasso.
+        dimension_window: Seconds of signal behind the correlation integral.
+        lag, theiler: Samples after decimation; None takes them from the autocorrelation.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    montage: MontageKind = "recorded"
+    bad: tuple[Name, ...] = Field((), max_length=2048)
+    edits: tuple[ChannelEdit, ...] = Field((), max_length=2048)
+    grids: tuple[tuple[Name, Annotated[int, Field(ge=0, le=256)]], ...] = Field((), max_length=256)
+    high_pass: Hertz = 0.5
+    low_pass: Hertz = 0.0
+    notch: Hertz = 0.0
+    window: float = Field(2.0, ge=0.1, le=60)
+    step: float = Field(1.0, ge=0.05, le=60)
+    derivative: bool = False
+    band: tuple[Hertz, Hertz] = (13.0, 30.0)
+    measure: GraphMeasure = "pplv"
+    sparsity: float = Field(0.3, ge=0, le=1)
+    smoothness: float = Field(1.0, ge=0, le=100)
+    penalty: Literal["frobenius", "squared", "l1"] = "frobenius"
+    dimension_window: float = Field(10.0, ge=1, le=30)
+    lag: int | None = Field(1, ge=1, le=100)
+    theiler: int | None = Field(None, ge=0, le=2000)
+
+    def __init__(self, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise SettingsError(" ".join(_sentence(fault) for fault in error.errors()[:3])) from None
+
+    @model_validator(mode="after")
+    def _check_frequencies(self) -> Self:
+        if 0 < self.high_pass < MIN_HIGH_PASS_HZ:
+            raise ValueError(f"The high-pass must be 0 (off) or at least {MIN_HIGH_PASS_HZ} Hz")
+        if 0 < self.low_pass < 1 or 0 < self.notch < 10:
+            raise ValueError("The low-pass must be at least 1 Hz and the notch at least 10 Hz, or 0 (off)")
+        if not 0.5 <= self.band[0] <= self.band[1] - 1:
+            raise ValueError("The band must start at 0.5 Hz or above and be at least 1 Hz wide")
+        return self
+
+    def replace(self, **changes: Any) -> Self:
+        return type(self)(**{**dict(self), **changes})
+
+    def only(self, fields: Iterable[str]) -> "Settings":
+        """These fields, with defaults for the rest: equal for all who need the same result."""
+        return Settings(**{name: getattr(self, name) for name in fields})
+
+
+def _sentence(fault: Mapping[str, Any]) -> str:
+    reason = fault["msg"].removeprefix("Value error, ")
+    if not fault["loc"]:
+        return f"{reason}."
+    if fault["type"] == "extra_forbidden":
+        return f"There is no setting {fault['loc'][0]!r}."
+    return f"{fault['loc'][0]} cannot be {fault['input']!r:.60}: {reason[0].lower()}{reason[1:]}."
+
+
+def default_settings(recording: Recording) -> Settings:
+    """What the dashboard and the command line start from.
+
+    The file's bad channels are left out, detected mains is notched, and the band and the window
+    shrink where the rate or the length of the recording asks for it.
+    """
+    usual = Settings()
+    longest = max(stop - start for start, stop in recording.segments)
+    window = next((length for length in (usual.window, 1.0, 0.5, 0.2) if length <= longest), 0.1)
+    bands = (usual.band, (8.0, 13.0), (4.0, 8.0))
+    return Settings(
+        bad=tuple(channel.name for channel in recording.channels if channel.is_bad),
+        high_pass=usual.high_pass if recording.sfreq > 4 * usual.high_pass else 0.0,
+        notch=mains if (mains := detect_mains(recording) or 0.0) < recording.sfreq / 2 else 0.0,
+        window=window,
+        step=window / 2,
+        band=next((band for band in bands if band[1] < 0.4 * recording.sfreq), (1.0, 4.0)),
+    )

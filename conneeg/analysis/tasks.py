@@ -1,0 +1,67 @@
+"""A unit of work as plain data, so that it can be named, cached and sent to another process."""
+
+import dataclasses
+import hashlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from conneeg.analysis.settings import Settings
+from conneeg.recordings.options import ReadOptions
+from conneeg.recordings.reading import read_recording
+from conneeg.recordings.recording import Recording
+
+# Raise this whenever a change alters a result or its type: cached results then go unused.
+METHOD_VERSION = 1
+
+Result = TypeVar("Result")
+
+
+def fingerprint(files: Iterable[Path]) -> str:
+    """Changes whenever one of the files does. Hashing their content would delay the first page."""
+    states = [(state.st_size, state.st_mtime_ns, state.st_ctime_ns) for state in map(Path.stat, files)]
+    return _digest(states)
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where any process finds a recording."""
+
+    path: Path
+    options: ReadOptions
+    fingerprint: str
+
+    def open(self) -> Recording:
+        return _open(self)
+
+
+@lru_cache(maxsize=8)
+def _open(source: Source) -> Recording:
+    return read_recording(source.path, **dataclasses.asdict(source.options))
+
+
+@dataclass(frozen=True)
+class Task(Generic[Result]):
+    """The call `function(recording, settings, *arguments)`.
+
+    The function is a module-level one, and the arguments are numbers, strings or tuples of them.
+    """
+
+    function: Callable[..., Result]
+    settings: Settings
+    arguments: tuple[object, ...] = ()
+
+    def run(self, recording: Recording) -> Result:
+        return self.function(recording, self.settings, *self.arguments)
+
+    def key(self, source: Source) -> str:
+        """The same for two tasks exactly when they give the same result."""
+        name = f"{self.function.__module__}.{self.function.__qualname__}"
+        content = dataclasses.replace(source, path=Path())
+        return _digest((METHOD_VERSION, content, name, self.settings.model_dump_json(), self.arguments))
+
+
+def _digest(value: object) -> str:
+    return hashlib.blake2b(repr(value).encode(), digest_size=16).hexdigest()
