@@ -1,5 +1,6 @@
 from .errors import ConneegError as ConneegError
 from .errors import MeasureError as MeasureError
+from .errors import MissingOptionError as MissingOptionError
 from .errors import RecordingError as RecordingError
 from .measures.correlation import correlation_matrix as correlation_matrix
 from .measures.correlation import flat_channels as flat_channels
@@ -18,6 +19,9 @@ from .measures.phase import band_phasors as band_phasors
 from .measures.phase import phase_locking_value as phase_locking_value
 from .measures.phase import phase_synchrony as phase_synchrony
 from .measures.phase import phasor_synchrony as phasor_synchrony
+from .recordings.channel import Channel as Channel
+from .recordings.reading import read_recording as read_recording
+from .recordings.recording import Annotation as Annotation
 from .recordings.recording import Recording as Recording
 
 __version__: str

@@ -1,12 +1,14 @@
 """A lazily read recording on a time axis that keeps its gaps."""
 
 import math
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +25,45 @@ class Annotation:
     onset: float
     duration: float
     text: str
+
+
+class LazyAnnotations(Sequence[Annotation]):
+    """Marks that are spread through a large file, read on first use and then kept.
+
+    `load` is picklable, and gives the marks in order of time and the notices on them.
+    """
+
+    def __init__(self, load: Callable[[], tuple[tuple[Annotation, ...], tuple[str, ...]]]) -> None:
+        self._load = load
+        self._loaded: tuple[tuple[Annotation, ...], tuple[str, ...]] | None = None
+
+    @property
+    def is_loaded(self) -> bool:
+        return self._loaded is not None
+
+    def load(self) -> tuple[tuple[Annotation, ...], tuple[str, ...]]:
+        if self._loaded is None:
+            self._loaded = self._load()
+        return self._loaded
+
+    @overload
+    def __getitem__(self, index: int) -> Annotation: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Annotation]: ...
+    def __getitem__(self, index: int | slice) -> Annotation | Sequence[Annotation]:
+        return self.load()[0][index]
+
+    def __iter__(self) -> Iterator[Annotation]:
+        return iter(self.load()[0])
+
+    def __len__(self) -> int:
+        return len(self.load()[0])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and tuple(self) == tuple(other)
+
+    def __repr__(self) -> str:
+        return repr(tuple(self)) if self.is_loaded else "<annotations, read on first use>"
 
 
 class Run(NamedTuple):
@@ -51,6 +92,10 @@ class SampleSource(Protocol):
 class Recording:
     """Signals, their labels and their marks. Samples stay on disk until `read` asks for them.
 
+    Only `annotations` and `annotation_notices` can be slow: a long EDF+ file spreads its marks over
+    all its records, so they are read on first use (even `len` is a use). `has_annotations_ready`
+    tells whether that has happened. Everything else is known once the file is open.
+
     Attributes:
         sfreq: The rate of the brain channels, in Hz.
         runs: The gap-free spans, in samples and in order of time.
@@ -67,7 +112,7 @@ class Recording:
     sfreq: float
     runs: tuple[Run, ...] = field(repr=False)
     source: SampleSource = field(repr=False)
-    annotations: tuple[Annotation, ...] = ()
+    annotations: Sequence[Annotation] = ()
     notices: tuple[str, ...] = ()
     assumed: Mapping[str, str] = field(default_factory=dict)
     format: str = ""
@@ -86,6 +131,29 @@ class Recording:
     def segments(self) -> list[tuple[float, float]]:
         """Start and stop, in seconds, of each gap-free span."""
         return [(run.first / self.sfreq, run.end / self.sfreq) for run in self.runs]
+
+    @property
+    def has_annotations_ready(self) -> bool:
+        """Whether `annotations` can be used without waiting for the disk."""
+        return not isinstance(self.annotations, LazyAnnotations) or self.annotations.is_loaded
+
+    @property
+    def annotation_notices(self) -> tuple[str, ...]:
+        """Notices on marks that are read on first use. Those on all other marks are in `notices`."""
+        return self.annotations.load()[1] if isinstance(self.annotations, LazyAnnotations) else ()
+
+    @staticmethod
+    def from_mne(raw: Any) -> "Recording":
+        """Wrap an `mne.io.Raw`."""
+        from conneeg.recordings.mne_bridge import from_mne
+
+        return from_mne(raw)
+
+    def to_mne(self) -> Any:
+        """The recording as an `mne.io.Raw`."""
+        from conneeg.recordings.mne_bridge import to_mne
+
+        return to_mne(self)
 
     def read(
         self, start: float, stop: float, channels: Sequence[str | int | Channel] | None = None
@@ -121,7 +189,8 @@ class Recording:
     def runs_between(self, first: int, end: int) -> list[Run]:
         """The parts of the runs that lie between two sample indices."""
         pieces = []
-        for run in self.runs:
+        begin = bisect_right(self.runs, first, key=attrgetter("end"))
+        for run in self.runs[begin : bisect_left(self.runs, end, key=attrgetter("first"))]:
             low, high = max(first, run.first), min(end, run.end)
             if low < high:
                 pieces.append(Run(low, run.stored + low - run.first, high - low))
