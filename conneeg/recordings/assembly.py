@@ -105,11 +105,19 @@ def recording_from_array(
     return assemble_recording(channels, sfreq, samples.shape[1], source, ReadLog(), is_simulated=is_simulated)
 
 
+def classified_channels(channels: Sequence[Channel]) -> list[Channel]:
+    """`classify_channels`, with a missing unit taken for a voltage."""
+    guessed = classify_channels([replace(channel, unit=channel.unit or MICROVOLT) for channel in channels])
+    return [replace(guess, unit=channel.unit) for guess, channel in zip(guessed, channels, strict=True)]
+
+
 def main_rate(channels: Sequence[Channel]) -> float:
     """The rate that most brain channels have; of equally common ones the highest."""
     rates = Counter(channel.sfreq for channel in channels)
     if len(rates) > 1:
-        rates = Counter(channel.sfreq for channel in classify_channels(channels) if channel.is_brain) or rates
+        rates = (
+            Counter(channel.sfreq for channel in classified_channels(channels) if channel.is_brain) or rates
+        )
     return max(rates, key=lambda rate: (rates[rate], rate))
 
 
@@ -160,7 +168,7 @@ def _name_uniquely(channels: Sequence[Channel], log: ReadLog) -> list[Channel]:
 
 
 def _classify(channels: Sequence[Channel], sfreq: float, log: ReadLog) -> list[Channel]:
-    classified = list(classify_channels(channels))
+    classified = classified_channels(channels)
     other_rates = []
     for index, channel in enumerate(classified):
         if not math.isclose(channel.sfreq, sfreq, rel_tol=1e-9):

@@ -124,6 +124,8 @@ def _by_content(path: Path, head: bytes) -> Format | None:
     suffix = path.suffix.lower()
     if found is MATLAB and suffix in EEGLAB.suffixes:
         return EEGLAB
+    if suffix in MATLAB.suffixes and found is None and _looks_like_text(head):
+        return TEXT
     if found is ZIP and (suffix == ".npz" or _holds_only_arrays(path)):
         return NUMPY
     if found is ZIP and suffix in (".xlsx", ".ods"):

@@ -15,6 +15,7 @@ from conneeg.recordings.decoding import check_encoding
 from conneeg.recordings.folders import choose_recording, find_recordings, folder_format
 from conneeg.recordings.formats import ZIP, Format, identify
 from conneeg.recordings.options import Orientation, ReadOptions
+from conneeg.recordings.readers.bids import apply_sidecars
 from conneeg.recordings.recording import Recording
 from conneeg.recordings.units import given_unit_factor
 
@@ -141,10 +142,6 @@ def _read_format(format: Format, main: Path, options: ReadOptions) -> Recording:
         recording = replace(
             recording, format=recording.format or format.title, files=recording.files or (main,)
         )
-        if not Path(__file__).with_name("readers").joinpath("bids.py").exists():
-            return recording
-        from conneeg.recordings.readers.bids import apply_sidecars
-
         return apply_sidecars(recording)
     except (RecordingError, PermissionError):
         raise
@@ -161,6 +158,6 @@ def _read_format(format: Format, main: Path, options: ReadOptions) -> Recording:
     except Exception as error:
         # A library's own message may hold a path or a patient field, so it stays in the cause.
         raise RecordingError(
-            f"{main.name} cannot be read as {format.title}: it is damaged, incomplete or of an unknown variant. "
+            f"{main.name} cannot be read as {format.title}: it is damaged or of an unknown variant. "
             "Copy it again, or export the recording as EDF+."
         ) from error

@@ -54,9 +54,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         load = partial(load_annotations, layout, texts, origin, runs[-1].end / sfreq, options)
         annotations = read_annotations(layout, texts, origin, log) if is_short else LazyAnnotations(load)
     elif header.variant == "+D":
-        log.note(
-            "The file is marked as having gaps, but has no time stamps to show them. It is read as continuous."
-        )
+        log.note("The file is marked as having gaps, but has no time stamps. It is read as continuous.")
 
     counts, positions = np.array([(signal.count, signal.position) for signal in signals], dtype=np.int64).T
     return assemble_recording(

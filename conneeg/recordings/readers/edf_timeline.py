@@ -96,7 +96,7 @@ def _place_if_credible(stamps: _Stamps, count: int, sfreq: float, log: ReadLog) 
     except RecordingError:
         pass
     log.note(
-        "The records' time stamps do not fit their duration. The file is read as continuous, as it is marked: "
+        "The records' time stamps do not fit their duration. The file is read as continuous, as marked: "
         "check the sampling rate and the times of the annotations."
     )
     return None
