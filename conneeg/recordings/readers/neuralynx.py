@@ -1,0 +1,207 @@
+"""Neuralynx: a folder of .ncs files with their .nev events, or one .ncs file.
+
+Repaired: inverted inputs, a cut-off end, a rate that the time stamps contradict. Missing records and
+half-filled ones become gaps. Channels are placed by their own stamps, and empty files are left out.
+"""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+from neo.rawio.neuralynxrawio.neuralynxrawio import nev_dtype
+from numpy.typing import NDArray
+
+from conneeg.errors import RecordingError
+from conneeg.recordings.assembly import assemble_recording
+from conneeg.recordings.binary import open_samples
+from conneeg.recordings.companions import is_inside
+from conneeg.recordings.decoding import parse_number, parse_start
+from conneeg.recordings.label_parsing import natural_key
+from conneeg.recordings.log import ReadLog, listing
+from conneeg.recordings.options import ReadOptions
+from conneeg.recordings.readers.binary_headers import decode_fields, layout, read_array
+from conneeg.recordings.readers.text_headers import required_number, stated_rate
+from conneeg.recordings.readers.tracks import Track, join_tracks, piece_heads
+from conneeg.recordings.recording import Annotation, Recording
+from conneeg.recordings.timeline import Timeline, pieces_between
+from conneeg.recordings.units import channels_with_gains
+
+_HEADER_BYTES = 16_384
+_RECORD_SAMPLES = 512
+_RECORD = layout(1044, stamp=(0, "<u8"), valid=(16, "<u4"), samples=(20, f"({_RECORD_SAMPLES},)<i2"))
+_RECORDS_READ_AT_ONCE = 4096
+# Beyond this, files of one size, rate, start and end share one scan of their time stamps.
+_MOST_BYTES_SCANNED = 1 << 29
+_RATE_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class _Records:
+    """Reads one file, given stretches of records that are full but for the last."""
+
+    path: Path
+    firsts: NDArray[np.int64]
+    record_numbers: NDArray[np.int64]
+
+    def __call__(self, first: int, end: int) -> NDArray[np.float64]:
+        parts = []
+        with open_samples(self.path) as file:
+            for index, low, high in pieces_between(self.firsts, first, end):
+                skipped, rest = divmod(low, _RECORD_SAMPLES)
+                position = _HEADER_BYTES + (self.record_numbers[index] + skipped) * _RECORD.itemsize
+                records = read_array(file, position, _RECORD, (high - 1) // _RECORD_SAMPLES + 1 - skipped)
+                samples = records["samples"].astype(np.float64)
+                # Under a shared scan, this file alone may have a record that is not full.
+                for short in np.flatnonzero(records["valid"] < _RECORD_SAMPLES):
+                    samples[short, records["valid"][short] :] = np.nan
+                parts.append(samples.ravel()[rest : rest + high - low])
+        return np.concatenate(parts)
+
+
+def read(path: Path, options: ReadOptions) -> Recording:
+    log = ReadLog(options)
+    files = _with_records(_entries(path, ".ncs") if path.is_dir() else [path], path, log)
+    headers = [_read_header(file, log) for file in files]
+    tracks = _read_tracks(files, headers, log)
+    names = [header.get("acqentname") or file.stem for file, header in zip(files, headers, strict=True)]
+    channels, gains = channels_with_gains(names, ["V"] * len(files), [track.sfreq for track in tracks], log)
+    gains *= [_volts_per_count(header, file) for file, header in zip(files, headers, strict=True)]
+    source, timeline = join_tracks(channels, tracks, gains, log)
+    event_files = _entries(path, ".nev") if path.is_dir() else []
+    return assemble_recording(
+        channels,
+        timeline.sfreq,
+        timeline.runs,
+        source,
+        log,
+        format="Neuralynx",
+        files=[*files, *event_files],
+        annotations=[mark for file in event_files for mark in _read_events(file, timeline, log)],
+        start=_start(headers[0], float(timeline.times[0])),
+    )
+
+
+def _entries(folder: Path, suffix: str) -> list[Path]:
+    found = [entry for entry in folder.iterdir() if entry.suffix.lower() == suffix and entry.name[0] != "."]
+    inside = [entry for entry in found if is_inside(entry, folder) and entry.is_file()]
+    return sorted(inside, key=lambda entry: natural_key(entry.stem))
+
+
+def _with_records(files: list[Path], place: Path, log: ReadLog) -> list[Path]:
+    sizes = {file: file.stat().st_size - _HEADER_BYTES for file in files}
+    kept = [file for file in files if sizes[file] >= _RECORD.itemsize]
+    if not kept:
+        raise RecordingError(f"{place.name} holds no samples. Export or copy the recording again.")
+    if empty := [file.name for file in files if sizes[file] < _RECORD.itemsize]:
+        log.note(f"Left out for lack of samples: {listing(empty)}.")
+    if cut := [file.name for file in kept if sizes[file] % _RECORD.itemsize]:
+        log.note(f"Cut off inside a record, and read up to the last whole one: {listing(cut)}.")
+    return kept
+
+
+def _read_header(path: Path, log: ReadLog) -> dict[str, str]:
+    with open_samples(path) as file:
+        text = read_array(file, 0, f"S{_HEADER_BYTES}")[0]
+    wanted = rb"^\s*-(AcqEntName|SamplingFrequency|ADBitVolts|InputInverted|TimeCreated):?[ \t]+([^\r\n]*)"
+    found = re.findall(wanted, text, re.MULTILINE | re.IGNORECASE)
+    values = decode_fields([value for _, value in found], log, "The text of the labels")
+    return {key.decode().lower(): value.strip('"') for (key, _), value in zip(found, values, strict=True)}
+
+
+def _volts_per_count(header: dict[str, str], path: Path) -> float:
+    sign = -1 if header.get("inputinverted", "").lower() == "true" else 1
+    return sign * required_number(header, "ADBitVolts", "scale", path)
+
+
+def _read_tracks(files: list[Path], headers: list[dict[str, str]], log: ReadLog) -> list[Track]:
+    is_shared = sum(file.stat().st_size for file in files) > _MOST_BYTES_SCANNED
+    scans: dict[object, tuple[Track, _Records]] = {}
+    rates: dict[float, float] = {}
+    tracks = []
+    for path, header in zip(files, headers, strict=True):
+        stated = stated_rate(
+            parse_number(header.get("samplingfrequency", "")), "SamplingFrequency", path, log
+        )
+        count = (path.stat().st_size - _HEADER_BYTES) // _RECORD.itemsize
+        ends = [_read_stamps(path, number, number + 1)[0].item() for number in (0, count - 1)]
+        key = (stated, count, *ends) if is_shared else path
+        if key not in scans:
+            times, lengths = _read_stamps(path, 0, count)
+            if stated not in rates:
+                rates[stated] = _measured_rate(times, lengths, stated, log)
+            scans[key] = _index(path, times, lengths, rates[stated])
+        track, records = scans[key]
+        tracks.append(replace(track, read=replace(records, path=path)))
+    if len(scans) < len(files):
+        log.note("Files of the same size, start and end are taken to have the same gaps.")
+    return tracks
+
+
+def _read_stamps(path: Path, first: int, end: int) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """Each record's time in seconds and its number of samples."""
+    times, lengths = np.empty(end - first), np.empty(end - first, np.int64)
+    with open_samples(path) as file:
+        for done in range(0, end - first, _RECORDS_READ_AT_ONCE):
+            count = min(_RECORDS_READ_AT_ONCE, end - first - done)
+            records = read_array(file, _HEADER_BYTES + (first + done) * _RECORD.itemsize, _RECORD, count)
+            times[done : done + count], lengths[done : done + count] = (
+                records["stamp"] / 1e6,
+                records["valid"],
+            )
+    if lengths.max() > _RECORD_SAMPLES:
+        raise RecordingError(
+            f"{path.name} has a damaged record. Copy it again, or take it out of the folder."
+        )
+    return times, lengths
+
+
+def _measured_rate(
+    times: NDArray[np.float64], lengths: NDArray[np.int64], stated: float, log: ReadLog
+) -> float:
+    """Older systems state the rate that was asked for, not the one their clock could give."""
+    steps = np.diff(times)[lengths[:-1] == _RECORD_SAMPLES]
+    steps = steps[np.abs(steps * stated / _RECORD_SAMPLES - 1) < 0.02]
+    if len(steps) < 3:
+        return stated
+    steady = steps[np.abs(steps - np.quantile(steps, 0.5, method="lower")) < 0.5 / stated]
+    measured = _RECORD_SAMPLES / float(steady.mean())
+    # Stamps are whole microseconds.
+    if abs(measured / stated - 1) < _RATE_TOLERANCE + 2e-6 / steady.sum():
+        return stated
+    log.note(f"The header states {stated:.7g} Hz, but the time stamps show {measured:.7g} Hz, which is used.")
+    return measured
+
+
+def _index(
+    path: Path, times: NDArray[np.float64], lengths: NDArray[np.int64], sfreq: float
+) -> tuple[Track, _Records]:
+    numbers = np.flatnonzero(lengths)
+    if not len(numbers):
+        raise RecordingError(f"{path.name} has only empty records. Take it out of the folder.")
+    times, lengths = times[numbers], lengths[numbers]
+    firsts = np.cumsum(lengths) - lengths
+    starts_stretch = np.concatenate([[True], (lengths[:-1] < _RECORD_SAMPLES) | (np.diff(numbers) > 1)])
+    records = _Records(path, firsts[starts_stretch], numbers[starts_stretch])
+    heads = piece_heads(times, lengths, sfreq)
+    return Track(sfreq, firsts[heads], times[heads], int(lengths.sum()), records), records
+
+
+def _read_events(path: Path, timeline: Timeline, log: ReadLog) -> list[Annotation]:
+    count = (path.stat().st_size - _HEADER_BYTES) // np.dtype(nev_dtype).itemsize
+    if count <= 0:
+        return []
+    with open_samples(path) as file:
+        events = read_array(file, _HEADER_BYTES, nev_dtype, count)
+    texts = decode_fields(events["event_string"], log, f"The text of {path.name}")
+    times = [timeline.at_clock(stamp / 1e6) for stamp in events["timestamp"].tolist()]
+    return [Annotation(time, 0.0, text) for time, text in zip(times, texts, strict=True)]
+
+
+def _start(header: dict[str, str], first_stamp: float) -> datetime | None:
+    """Newer systems stamp the clock time; older ones count from power-on, which leaves the header's."""
+    day, _, clock = header.get("timecreated", "").partition(" ")
+    opened = parse_start(day, clock)
+    stamped = datetime(1970, 1, 1) + timedelta(seconds=min(first_stamp, 1e10))
+    return stamped if opened and abs(stamped - opened) < timedelta(days=1) else opened
