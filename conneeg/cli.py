@@ -11,6 +11,7 @@ from conneeg.errors import ConneegError
 COMMANDS = {
     "serve": "open the dashboard",
     "info": "describe a recording, with all that was assumed or repaired",
+    "onsets": "propose seizures, with their channels in order of involvement",
 }
 
 

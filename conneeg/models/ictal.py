@@ -96,12 +96,12 @@ def _early_activity(rng: np.random.Generator, implant: Implant, course: Course, 
     swell = np.exp(0.22 * rhythm(rng, implant.contacts.size, time, 0, 1.5))
     if course.pattern == "fast":
         # The frequency falls as the amplitude grows, and is lower where the seizure arrives later.
-        top = min(rng.uniform(65, 85), 0.35 / interval(time))
+        top = min(rng.uniform(76, 90), 0.35 / interval(time))
         lateness = np.clip(course.recruitment[:, None] - course.start - 1, 0, None)
         hertz = 15 + (top - 15) * np.exp(-np.clip(time - course.start, 0, None) / 8 - lateness / 8)
         return np.asarray((16 + 105 * growth**1.5) * swell * np.sin(_phases(rng, implant, time, hertz, 0.7)))
     first, last, sharpness, height = (
-        (2.0, 4.5, 0.86, 420) if course.pattern == "spiking" else (8.5, 6.5, 0.3, 240)
+        (2.0, 4.5, 0.86, 520) if course.pattern == "spiking" else (8.5, 6.5, 0.3, 240)
     )
     hertz = first + (last - first) * ramp(time, course.start, course.at(0.3) - course.start)
     wave = _sharp_wave(_phases(rng, implant, time, hertz, 0.08), hertz, time, sharpness)
@@ -112,7 +112,7 @@ def _tonic_rhythm(rng: np.random.Generator, implant: Implant, course: Course, ti
     top = 11.0 if course.pattern == "fast" else 7.0
     hertz = np.interp(time, [course.at(0.15), course.clonic_start], [top, 4.5])
     phases = _phases(rng, implant, time, hertz, 0.35) - 2 * np.pi * hertz * course.travel[:, None]
-    height = np.interp(time, [course.at(0.15), course.at(0.45)], [190, 290])
+    height = np.interp(time, [course.at(0.15), course.at(0.45)], [240, 370])
     swell = np.exp(0.2 * rhythm(rng, implant.contacts.size, time, 0, 1.5))
     return np.asarray(height * swell * _sharp_wave(phases, hertz, time, 0.52))
 
@@ -123,7 +123,7 @@ def _burst(peaks: Array, heights: Array, travel: Array, time: Array) -> Array:
     shape = -0.42 * bump(local, peaks[-1] + 0.15, 0.055)
     for peak, height in zip(peaks, heights.T, strict=True):
         shape += height[:, None] * (0.55 * bump(local, peak + 0.02, 0.012) - bump(local, peak, 0.008))
-    return 330 * shape
+    return 430 * shape
 
 
 def _clonic_bursts(rng: np.random.Generator, course: Course, time: Array) -> Array:

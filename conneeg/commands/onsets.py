@@ -1,0 +1,81 @@
+"""`conneeg onsets`: propose seizures, with their channels in order of involvement."""
+
+import argparse
+import json
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any, get_args
+
+from conneeg.analysis.onsets import find_onsets
+from conneeg.analysis.settings import default_settings
+from conneeg.commands.read_arguments import add_read_arguments, read_from_arguments
+from conneeg.measures.onset import OnsetSettings, Seizure
+from conneeg.recordings.montage import MontageKind
+
+_SHOWN_CHANNELS = 10
+_HELP = {
+    "rise": "multiple of its baseline that a channel's slope must pass",
+    "min_channels": "on how many channels at once",
+    "min_duration": "for how many seconds",
+    "bias": "Page-Hinkley bias of the Epileptogenicity Index",
+    "threshold": "Page-Hinkley threshold of the Epileptogenicity Index",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a recording: a file, a folder or a zip")
+    parser.add_argument("--json", action="store_true", help="print JSON, with every involved channel")
+    parser.add_argument("--montage", choices=get_args(MontageKind), default="recorded")
+    group = parser.add_argument_group("what counts as a seizure")
+    for field in fields(OnsetSettings):
+        flag, text = f"--{field.name.replace('_', '-')}", f"{_HELP[field.name]} (%(default)s)"
+        group.add_argument(flag, type=type(field.default), default=field.default, metavar="N", help=text)
+    add_read_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    criteria = OnsetSettings(**{name: getattr(arguments, name) for name in _HELP})
+    recording = read_from_arguments(arguments.file, arguments)
+    onsets = find_onsets(recording, default_settings(recording).replace(montage=arguments.montage), criteria)
+    if arguments.json:
+        facts = {
+            "seizures": [_facts(seizure) for seizure in onsets.seizures],
+            "is_simulated": recording.is_simulated,
+            "settings": {"montage": arguments.montage, **asdict(criteria)},
+            "notices": [*recording.notices, *onsets.notices],
+        }
+        print(json.dumps(facts, indent=2))
+        return
+    count, kind = len(onsets.seizures), "simulated " if recording.is_simulated else ""
+    print(f"{count or 'No'} seizure{'s' * (count > 1)} proposed in this {kind}recording. Check the traces.")
+    for seizure in onsets.seizures:
+        print("", *_table(seizure), sep="\n")
+    for notice in onsets.notices:
+        print(f"\n{notice}")
+
+
+def _facts(seizure: Seizure) -> dict[str, Any]:
+    return {
+        "start": seizure.start,
+        "end": seizure.end,
+        "channels": [channel.name for channel in seizure.channels],
+        "baseline": seizure.baseline,
+        "evidence": [asdict(channel) for channel in seizure.channels],
+    }
+
+
+def _table(seizure: Seizure) -> list[str]:
+    end = "no end found" if seizure.end is None else f"end {seizure.end:.2f} s"
+    lines = [
+        f"Start {seizure.start:.2f} s, {end}",
+        f"  {'Channel':<16} {'Delay (s)':>9} {'Slope rise':>11} {'Epileptogenicity':>17}",
+    ]
+    for channel in seizure.channels[:_SHOWN_CHANNELS]:
+        # Escaped, so that a label can neither steer the terminal nor fail on a narrow code page.
+        name = channel.name.encode("unicode_escape").decode()
+        lines.append(
+            f"  {name:<16} {channel.delay:>9.2f} {channel.rise:>10.1f}x {channel.epileptogenicity:>17.2f}"
+        )
+    if len(seizure.channels) > _SHOWN_CHANNELS:
+        lines.append(f"  and {len(seizure.channels) - _SHOWN_CHANNELS} more: --json lists all")
+    return lines

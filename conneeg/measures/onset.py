@@ -1,0 +1,257 @@
+"""Seizure candidates: a sustained rise of the slope over its baseline, on several channels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from conneeg.errors import SettingsError
+from conneeg.measures.onset_features import FRAME, SLOPE_BANDS, second_means
+from conneeg.measures.onset_ranking import ChannelOnset, foot_of_rise, page_hinkley, rank_channels
+
+_SECOND = round(1 / FRAME)
+_BANDS = len(SLOPE_BANDS)
+# All in frames.
+_FIRST_BASELINE = 4 * _SECOND
+_BASELINE = 120 * _SECOND
+_GUARD = 30 * _SECOND  # before the present: a slow onset must not raise its own baseline
+_POSTICTAL = 120 * _SECOND  # kept out of the baseline, or the recovery would pass for a rise
+_STRIDE = 5 * _SECOND
+_VOTE = 3 * _SECOND + 1
+_PAUSE = 8 * _SECOND  # the longest lull within one seizure
+_LOOK_BACK = 8 * _SECOND  # from where a rise passes the threshold to its foot
+_LONGEST = 600 * _SECOND
+_RESTART_GAP = 60 * _SECOND
+# A seizure, once found, extends both ways while the slope is above this power of the threshold.
+_HYSTERESIS = 0.7
+
+
+@dataclass(frozen=True)
+class OnsetSettings:
+    """What counts as a seizure.
+
+    Attributes:
+        rise: The multiple of its baseline that a channel's slope must pass.
+        min_channels: On how many channels at once (all, if the recording has fewer).
+        min_duration: For how many seconds.
+        bias, threshold: Of the Page-Hinkley test behind the Epileptogenicity Index, in multiples of
+            the channel's baseline energy ratio. The test sums four values a second.
+    """
+
+    rise: float = 2.5
+    min_channels: int = 2
+    min_duration: float = 5.0
+    bias: float = 0.5
+    threshold: float = 15.0
+
+    def __post_init__(self) -> None:
+        ranges = {
+            "rise": (1.2, 100),
+            "min_channels": (1, 1024),
+            "min_duration": (1, 120),
+            "bias": (0, 1000),
+            "threshold": (0.1, 100_000),
+        }
+        for name, (low, high) in ranges.items():
+            if not low <= getattr(self, name) <= high:
+                raise SettingsError(f"{name} must be from {low} to {high}, not {getattr(self, name)}.")
+
+
+@dataclass(frozen=True)
+class Seizure:
+    """A proposal, to be checked on the traces. Times are seconds.
+
+    Attributes:
+        end: None if it outlasts the data, or ten minutes.
+        channels: The involved channels, best first.
+        baseline: The span that its baseline was drawn from.
+    """
+
+    start: float
+    end: float | None
+    channels: tuple[ChannelOnset, ...]
+    baseline: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Onsets:
+    """The proposed seizures, in order of time, and the evidence.
+
+    Attributes:
+        rise: Channels x `times`: the slope over its baseline, in the band where that is highest.
+            NaN in gaps and where a channel is flat. This is the recruitment map.
+        notices: Sentences on what could not be judged.
+    """
+
+    seizures: tuple[Seizure, ...]
+    names: tuple[str, ...]
+    rise: NDArray[np.float16]
+    settings: OnsetSettings
+    notices: tuple[str, ...]
+
+    @property
+    def times(self) -> NDArray[np.float64]:
+        return (np.arange(self.rise.shape[1]) + 0.5) * FRAME
+
+
+def detect_onsets(features: NDArray[np.float16], names: Sequence[str], settings: OnsetSettings) -> Onsets:
+    """Scan frames x features x channels, as `onset_features` gives them, with NaN for what is missing."""
+    scanner = _Scanner(features, list(names), settings)
+    known = np.flatnonzero(np.isfinite(features[:, 0]).any(axis=1))
+    needed = _FIRST_BASELINE + scanner.sustain
+    stretches = np.split(known, np.flatnonzero(np.diff(known) > _RESTART_GAP) + 1)
+    for stretch in stretches:
+        if stretch.size >= needed:
+            scanner.scan(stretch)
+    if short := [stretch.size for stretch in stretches if stretch.size < needed]:
+        scanner.notices.append(
+            f"{sum(short) * FRAME:g} s of signal was not scanned: a baseline and a seizure need "
+            f"{needed * FRAME:g} s together."
+            if known.size
+            else "Nothing was scanned: no channel has a signal for long enough."
+        )
+    return Onsets(tuple(scanner.seizures), tuple(names), scanner.evidence.T, settings, tuple(scanner.notices))
+
+
+class _Scanner:
+    """Walks forward in time, judging each stride against the quiet seconds before it."""
+
+    def __init__(self, features: NDArray[np.float16], names: list[str], settings: OnsetSettings) -> None:
+        self.features, self.names, self.settings = features, names, settings
+        self.sustain = round(settings.min_duration * _SECOND)
+        self.evidence = np.full((len(features), len(names)), np.nan, np.float16)
+        self.seizures: list[Seizure] = []
+        self.notices: list[str] = []
+
+    def scan(self, known: NDArray[np.intp]) -> None:
+        """Scan one stretch, given as the frames that have a signal."""
+        position, end = int(known[0]), int(known[-1]) + 1
+        floor, quiet = position, known[2::_SECOND]
+        while position < end:
+            reference = _reference_frames(quiet, position)
+            baseline = self._baseline(reference)
+            reach = min(end, position + _STRIDE + self.sustain + _VOTE)
+            first = max(floor, position - _VOTE)
+            rise = self._rise(first, reach, baseline)
+            runs = _runs(self._is_active(self._is_raised(rise)))
+            found = [first + low for low, high in runs if high - low >= self.sustain]
+            self._keep(position, rise[position - first :])
+            if not found:
+                position += _STRIDE
+                continue
+            seizure, position = self._follow(
+                max(floor, found[0] - _GUARD), found[0], end, baseline, reference
+            )
+            self.seizures.append(seizure)
+            floor = position
+            if seizure.end is not None:
+                quiet = quiet[
+                    (quiet <= max(reference[-1], seizure.start / FRAME - _SECOND))
+                    | (quiet > position + _POSTICTAL)
+                ]
+            elif (quiet := known[known >= position][2::_SECOND]).size:
+                self.notices.append(
+                    f"The rise from {seizure.start:g} s lasts over ten minutes: ongoing seizure activity, or a "
+                    f"change of gain or electrodes. From {position * FRAME:g} s it counts as the baseline."
+                )
+            else:
+                return
+
+    def _baseline(self, frames: NDArray[np.intp]) -> NDArray[np.float32]:
+        """Features x channels: the median of the seconds around these frames, NaN with fewer than three."""
+        around = np.minimum(frames[:, None] + np.arange(-2, 2), len(self.features) - 1)
+        seconds = np.sort(np.exp2(self.features[around], dtype=np.float32).mean(axis=1), axis=0)
+        counts = np.isfinite(seconds).sum(axis=0, keepdims=True)
+        middle = np.take_along_axis(seconds, np.concatenate([(counts - 1) // 2, counts // 2]), axis=0)
+        return np.where(counts[0] >= 3, middle.mean(axis=0), np.nan)
+
+    def _rise(self, first: int, end: int, baseline: NDArray[np.float32]) -> NDArray[np.float32]:
+        return second_means(self.features[:, :_BANDS], first, end) / baseline[:_BANDS]
+
+    def _keep(self, first: int, rise: NDArray[np.float32]) -> None:
+        self.evidence[first : first + len(rise)] = np.minimum(np.fmax.reduce(rise, axis=1), 60_000)
+
+    def _is_raised(self, rise: NDArray[np.float32], power: float = 1.0) -> NDArray[np.bool_]:
+        """Frames x bands x channels: above the threshold for most of 3 s, which no spike or pop is."""
+        return uniform_filter1d((rise > self.settings.rise**power).astype(np.float32), _VOTE, axis=0) > 0.5
+
+    def _is_active(self, raised: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        return np.asarray(raised.any(axis=1).sum(axis=1) >= min(self.settings.min_channels, len(self.names)))
+
+    def _follow(
+        self, first: int, alarm: int, end: int, baseline: NDArray[np.float32], reference: NDArray[np.intp]
+    ) -> tuple[Seizure, int]:
+        """The seizure that is under way at frame `alarm`, and the frame where the scan goes on."""
+        reach = min(end, alarm + _LONGEST)
+        rise = self._rise(first, reach, baseline)
+        raised, stirring = self._is_raised(rise), self._is_raised(rise, _HYSTERESIS)
+        high = _episode_end(_runs(self._is_active(stirring)), alarm + self.sustain // 2 - first)
+        self._keep(first, rise[:high])
+        after = np.isfinite(rise[high : high + _VOTE]).any(axis=(1, 2))
+        is_open = after.sum() < _SECOND
+        channels = self._channels(first, raised[:high], stirring[:high], alarm - first, baseline)
+        start = min(channel.recruitment for channel in channels)
+        span = (float(reference[0] - 2) * FRAME, float(reference[-1] + 2) * FRAME)
+        # A 1 s mean stays up for half a second after its signal has fallen.
+        stop = None if is_open else (first + high - 1) * FRAME
+        return Seizure(start, stop, channels, span), first + high
+
+    def _channels(
+        self,
+        first: int,
+        raised: NDArray[np.bool_],
+        stirring: NDArray[np.bool_],
+        onset: int,
+        baseline: NDArray[np.float32],
+    ) -> tuple[ChannelOnset, ...]:
+        """Those that are raised from `onset` on, each traced back to where its rise began."""
+        end = first + len(raised)
+        unsmoothed = np.exp2(self.features[first:end, :_BANDS], dtype=np.float32) / baseline[:_BANDS]
+        starts: dict[int, int] = {}
+        for channel in np.flatnonzero(raised[onset:].any(axis=(0, 1))).tolist():
+            runs = [run for run in _runs(raised[:, :, channel].any(axis=1)) if run[1] > onset]
+            if lasting := [low for low, high in runs if high - low >= _VOTE or low <= onset < high]:
+                starts[channel] = self._trace_back(
+                    unsmoothed[..., channel], stirring[..., channel], lasting[0]
+                )
+        rows = list(starts)
+        means = second_means(self.features, first, end)[:, :, rows]
+        ratio = means[:, -1] / means[:, -2]
+        relative = ratio * baseline[-2, rows] / baseline[-1, rows]
+        detected = [
+            page_hinkley(column, self.settings.bias, self.settings.threshold) for column in relative.T
+        ]
+        rise = np.fmax.reduce(means[:, :_BANDS] / baseline[:_BANDS, rows], axis=1)
+        names = [self.names[row] for row in rows]
+        return rank_channels(names, rise, ratio, list(starts.values()), detected, first * FRAME)
+
+    def _trace_back(self, rise: NDArray[np.float32], stirring: NDArray[np.bool_], crossing: int) -> int:
+        """The frame where one channel's rise (frames x bands) began, given one where it is raised."""
+        begin = next(low for low, high in _runs(stirring.any(axis=1)) if high > crossing)
+        known = slice(max(0, begin - _LOOK_BACK), begin + 2 * _SECOND)
+        bands = np.flatnonzero(stirring[begin : known.stop].any(axis=0))
+        return int(known.start + min(foot_of_rise(rise[known, band], self.settings.rise) for band in bands))
+
+
+def _reference_frames(quiet: NDArray[np.intp], position: int) -> NDArray[np.intp]:
+    """One frame for each second of the baseline. Early in a recording the guard has to be shorter."""
+    before = int(np.searchsorted(quiet, position))
+    count = max(_FIRST_BASELINE // _SECOND, before // 3, int(np.searchsorted(quiet, position - _GUARD)))
+    return quiet[max(0, count - _BASELINE // _SECOND) : count]
+
+
+def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    """Start and end of each run of true values."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _episode_end(runs: list[tuple[int, int]], inside: int) -> int:
+    """The end of the run that holds frame `inside`, or of the runs of some length that follow it closely."""
+    high = next(end for _, end in runs if end > inside)
+    for start, end in runs:
+        if high < start <= high + _PAUSE and end - start >= 2 * _SECOND:
+            high = end
+    return high

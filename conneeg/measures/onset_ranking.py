@@ -1,0 +1,111 @@
+"""When each channel joins a seizure, and how much it leads: slope and Epileptogenicity Index."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conneeg.measures.onset_features import FRAME
+
+_INDEX_FRAMES = round(5 / FRAME)
+_INDEX_DELAY = 1.0
+_FAST_ONSET_SECONDS = 2.0
+# A rise starts where it passes this part of the threshold for good, on a logarithmic scale.
+_FOOT = 0.35
+
+
+@dataclass(frozen=True)
+class ChannelOnset:
+    """One channel's part in a seizure. Times are seconds.
+
+    Attributes:
+        recruitment: When its slope starts to rise.
+        delay: That time less the seizure's start.
+        rise: Its slope in the 5 s from then, as a multiple of the baseline.
+        epileptogenicity: The Epileptogenicity Index (Bartolomei et al. 2008), from 0 to 1. It looks
+            for fast activity, and is 0 on a channel that has none.
+        fast_time: When the Page-Hinkley test finds the energy ratio rising, or None.
+        score: What the channels are ranked by, 1 for the first.
+    """
+
+    name: str
+    recruitment: float
+    delay: float
+    rise: float
+    epileptogenicity: float
+    fast_time: float | None
+    score: float
+
+
+def foot_of_rise(rise: NDArray[np.float32], threshold: float) -> int:
+    """The frame where a rise began that has passed `threshold` by the last frame: a CUSUM, run backwards.
+
+    Values are capped at the threshold, so that an earlier spike cannot draw the start to itself.
+    """
+    known = np.nan_to_num(rise, nan=1)
+    # Each frame with the one before it: rhythmic spikes leave every other frame quiet.
+    paired = (known + np.concatenate([known[:1], known[:-1]])) / 2
+    evidence = np.log(np.minimum(paired, threshold))
+    return len(rise) - 1 - int(np.cumsum(evidence[::-1] - _FOOT * np.log(threshold)).argmax())
+
+
+def page_hinkley(series: NDArray[np.floating], bias: float, threshold: float) -> int | None:
+    """The index at which a series starts to exceed its running mean by `bias`, if it then sums to `threshold`."""
+    known = np.isfinite(series)
+    values = np.where(known, series, 0).astype(np.float64)
+    means = np.cumsum(values) / np.maximum(np.cumsum(known), 1)
+    sums = np.concatenate([[0], np.cumsum(np.where(known, values - means - bias, 0))])
+    alarms = np.flatnonzero(sums - np.minimum.accumulate(sums) > threshold)
+    return int(alarms[0] - 1 - sums[alarms[0] - 1 :: -1].argmin()) if alarms.size else None
+
+
+def early_and_strong(series: NDArray[np.floating], starts: list[int | None]) -> NDArray[np.float64]:
+    """The form of the Epileptogenicity Index, for any frames x channels, scaled to a maximum of 1.
+
+    It is the sum over the 5 s from a channel's start, over its delay after the first start plus 1 s.
+    """
+    scores = np.zeros(len(starts))
+    first = min((start for start in starts if start is not None), default=0)
+    for channel, start in enumerate(starts):
+        if start is not None:
+            total = np.nansum(series[start : start + _INDEX_FRAMES, channel])
+            scores[channel] = max(total, 0) / ((start - first) * FRAME + _INDEX_DELAY)
+    return scores / scores.max() if scores.any() else scores
+
+
+def rank_channels(
+    names: list[str],
+    rise: NDArray[np.float32],
+    ratio: NDArray[np.float32],
+    recruited: list[int],
+    detected: list[int | None],
+    offset: float,
+) -> tuple[ChannelOnset, ...]:
+    """Order the involved channels, best first.
+
+    The score is `early_and_strong` of the log slope. Where the seizure starts with fast activity it is
+    averaged with the Epileptogenicity Index; otherwise that index would favour the spread.
+
+    Args:
+        rise, ratio: Frames x channels: the slope over its baseline, and the energy ratio.
+        recruited, detected: For each channel, the frame where each of the two starts to rise.
+        offset: The time of frame 0.
+    """
+    start = min(recruited)
+    index = early_and_strong(ratio, detected)
+    scores = early_and_strong(np.log(rise), list(recruited))
+    if any(frame is not None and abs(frame - start) * FRAME <= _FAST_ONSET_SECONDS for frame in detected):
+        scores += index
+    channels = [
+        ChannelOnset(
+            name=names[channel],
+            recruitment=offset + frame * FRAME,
+            delay=(frame - start) * FRAME,
+            rise=float(np.ma.masked_invalid(rise[frame : frame + _INDEX_FRAMES, channel]).mean() or 1),
+            epileptogenicity=float(index[channel]),
+            fast_time=None if fast is None else offset + fast * FRAME,
+            score=float(scores[channel] / (scores.max() or 1)),
+        )
+        for channel, (frame, fast) in enumerate(zip(recruited, detected, strict=True))
+    ]
+    return tuple(sorted(channels, key=lambda channel: (-channel.score, channel.delay)))

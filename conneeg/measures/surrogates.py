@@ -1,0 +1,116 @@
+"""IAAFT surrogates: signals with the same values and spectrum as the data, and nothing else in common."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+
+from conneeg.measures._checks import (
+    as_real,
+    require_channels_by_samples,
+    require_finite_samples,
+    require_whole_number,
+)
+
+Progress = Callable[[float], None]
+"""Is told the share of the work that is done, and may raise to abort it."""
+
+_FEWEST_SAMPLES = 32
+_SURROGATES_A_CHANNEL = 5
+# A steady signal's envelope seldom varies by this factor.
+_SWELL = 2.0
+
+
+def iaaft_surrogates(
+    signals: ArrayLike,
+    count: int = 10,
+    *,
+    seed: int = 0,
+    iterations: int = 20,
+    progress: Progress | None = None,
+) -> NDArray[np.float64]:
+    """Iterated amplitude-adjusted Fourier transform surrogates (Schreiber and Schmitz), of each channel alone.
+
+    Args:
+        signals: Channels x samples.
+        iterations: How often the spectrum and then the values are imposed.
+
+    Returns:
+        Count x channels x samples. Each row holds exactly the channel's values, in an order that
+        nearly keeps its power spectrum.
+    """
+    data = checked_signals(signals)
+    require_whole_number(count, "The count", 1)
+    require_whole_number(iterations, "The number of iterations", 1)
+    rng = np.random.default_rng(seed)
+    values = np.sort(data, axis=1)
+    # Only the order of the samples is sought, and single precision finds it twice as fast.
+    scaled = standardized(data).astype(np.float32)
+    scaled_values, amplitudes = np.sort(scaled, axis=1), np.abs(fft.rfft(scaled))
+    surrogates = np.empty((count, *data.shape))
+    for index, surrogate in enumerate(surrogates):
+        trial = rng.standard_normal(data.shape, dtype=np.float32)
+        for iteration in range(iterations):
+            spectrum = fft.rfft(trial)
+            spectrum *= amplitudes / np.maximum(np.abs(spectrum), 1e-20)
+            order = _order(fft.irfft(spectrum, data.shape[1]))
+            trial.ravel()[order] = scaled_values
+            if progress:
+                progress((index + (iteration + 1) / iterations) / count)
+        surrogate.ravel()[order] = values
+    return surrogates
+
+
+def _order(rows: NDArray[np.floating]) -> NDArray[np.int64]:
+    """`argsort` of float32 rows, as flat indices. Sorting each value's bits joined to its index is quicker."""
+    bits = rows.view(np.int32)
+    keys = (bits ^ ((bits >> 31) & 0x7FFFFFFF)).astype(np.int64) << 32
+    keys |= np.arange(rows.size).reshape(rows.shape)
+    keys.sort(axis=1)
+    return keys & 0xFFFFFFFF
+
+
+def independent_draws(
+    signals: NDArray[np.float64], count: int, seed: int, progress: Progress | None
+) -> Iterator[NDArray[np.floating]]:
+    """Yield `count` standardized sets of channels x samples in which the channels are unrelated.
+
+    A surrogate is periodic, so each circular shift of it is a surrogate too. A few for each channel,
+    picked and shifted at random, give hundreds of draws for the price of those few. Where a channel
+    swells, its envelope stays in place: channels that merely swell together, as at a seizure's start, would
+    otherwise pass for related.
+    """
+    report = progress or (lambda _share: None)
+    channels, length = signals.shape
+    scaled = standardized(signals).astype(np.float32)
+    # The envelope of the slope: that of the signal itself would follow each slow wave.
+    slope = np.abs(np.gradient(scaled, axis=1))
+    envelope = uniform_filter1d(uniform_filter1d(slope, length // 5), length // 5)
+    highest, lowest = envelope.max(axis=1, keepdims=True), envelope.min(axis=1, keepdims=True)
+    envelope = np.where(highest > _SWELL * lowest, np.maximum(envelope, 0.01 * highest), highest)
+    pool = iaaft_surrogates(
+        scaled / envelope, _SURROGATES_A_CHANNEL, seed=seed, progress=lambda share: report(share / 2)
+    ).astype(np.float32)
+    shifts = np.lib.stride_tricks.sliding_window_view(np.concatenate([pool, pool], axis=2), length, axis=2)
+    rng = np.random.default_rng([seed, 1])
+    for index in range(count):
+        picks = rng.integers(len(pool), size=channels)
+        yield standardized(envelope * shifts[picks, np.arange(channels), rng.integers(length, size=channels)])
+        report(0.5 + (index + 1) / count / 2)
+
+
+def standardized(signals: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Zero mean and unit length along the last axis, so that products are correlations; 0 where flat."""
+    centred = signals - signals.mean(axis=-1, keepdims=True)
+    lengths = np.sqrt(np.einsum("...t,...t->...", centred, centred))[..., None]
+    centred /= np.where(lengths > 0, lengths, 1)
+    return np.asarray(centred)
+
+
+def checked_signals(signals: ArrayLike) -> NDArray[np.float64]:
+    data = as_real(signals, "signals")
+    require_channels_by_samples(data, "signals", _FEWEST_SAMPLES)
+    require_finite_samples(data)
+    return np.ascontiguousarray(data)
