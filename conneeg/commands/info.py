@@ -59,7 +59,7 @@ def _lines(recording: Recording) -> list[str]:
         ("Duration", _seconds(recording.duration)),
         ("Channels", f"{len(recording.channels)}, of which {n_brain} brain"),
     ]
-    sections = {
+    sections: dict[str, Sequence[Sequence[str]]] = {
         "Channels": [_channel_row(channel) for channel in recording.channels],
         "Segments": [(_seconds(start), "to", _seconds(stop)) for start, stop in recording.segments],
         "Annotations": [

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import pairwise
+from itertools import chain, count, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -149,17 +149,18 @@ def _check(name: str, channels: Sequence[Channel], sfreq: float, runs: tuple[Run
 
 def _name_uniquely(channels: Sequence[Channel], log: ReadLog) -> list[Channel]:
     labels = [channel.name.strip() for channel in channels]
-    taken, seen = set(labels), Counter[str]()
+    taken, seen = set(labels), set[str]()
     named = []
-    for number, (channel, label) in enumerate(zip(channels, labels, strict=True), 1):
-        name = stem = label or f"Unnamed {number}"
-        while name in taken and (seen[stem] or not label):
-            seen[stem] = max(seen[stem], 1) + 1
-            name = f"{stem} ({seen[stem]})"
-        seen[stem] = max(seen[stem], 1)
+    for position, (channel, label) in enumerate(zip(channels, labels, strict=True), 1):
+        name = label
+        if not label or label in seen:
+            stem = label or f"Unnamed {position}"
+            candidates = chain([stem], (f"{stem} ({number})" for number in count(2)))
+            name = next(candidate for candidate in candidates if candidate not in taken)
+        seen.add(label)
         taken.add(name)
         named.append(replace(channel, name=name))
-    duplicates = [label for label, count in Counter(labels).items() if label and count > 1]
+    duplicates = [label for label, uses in Counter(labels).items() if label and uses > 1]
     if duplicates:
         log.note(f"Duplicate labels: {listing(duplicates)}. All are kept, and the later ones are numbered.")
     if not all(labels):

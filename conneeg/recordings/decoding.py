@@ -17,7 +17,7 @@ _BYTE_ORDER_MARKS = {
 }
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
-_COMMON_CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa6\xb0-\xd7][\xa1-\xfe])*+")
+_COMMON_CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa9\xb0-\xd7][\xa1-\xfe])*+")
 _COMMON_JAPANESE = re.compile(rb"(?:[\x00-\x7f]|[\x81-\x83\x88-\x98][\x40-\xfc])*+")
 
 
@@ -31,7 +31,7 @@ def choose_encoding(data: bytes, log: ReadLog, what: str = "The file's text") ->
 
     For many short fields, choose once from all of them, joined by newlines. `what` starts the notice.
     """
-    marked = _unicode_encoding(data)
+    marked = _unicode_encoding(data) or (None if log.options.encoding else _damaged_utf8(data))
     if marked:
         if not _decodes(data, marked):
             log.note(f"{what} has damaged characters, which are shown as \ufffd.")
@@ -148,6 +148,14 @@ def _unicode_encoding(data: bytes) -> str | None:
     return None
 
 
+def _damaged_utf8(data: bytes) -> str | None:
+    """A stray byte among sound UTF-8 letters is no sign of a code page."""
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    return "utf-8" if 0 < 2 * damaged < sound else None
+
+
 def _guess_code_page(data: bytes) -> str:
     """Statistical detectors need more text than a label or a mark holds, so byte ranges go first."""
     sample = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data)[:2000])
@@ -160,6 +168,8 @@ def _guess_code_page(data: bytes) -> str:
     high = [byte for byte in sample if byte >= 0x80]
     if sum(byte >= 0xC0 for byte in high) > 0.9 * len(high):
         return "cp1251"
+    if _decodes(sample, "gb2312"):
+        return "gbk"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=["gbk", "cp932", "big5", "euc_kr", "cp1252", "cp866"]).best()

@@ -10,6 +10,8 @@ from conneeg.recordings.companions import find_companion, is_inside
 
 _HEAD_BYTES = 1024
 _HEADER_BYTES = 1 << 16
+_TEXT_ENCODINGS = ("latin-1", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 @dataclass(frozen=True)
@@ -184,10 +186,8 @@ def _by_suffix(path: Path, head: bytes, owners: list[Format]) -> Format:
 
 
 def _looks_like_text(head: bytes) -> bool:
-    for encoding in ("latin-1", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"):
-        text = head.decode(encoding, "replace")
-        if not re.search(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text) and (
-            encoding == "latin-1" or sum(map(str.isascii, text)) > len(text) / 2
-        ):
-            return True
-    return False
+    texts = [head.decode(encoding, "replace") for encoding in _TEXT_ENCODINGS]
+    return any(
+        len(_CONTROL.findall(text)) <= len(text) / 100 and sum(map(str.isascii, text)) > len(text) / 3
+        for text in texts
+    )

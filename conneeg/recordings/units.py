@@ -45,7 +45,7 @@ _NO_UNIT = {
     "counts",
     "raw",
 }
-_DECORATION = re.compile(r"[\s\x00()\[\]{}<>\"'$_.;-]")
+_DECORATION = re.compile(r"[ \t\r\n\x00()\[\]{}<>\"'$_.;-]")
 _MULTIPLE = re.compile(r"(\d*[.,]?\d+(?:e[+-]?\d{1,2})?)\s*[*x×]?\s*(\D+)", re.IGNORECASE)
 
 
@@ -56,7 +56,7 @@ def microvolts_per_unit(unit: str | bytes) -> float | None:
     page ("ÂµV"), and multiples ("0.1 uV").
     """
     for spelling in _spellings(unit):
-        multiple = _MULTIPLE.fullmatch(spelling.strip(" \0"))
+        multiple = _MULTIPLE.fullmatch(spelling.strip(" \0()[]"))
         count, name = (float(multiple[1].replace(",", ".")), multiple[2]) if multiple else (1.0, spelling)
         factor = _FACTORS.get(_plain(name))
         if factor and count:
@@ -107,16 +107,17 @@ def channels_with_gains(
 
 
 def _plain(unit: str) -> str:
+    # A leading no-break space is more likely a prefix in another code page.
+    unit = re.sub("^\xa0", "?", unit)
     return _DECORATION.sub("", unicodedata.normalize("NFKC", unit).casefold())
 
 
 def _as_text(unit: str | bytes) -> str:
-    if isinstance(unit, bytes):
-        try:
-            unit = unit.decode()
-        except UnicodeDecodeError:
-            unit = unit.decode("latin-1")
-    return "".join(filter(str.isprintable, unit.partition("\0")[0])).strip()
+    try:
+        text = unit.decode() if isinstance(unit, bytes) else unit
+    except UnicodeDecodeError as error:
+        text = error.object.decode("latin-1")
+    return "".join(filter(str.isprintable, text.partition("\0")[0])).strip()
 
 
 def _spellings(unit: str | bytes, depth: int = 2) -> list[str]:

@@ -93,7 +93,8 @@ def _units(struct: Mapping[str, Any], labels: list[str], trial: Matrix, log: Rea
         log.assume(
             "unit",
             "V",
-            "The file states no unit, and its values are so small that V is assumed. If that is wrong, give the unit.",
+            "The file states no unit, and its values are so small that V is assumed. "
+            "If that is wrong, give the unit.",
         )
         return ["V"]
     return units

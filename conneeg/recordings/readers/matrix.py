@@ -156,9 +156,7 @@ def _take_times(
             axes.append(axis)
             rows.remove(row)
             if not is_time_name(label):
-                log.note(
-                    f"Signal {row + 1} of the file rises steadily, so it is taken as time and not as a channel."
-                )
+                log.note(f"Signal {row + 1} rises steadily, so it is taken as time and not as a channel.")
     return min(axes, key=_vagueness, default=None), rows
 
 
@@ -176,7 +174,7 @@ def _timeline(
     sfreq = table.sfreq or log.options.sfreq
     if sfreq is None:
         raise MissingOptionError(
-            f"{name} does not state a sampling rate. Give the sampling rate (sfreq) in Hz.", "sfreq"
+            f"{name} does not state its sampling rate. Give the rate (sfreq) in Hz.", "sfreq"
         )
     return sfreq, runs_from_pieces(*table.pieces, sfreq) if table.pieces else (Run(0, 0, n_samples),)
 

@@ -38,8 +38,9 @@ def set_missing_apart(
     is_brain = np.array([channel.is_brain for channel in classified_channels(channels)])
     present = n_samples - missing
     is_sparse = is_brain & (2 * present < present[is_brain].max(initial=0))
-    if is_sparse.any():
-        log.note(f"Mostly empty: {listing([channels[index].name for index in np.flatnonzero(is_sparse)])}.")
+    sparse = [channel.name for channel, is_empty in zip(channels, is_sparse, strict=True) if is_empty]
+    if sparse:
+        log.note(f"Mostly empty: {listing(sparse)}.")
     holed = np.flatnonzero(is_brain & ~is_sparse & (missing > 0)).tolist()
     if holed:
         is_gap = np.concatenate([block.any(axis=0) for block in _missing(source, holed, n_samples)])

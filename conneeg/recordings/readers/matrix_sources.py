@@ -71,7 +71,7 @@ def row_source(matrix: Matrix, is_in_rows: bool) -> SampleSource:
 def vector_of(matrix: Matrix) -> NDArray[Any]:
     """All values of a matrix that has one row or one column."""
     if isinstance(matrix, StoredMatrix):
-        return matrix.rows(matrix.shape[0] == 1).read([0], 0, max(matrix.shape))[0].astype(matrix.dtype)
+        return matrix.rows(matrix.shape[0] == 1).read([0], 0, max(matrix.shape)).ravel().astype(matrix.dtype)
     return matrix.ravel()
 
 

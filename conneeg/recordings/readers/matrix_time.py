@@ -79,7 +79,7 @@ def read_time_axis(
         log.note(f"The times name no unit and are taken as seconds, which gives {sfreq:g} Hz.")
     if seconds and axis.values[0]:
         log.note(
-            f"Time is counted from the first sample, which the file puts at {axis.values[0] * seconds:.12g} s."
+            f"Time counts from the first sample, which the file puts at {axis.values[0] * seconds:.12g} s."
         )
     positions = np.round(times[heads] / step)
     ends = positions + lengths
@@ -157,7 +157,7 @@ def _fit(times: NDArray[np.float64], heads: NDArray[np.intp]) -> tuple[float, ND
         values - np.repeat(np.add.reduceat(values, heads) / lengths, lengths)
         for values in (np.arange(len(times), dtype=np.float64), times)
     )
-    step = float(index @ time / max(index @ index, 0.25))
+    step = float(index @ time / max(float(index @ index), 0.25))
     return step, np.abs(time - step * index)
 
 
@@ -166,7 +166,8 @@ def _settle_rate(measured: float, doubt: float, stated: float | None, name: str,
     if stated and not math.isclose(stated, measured, rel_tol=max(doubt, 1e-3)):
         if log.options.sfreq is None:
             raise MissingOptionError(
-                f"{name} states {stated:g} Hz, but its times give {measured:g} Hz. Give the right sampling rate in Hz.",
+                f"{name} states {stated:g} Hz, but its times give {measured:g} Hz. "
+                "Give the right sampling rate in Hz.",
                 "sfreq",
             )
         log.note(

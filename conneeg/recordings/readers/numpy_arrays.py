@@ -83,7 +83,7 @@ def _members(file: IO[bytes], path: Path, log: ReadLog) -> dict[str, Any]:
 
 
 def _array(stream: IO[bytes], path: Path, size: int, start: int | None, log: ReadLog) -> Any:
-    """An array, a list of texts, or None for a pickle. `start` is where the stream lies in the file, if plain."""
+    """An array, a list of texts, or None for a pickle. `start` places a plain stream in the file."""
     read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
     shape, is_fortran, dtype = read_header(stream)
     if dtype.hasobject:

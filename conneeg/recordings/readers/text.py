@@ -1,9 +1,11 @@
 """Tables of numbers in CSV, TSV and other text, as people and spreadsheets save them."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,21 +22,31 @@ from conneeg.recordings.recording import Recording
 
 _BLOCK_BYTES = 1 << 18
 _JUDGED_LINES = 400
+_QUOTED = re.compile(r'(?<![^,;|\t\n])"(?:[^"]|""){0,500}+"(?![^,;|\t\n])')
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
     log = ReadLog(options)
     with path.open(encoding=_encoding(path, log), errors="replace") as file:
-        head = file.readlines(16 * _BLOCK_BYTES) + list(islice(file, 4))
+        head = _read_lines(file, 16 * _BLOCK_BYTES)
         layout = find_layout(head[:_JUDGED_LINES], path.name)
         heading = read_heading(head[:_JUDGED_LINES], layout, path.name, log)
         rows = Rows(layout, path.name, heading.n_lines)
         step = max(1, _BLOCK_BYTES // len(head[heading.n_lines]))
         for first in range(heading.n_lines, len(head), step):
             rows.add(head[first : first + step])
-        while lines := file.readlines(_BLOCK_BYTES):
+        while lines := _read_lines(file, _BLOCK_BYTES):
             rows.add(lines)
     return recording_from_table(_table(rows, heading, log), path, "Text", log)
+
+
+def _read_lines(file: TextIO, size: int) -> list[str]:
+    """Whole lines of about `size` characters in all. A line break inside quotes becomes a space."""
+    lines = file.readlines(size) + list(islice(file, 4))
+    if not any(line.count('"') % 2 for line in lines if '"' in line):
+        return lines
+    text = _QUOTED.sub(lambda cell: cell[0].replace("\n", " "), "".join(lines))
+    return [f"{line}\n" for line in text.removesuffix("\n").split("\n")]
 
 
 def _encoding(path: Path, log: ReadLog) -> str:
@@ -50,6 +62,14 @@ def _encoding(path: Path, log: ReadLog) -> str:
 def _table(rows: Rows, heading: Heading, log: ReadLog) -> Table:
     numbers, columns = rows.finish(log), list(rows.layout.numeric)
     words = {column: cells for column, cells in sorted(rows.words.items()) if cells}
+    if _ends_in_total(words.get(0, {}), rows.count):
+        log.note("The last row has no time and is not read.")
+        rows.count -= 1
+        numbers = numbers[:-1]
+        words = {
+            column: {row: cell for row, cell in cells.items() if row < rows.count}
+            for column, cells in words.items()
+        }
     table = Table(numbers, sfreq=heading.sfreq)
     row_names = list(words.get(0, {}).values())
     is_wide = len(columns) > rows.count or log.options.orientation == "channels_in_rows"
@@ -78,6 +98,11 @@ def _table(rows: Rows, heading: Heading, log: ReadLog) -> Table:
             table, labels=names, units=[heading.units[column] for column in columns], is_in_rows=False
         )
     return replace(table, units=heading.units[-1:])
+
+
+def _ends_in_total(first_cells: Mapping[int, str], n_rows: int) -> bool:
+    is_timed = [bool(CLOCK.fullmatch(first_cells.get(row, ""))) for row in (n_rows - 2, n_rows - 1)]
+    return is_timed == [True, False]
 
 
 def _late_numbers(cells: Mapping[int, str], rows: Rows) -> NDArray[np.float64] | None:

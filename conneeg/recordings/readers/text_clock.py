@@ -11,7 +11,8 @@ from conneeg.recordings.decoding import parse_date
 from conneeg.recordings.readers.matrix_time import TimeAxis
 
 CLOCK = re.compile(
-    r"(?:(?P<day>\d{1,4}[./ -]\w{1,9}[./ -]\d{1,4})[T ]+)?(?:(?P<hours>\d{1,3}):)?(?P<minutes>\d\d?):(?P<seconds>\d\d)"
+    r"(?:(?P<day>\d{1,4}[./ -]\w{1,9}[./ -]\d{1,4})[T ]+)?"
+    r"(?:(?P<hours>\d{1,3}):)?(?P<minutes>\d\d?):(?P<seconds>\d\d)"
     r"(?:[.,:](?P<fraction>\d+))? ?(?P<half>[AP]M)?(?:Z|(?P<zone>[+-]\d\d):?(?P<zone_minutes>\d\d))?"
 )
 _DAY = 86_400

@@ -10,10 +10,11 @@ from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.readers.matrix_time import is_time_name, seconds_per_unit
 from conneeg.recordings.readers.text_layout import Layout, is_comment, is_empty
 from conneeg.recordings.readers.variables import RATE_NAME, only_rate
-from conneeg.recordings.units import microvolts_per_unit
+from conneeg.recordings.units import is_unstated, microvolts_per_unit
 
 _RATE = re.compile(
-    rf"\b(?:{RATE_NAME})(?:[ _]*[(\[]?(k?hz)[)\]]?)?[\s:=,;|\"]+(\d+(?:[.,]\d+)?(?:e\+?\d+)?)(?![\d.]| \d)\s*(k?hz)?",
+    rf"\b(?:{RATE_NAME})(?:[ _]*[(\[]?(k?hz)[)\]]?)?[\s:=,;|\"]+"
+    r"(\d+(?:[.,]\d+)?(?:e\+?\d+)?)(?![\d.]| \d)\s*(k?hz)?",
     re.IGNORECASE,
 )
 _UNIT = re.compile(r"(?:^\W*|[,;] *)units?\s*[:=,;\t][\s\"]*([^\s,;\"]+)", re.IGNORECASE)
@@ -33,17 +34,17 @@ class Heading:
 
 def read_heading(lines: Sequence[str], layout: Layout, name: str, log: ReadLog) -> Heading:
     n_lines = _first_row(lines, layout, name, log)
+    _refuse_damaged_rows(lines[:n_lines], layout, name)
     above = [line for line in lines[:n_lines] if not is_empty(line)]
     blank = [""] * layout.n_columns
-    units = _cells(above[-1], layout) if len(above) > 1 else None
-    if units and any(map(microvolts_per_unit, units)) and _cells(above[-2], layout):
+    units = layout.fitted(above[-1].lstrip("#")) if len(above) > 1 else None
+    if units and _are_units(units) and _cells(above[-2], layout):
         above.pop()
     else:
         units = None
     names = _cells(above[-1], layout) if above else None
     if names:
         above.pop()
-        _refuse_damaged_row(names, layout, n_lines, name)
     if above:
         missing = "" if names else " None names the columns, so the channels are numbered."
         log.note(f"Taken as a title: {counted(len(above), 'line')} above the table.{missing}")
@@ -63,6 +64,12 @@ def name_and_unit(label: str, unit: str = "") -> tuple[str, str]:
     if match and (microvolts_per_unit(inside) or inside.lower() in _OTHER_UNITS):
         return match[1], inside
     return label, unit.strip("()[]")
+
+
+def _are_units(cells: Sequence[str]) -> bool:
+    if any(map(microvolts_per_unit, cells)):
+        return True
+    return all(is_unstated(cell) or seconds_per_unit(f"time {cell}") for cell in cells)
 
 
 def _first_row(lines: Sequence[str], layout: Layout, name: str, log: ReadLog) -> int:
@@ -121,12 +128,19 @@ def _is_title(cells: list[str], layout: Layout) -> bool:
     return is_padded or len(cells[0].split()) > 3 or re.search(r":( |$)", cells[0]) is not None
 
 
-def _refuse_damaged_row(names: list[str], layout: Layout, line: int, name: str) -> None:
-    values = [value for value in layout.values(names) if value is not None and value % 1 > 0]
-    if values and not any(map(is_time_name, names)):
-        raise RecordingError(
-            f"In {name}, line {line:,} mixes text and values. Correct that line, or remove it."
-        )
+def _refuse_damaged_rows(above: Sequence[str], layout: Layout, name: str) -> None:
+    """A first row with a faulty cell must not pass for a title or for names."""
+    for number, line in enumerate(above, 1):
+        cells = None if is_comment(line) or _is_stated_rate(line) else layout.fitted(line)
+        if not cells or any(map(is_time_name, cells)):
+            continue
+        numerals = [
+            cells[column] for column in layout.numeric if re.fullmatch(r"\W*\d[\W\d]*", cells[column])
+        ]
+        if 2 * len(numerals) > len(layout.numeric) > 1 and not all(map(str.isdigit, numerals)):
+            raise RecordingError(
+                f"In {name}, line {number:,} mixes text and values. Correct or remove that line."
+            )
 
 
 def _rates(line: str) -> list[float]:

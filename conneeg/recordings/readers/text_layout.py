@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -45,7 +46,8 @@ class Layout:
 
     def number(self, cell: str) -> float | None:
         """The value of a cell: NaN if it is missing, None if it is text."""
-        cell = cell.replace("−", "-")
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
         if _GROUPED[self.decimal].fullmatch(cell):
             cell = _GROUP_MARKS[self.decimal].sub("", cell)
         elif "_" in cell or (self.decimal == "," and "." in cell[1:]):
@@ -56,7 +58,7 @@ class Layout:
             return math.nan if cell.lower() in _MISSING else None
 
     def fitted(self, line: str) -> list[str] | None:
-        """The cells of a line, if it has the table's. Empty cells and cells of text may be left off its end."""
+        """The cells of a line, if it has the table's. Text cells may be left off its end."""
         cells = self.split(line)
         if any(cells[self.n_columns :]) or len(cells) <= self.numeric[-1]:
             return None
@@ -67,7 +69,10 @@ class Layout:
 
     def is_row(self, line: str) -> bool:
         cells = self.fitted(line)
-        return cells is not None and not is_empty(line) and None not in self.values(cells)
+        if cells is None or None in self.values(cells):
+            return False
+        # A padded title or a row of dashes has no value either, but is no sample.
+        return any(re.search(r"\d|nan|inf|^na$", cells[column], re.IGNORECASE) for column in self.numeric)
 
 
 def is_empty(line: str) -> bool:

@@ -67,7 +67,9 @@ class Rows:
         if is_empty(text) or (layout.decimal == "," and ("." in text or delimiter == ",")):
             return False
         # With chosen columns, NumPy does not notice rows that are too long.
-        if others and sum(len(line.split(delimiter)) != layout.n_columns for line in lines):
+        if others and len(lines) * layout.n_columns != (
+            text.count(delimiter) + len(lines) if delimiter else len(text.split())
+        ):
             return False
         pointed = [line.replace(",", ".") for line in lines] if layout.decimal == "," else lines
         try:
