@@ -5,16 +5,17 @@ import re
 # These words mean the same whatever is written around them.
 _CERTAIN = {
     "unused": r"^[^\w]*$|^\$|^(n/a|none|null|nan|empty|unused|blank|dummy|x{3,})[\W_\d]*$",
-    "ecg": r"ecg|ekg|^egk",
+    # Not PreCG, the precentral gyrus.
+    "ecg": r"(?<![a-z]{2})ecg|ekg|^egk",
     "eog": r"eog|^orb\d*[+-]$",
     "emg": r"emg|^(chin|submental|delt(oid)?)([\W_\d]|[lr]?$)",
     "trigger": r"^(trig|event|mkr|marker|status|sti[ _]\d|stim$|sync|ttl|photic|digital|annotation)"
-    r"|^mark[\W_\d]*$|df annotations$",
+    r"|^mark[\W_\d]*$|df annotations$|trig$",
     "dc": r"^dc[ _-]?\d*$",
-    "reference": r"^(ref|reference|gnd|ground)[\W_\d]*$",
+    "reference": r"^(ref|reference|gnd|ground)([\W_\d]*$|[ _]eeg)",
     "oximetry": r"^(osat|sao2|pleth|pulse|oxi)",
     "respiration": r"^(resp|thor|abdo|airflow|nasal|snore|etco2|chest)",
-    "other": r"^(aux|ainp|misc|exg|gsr|analog|audio|mic$|accel|gyro|battery)|\+$",
+    "other": r"^(aux|ainp|misc|exg|gsr|analog|audio|mic$|accel|gyro|battery|ergo)|\+$",
 }
 # These are auxiliary alone, but name an electrode when several contacts carry them: LOC1 to LOC8.
 _ALONE = {

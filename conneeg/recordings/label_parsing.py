@@ -85,9 +85,14 @@ def _halves(text: str) -> tuple[str, str] | None:
     """The two sites in "A1-A2" or "Fz-Cz". "RB-M1" and "RAF1-2" have none."""
     for hyphen in re.finditer(r" ?[-–] ?", text):
         sites = text[: hyphen.start()], short_label(text[hyphen.end() :])
-        if all(is_scalp_site(site) or split_contact(site).electrode for site in sites):
+        if all(map(_is_site, sites)):
             return sites
     return None
+
+
+def _is_site(text: str) -> bool:
+    match = _CONTACT.fullmatch(text)
+    return bool(match and match["stem"]) or is_scalp_site(text)
 
 
 def _abbreviated_pairs(texts: list[str]) -> dict[str, tuple[str, str]]:

@@ -12,6 +12,7 @@ from conneeg.recordings.label_parsing import Label, parse_labels, split_contact
 _UNNAMED_INPUT = re.compile(r"el[0-9]{2,3}")
 _SPARE_INPUT = "X"
 _FEWEST_SHAFT_CONTACTS = 3
+_FEWEST_SITES_OF_A_MONTAGE = 16
 _FEWEST_MIDLINE_SITES_OF_A_CAP = 6
 
 
@@ -95,6 +96,11 @@ def _counts_up_from_one(family: list[str]) -> bool:
 def _is_scalp_file(described: list[tuple[Label, str]]) -> bool:
     """A few odd labels beside a scalp montage do not make an implantation."""
     scalp_count = sum(kind == "scalp" for _, kind in described)
-    others = [label for label, kind in described if kind == "brain" and label.electrode != _SPARE_INPUT]
-    sizes = Counter(label.electrode for label in others if label.electrode)
-    return scalp_count > len(others) and max(sizes.values(), default=0) < _FEWEST_SHAFT_CONTACTS
+    is_full_montage = scalp_count >= _FEWEST_SITES_OF_A_MONTAGE
+    others = [
+        label
+        for label, kind in described
+        if kind == "brain" and not (is_full_montage and label.electrode == _SPARE_INPUT)
+    ]
+    longest = max(Counter(label.electrode for label in others if label.electrode).values(), default=0)
+    return scalp_count > len(others) and longest < (_FEWEST_SHAFT_CONTACTS if is_full_montage else 2)

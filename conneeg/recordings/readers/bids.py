@@ -43,8 +43,8 @@ def apply_sidecars(recording: Recording) -> Recording:
     for ending, apply in steps.items():
         if sidecar := _find_sidecar(main.parent, name[1], ending, log):
             recording = apply(recording, sidecar, log)
-            recording = replace(recording, files=(*recording.files, sidecar))
-            recording = replace(recording, notices=tuple(log.notices), assumed=log.assumed)
+            files = (*recording.files, sidecar)
+            recording = replace(recording, files=files, notices=tuple(log.notices), assumed=log.assumed)
     return recording
 
 
