@@ -1,20 +1,38 @@
 """The time-varying graphical lasso (Frusque, Gonçalves, Borgnat and Jung, ICASSP 2020)."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from conneeg.errors import MeasureError
-from conneeg.measures._checks import as_hermitian, as_numbers
+from conneeg.measures._checks import as_hermitian, as_numbers, require_not_negative, require_whole_number
+from conneeg.measures._lasso.problem import TIGHTEST_GAP, Penalty, Problem, Solution, Stack, log_determinant
+from conneeg.measures.parallel import single_threaded_blas
 
-Penalty = Literal["frobenius", "squared", "l1"]
+__all__ = ["GraphicalLasso", "Penalty", "time_varying_graphical_lasso"]
+
+# Below this share of the largest, an eigenvalue may be the rounding of single-precision phases or stored samples.
+_SINGULAR = 1e-8
+_NEGLIGIBLE_WEIGHT = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class GraphicalLasso:
+    """Sparse precision matrices Ω of N windows and M channels.
+
+    Attributes:
+        precision: N x M x M, positive definite. Absent edges are exact zeros.
+        partial: N x M x M with a diagonal of 1. For complex input the pPLV `|Ω_ij| / √(Ω_ii Ω_jj)`,
+            for real input the partial correlation `-Ω_ij / √(Ω_ii Ω_jj)`.
+        converged: Whether the duality gap reached the tolerance.
+        duality_gap: A proven bound on how far `objective` lies above its minimum.
+        objective: Its value at `precision`.
+    """
+
     precision: NDArray[Any]
     partial: NDArray[np.float64]
     converged: bool
@@ -29,53 +47,108 @@ def time_varying_graphical_lasso(
     smoothness: float = 1.0,
     penalty: Penalty = "frobenius",
     *,
-    tolerance: float = 1e-4,
-    max_iterations: int = 2000,
+    tolerance: float | None = None,
+    max_iterations: int = 5000,
     progress: Callable[[float], None] | None = None,
 ) -> GraphicalLasso:
-    """Sparse precision matrices that change slowly, from windows x channels x channels."""
-    data = as_hermitian(as_numbers(matrices, "matrices"))
-    if sparsity == 0 and np.linalg.eigvalsh(data).min() < 1e-7:
-        raise MeasureError("A matrix is singular, so there is no optimum without sparsity. Raise λ above 0.")
-    count, size = data.shape[:2]
-    weights, rho = sparsity * (1 - np.eye(size)), 2.0
-    difference = np.diff(np.eye(count), axis=0)
-    solve = np.linalg.inv(2 * np.eye(count) + difference.T @ difference)
-    x = np.zeros_like(data) + np.eye(size)
-    dual_k, dual_z, dual_w = np.zeros_like(x), np.zeros_like(x), np.zeros_like(x[1:])
+    """Find the direct links between channels in each window, few and slow to change.
 
-    def size_of(change: NDArray[Any]) -> Any:
-        return np.abs(change) if penalty == "l1" else np.linalg.norm(change, axis=(1, 2), keepdims=True)
+    Minimizes `Σ_n [-ln det Ω_n + tr(Ω_n R_n) + λ Σ_{i≠j} |Ω_n,ij|] + γ Σ_n g(Ω_n - Ω_{n-1})`.
 
-    def log_det(stack: NDArray[Any]) -> float:
-        values = np.linalg.eigvalsh(stack)
-        return float(np.log(values).sum()) if values.min() > 0 else -np.inf
+    Args:
+        matrices: N x M x M: complex from `phase_synchrony`, or real from `correlation_matrix`.
+            They may be singular if λ > 0.
+        sparsity: λ.
+        smoothness: γ.
+        penalty: g: the Frobenius norm, its square, or the sum of the entries' moduli.
+        tolerance: The duality gap at which to stop. By default it is 1e-6 to 1e-4, wider with more
+            edges, and brings every partial within 1e-3 of the optimum.
+        max_iterations: Stop here at the latest. About 25 give a preview.
+        progress: Called every few iterations with the share done. An exception it raises ends the solve.
+    """
+    _check_settings(sparsity, smoothness, penalty, tolerance, max_iterations)
+    stack = _as_stack(matrices)
+    report = progress or (lambda fraction: None)
+    # The solver works on matrices with a mean diagonal of 1, to stay in the range of single precision.
+    unit = float(np.einsum("nii->ni", stack).real.mean())
+    weight = smoothness / unit ** (2 if penalty == "squared" else 1)
+    is_coupled = len(stack) > 1 and weight > _NEGLIGIBLE_WEIGHT
+    problem = Problem(stack / unit, sparsity / unit, weight if is_coupled else 0.0, penalty)
+    with single_threaded_blas():
+        _require_optimum(problem)
+        estimate, converged, iterations = _solve(problem, tolerance, max_iterations, report)
+    report(1.0)
+    return GraphicalLasso(
+        precision=estimate.precision / unit,
+        partial=_partial(estimate.precision),
+        converged=converged,
+        duality_gap=estimate.gap,
+        iterations=iterations,
+        objective=estimate.objective + stack.shape[0] * stack.shape[1] * math.log(unit),
+    )
 
-    for iteration in range(1, max_iterations + 1):
-        values, vectors = np.linalg.eigh(x + dual_k - data / rho)
-        k = (vectors * ((values + np.sqrt(values**2 + 4 / rho)) / 2)[:, None]) @ vectors.conj().mT
-        z, w = x + dual_z, np.diff(x, axis=0) + dual_w
-        u = rho * z * np.minimum(1, weights / rho / (np.abs(z) + 1e-300))
-        if penalty == "squared":
-            v = rho * w * 2 * smoothness / (2 * smoothness + rho)
-        else:
-            v = rho * w * np.minimum(1, smoothness / rho / (size_of(w) + 1e-300))
-        z, w = z - u / rho, w - v / rho
-        if iteration % 10 == 0 or iteration == max_iterations:
-            change = (size_of(np.diff(z, axis=0)) ** (1 + (penalty == "squared"))).sum()
-            objective = np.vdot(data, z).real - log_det(z) + (weights * np.abs(z)).sum() + smoothness * change
-            bound = log_det(data + u + np.tensordot(difference.T, v, 1)) + count * size
-            if penalty == "squared" and smoothness:
-                bound -= np.vdot(v, v).real / 4 / smoothness
-            if progress:
-                progress(iteration / (iteration + 100))
-            if objective - bound <= tolerance:
-                break
-        k, relaxed_z, w = 1.7 * k - 0.7 * x, 1.7 * z - 0.7 * x, 1.7 * w - 0.7 * np.diff(x, axis=0)
-        x = np.tensordot(solve, k - dual_k + relaxed_z - dual_z + np.tensordot(difference.T, w - dual_w, 1), 1)
-        dual_k, dual_z, dual_w = dual_k + x - k, dual_z + x - relaxed_z, dual_w + np.diff(x, axis=0) - w
-    scale = np.sqrt(np.einsum("nii->ni", z).real)
-    partial = (np.abs(z) if z.dtype.kind == "c" else 0 - z) / (scale[:, :, None] * scale[:, None])
-    partial[:, range(size), range(size)] = 1
-    gap = float(objective - bound)
-    return GraphicalLasso(z, partial, gap <= tolerance, gap, iteration, float(objective))
+
+def _solve(
+    problem: Problem, tolerance: float | None, max_iterations: int, progress: Callable[[float], None]
+) -> Solution:
+    if problem.sparsity == 0 and problem.smoothness == 0:
+        inverse = np.linalg.inv(problem.matrices)
+        inverse = (inverse + inverse.conj().mT) / 2
+        estimate = problem.certify(inverse, np.zeros_like(inverse), np.zeros_like(inverse[1:]))
+        return Solution(estimate, estimate.gap <= (TIGHTEST_GAP if tolerance is None else tolerance), 0)
+    from conneeg.measures._lasso.solver import solve  # Numba is slow to import
+
+    return solve(problem, tolerance, max_iterations, progress)
+
+
+def _partial(precision: Stack) -> NDArray[np.float64]:
+    scale = np.sqrt(np.einsum("nii->ni", precision).real)
+    links = np.abs(precision) if np.iscomplexobj(precision) else 0.0 - precision
+    partial: NDArray[np.float64] = links / (scale[:, :, None] * scale[:, None, :])
+    np.einsum("nii->ni", partial)[:] = 1
+    return partial
+
+
+def _check_settings(
+    sparsity: float, smoothness: float, penalty: str, tolerance: float | None, max_iterations: int
+) -> None:
+    require_not_negative(sparsity, "The sparsity λ")
+    require_not_negative(smoothness, "The smoothness γ")
+    require_whole_number(max_iterations, "The number of iterations", 1)
+    if tolerance is not None:
+        require_not_negative(tolerance, "The tolerance")
+    if penalty not in get_args(Penalty):
+        raise MeasureError(f"The penalty must be one of {', '.join(get_args(Penalty))}, not {penalty!r}.")
+
+
+def _as_stack(matrices: ArrayLike) -> Stack:
+    stack = as_numbers(matrices, "matrices")
+    if stack.ndim != 3 or stack.shape[1] != stack.shape[2] or stack.size == 0:
+        raise MeasureError(
+            f"The matrices must be windows x channels x channels, not of shape {stack.shape}. "
+            "For one window, pass [matrix]."
+        )
+    stack = as_hermitian(stack)
+    if (np.einsum("nii->ni", stack).real <= 0).any():
+        raise MeasureError("Every diagonal entry must be above 0. Leave flat channels out.")
+    return stack
+
+
+def _require_optimum(problem: Problem) -> None:
+    start = problem.shrunk_matrices()
+    if problem.first_shrinkage > 1e-4 and log_determinant(start) > -math.inf:
+        return
+    scale = np.sqrt(np.einsum("nii->ni", start).real)
+    values = np.linalg.eigvalsh(start / (scale[:, :, None] * scale[:, None, :]))
+    shares = values[:, 0] / values[:, -1]
+    window = int(shares.argmin())
+    if shares[window] < -1e-5:
+        raise MeasureError(
+            f"Matrix {window + 1} has a negative eigenvalue, which no correlation or phase synchrony matrix "
+            "has. For pPLV, pass the complex matrix and not its modulus."
+        )
+    if shares[window] < _SINGULAR:
+        raise MeasureError(
+            f"Matrix {window + 1} is singular, as with an average reference or fewer samples than channels, "
+            "so it has no inverse to find without sparsity. Raise λ."
+        )
