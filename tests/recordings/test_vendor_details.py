@@ -1,5 +1,6 @@
 """What is peculiar to each vendor format, on simulated files."""
 
+import gzip
 import sys
 
 import h5py
@@ -241,3 +242,36 @@ def test_mef3_without_its_library_gives_the_install_line(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pymef.mef_file", None)
     with pytest.raises(RecordingError, match="pip install pymef"):
         read_recording(path)
+
+
+def test_mef3_that_was_removed_after_opening_gives_a_sentence(tmp_path):
+    recording = read_recording(files.write_mef3(tmp_path))
+    next(tmp_path.rglob("K2*.tdat")).unlink()
+    with pytest.raises(RecordingError, match="K2 are damaged or have moved"):
+        recording.read(0, 1)
+
+
+def test_a_type_code_that_would_crash_scipy_is_refused(tmp_path):
+    path = files.write_eeglab(tmp_path)
+    edit(path, b"\x0c\0\0\0\x08\0\0\0\x03", b"\x7f\0\0\0\x08\0\0\0\x03")
+    with pytest.raises(RecordingError, match="cut off or damaged"):
+        read_recording(path)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_damaged_mef3_block_is_refused_and_the_others_are_read(tmp_path):
+    path = files.write_mef3(tmp_path)
+    with next(path.rglob("K2*.tdat")).open("r+b") as file:
+        file.seek(1400)
+        file.write(b"damage")
+    recording = read_recording(path)
+    with pytest.raises(RecordingError, match="K2 are damaged"):
+        recording.read_samples(0, 128)
+    np.testing.assert_array_equal(recording.read(1, 4), COUNTS[:, 256:] / 2)
+
+
+@pytest.mark.parametrize("name", ["r.fif.gz", "R.FIF", "export.bin"])
+def test_fif_is_read_gzipped_and_under_any_name(tmp_path, name):
+    content = files.write_fif(tmp_path).read_bytes()
+    (tmp_path / name).write_bytes(gzip.compress(content) if name.endswith(".gz") else content)
+    np.testing.assert_allclose(read_recording(tmp_path / name).read(0, 4), COUNTS / 2, atol=1e-3)

@@ -24,6 +24,8 @@ from conneeg.recordings.channel_types import valid_position, with_stated_types
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.hdf5_files import TimeMajorSource, refuse_outside_links
+from conneeg.recordings.readers.mat5_checks import check_mat5
+from conneeg.recordings.readers.matrix_sources import ReloadingSource, file_version
 from conneeg.recordings.readers.text_headers import count_samples, find_data_file, stated_rate
 from conneeg.recordings.recording import Annotation, Recording, SampleSource
 from conneeg.recordings.timeline import Timeline, build_timeline
@@ -74,13 +76,14 @@ def _read_fields(path: Path) -> dict[str, Any]:
             data = file.get("EEG/data", file.get("data"))
             if isinstance(data, h5py.Dataset) and data.dtype.kind == "f":
                 inside = (data.name, data.shape)
+    check_mat5(path)
     with warnings.catch_warnings():
         # pymatreader warns of MATLAB objects, which none of these fields hold.
         warnings.simplefilter("ignore", UserWarning)
         loaded = read_mat(
             path, ["EEG", *_FIELDS[bool(inside) :]], _LARGE_UNUSED_FIELDS + ["data"] * bool(inside)
         )
-    fields = dict(loaded.get("EEG", loaded))
+    fields = loaded["EEG"] if isinstance(loaded.get("EEG"), dict) else loaded
     return {**fields, "data": inside} if inside else fields
 
 
@@ -141,7 +144,8 @@ def _open_samples(
         if shape[1:] == (count,):
             return TimeMajorSource(path, name, gains), shape[0], path
     elif (samples := np.atleast_2d(data)).dtype.kind in "iuf" and samples.shape[:-1] == (count,):
-        return ArraySource(samples, gains), samples.shape[1], path
+        source = ReloadingSource(path, log.options, file_version(path), ArraySource(samples, gains))
+        return source, samples.shape[1], path
     raise RecordingError(
         f"The samples of {path.name} do not fit its {count} channels. Save it again from EEGLAB."
     )

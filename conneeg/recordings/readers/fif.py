@@ -1,7 +1,8 @@
 """FIF, also split into parts or gzipped; read with MNE.
 
 Repaired: renamed parts, a cut-off end. Acquisition skips become gaps, and joins end the span.
-Refused: a missing part, epochs and averages. Projectors are not applied.
+Refused: a missing part, epochs and averages. Projectors are not applied. A gzipped file is slow
+to browse, since each read unpacks it from the start.
 """
 
 import gzip

@@ -1,14 +1,15 @@
 """MEF3: a .mefd folder, decompressed by pymef.
 
 Time stamps give the gaps, and each channel is placed by its own. Refused: an encrypted session, and
-one with a missing, cut-off or damaged file, which is named.
+one with a missing, cut-off or damaged file, which is named. So is a read of a block that fails its checksum.
 """
 
 import math
 import threading
+import warnings
 import weakref
-from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,6 @@ from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.binary_headers import decode_fields
 from conneeg.recordings.readers.mef3_checks import checked_files
-from conneeg.recordings.readers.text_headers import stated_rate
 from conneeg.recordings.readers.tracks import Track, join_tracks, piece_heads
 from conneeg.recordings.recording import Annotation, Recording
 from conneeg.recordings.timeline import Timeline
@@ -49,54 +49,62 @@ class _Session:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._metadata: dict[str, Any] | None = None
+        self._edges: dict[str, NDArray[np.int64]] = {}
 
     def __reduce__(self) -> tuple[type, tuple[Path]]:
         return type(self), (self.path,)
 
-    @property
+    @cached_property
+    def files(self) -> list[Path]:
+        return checked_files(self.path)
+
+    @cached_property
     def metadata(self) -> dict[str, Any]:
+        library = _library()
         with _LIBRARY_LOCK:
-            if self._metadata is None:
-                library = _library()
-                checked_files(self.path)
-                self._metadata = library.read_mef_session_metadata(f"{self.path.as_posix()}/", "")
-                weakref.finalize(
-                    self, library.clean_mef_session_metadata, self._metadata["session_specific_metadata"]
+            if not self.files:
+                raise RecordingError(f"{self.path.name} holds no samples. Copy the whole folder again.")
+            metadata: dict[str, Any] = library.read_mef_session_metadata(f"{self.path.as_posix()}/", "")
+        weakref.finalize(self, library.clean_mef_session_metadata, metadata["session_specific_metadata"])
+        return metadata
+
+    def read(self, name: str, first: int, end: int) -> NDArray[np.float64]:
+        """Whole blocks are asked for: the library finds any other sample by a time, which may be off."""
+        failure = RecordingError(f"The samples of {name} are damaged or have moved. Copy the folder again.")
+        with _LIBRARY_LOCK:
+            channel = self.metadata["time_series_channels"][name]
+            if name not in self._edges:
+                self._edges[name] = np.cumsum(
+                    np.append(0, _blocks(channel)["number_of_samples"]), dtype=np.int64
                 )
-            return self._metadata
-
-
-@dataclass(frozen=True, eq=False)
-class _ChannelReader:
-    session: _Session
-    name: str
-
-    def __call__(self, first: int, end: int) -> NDArray[np.float64]:
-        with _LIBRARY_LOCK:
-            channel = self.session.metadata["time_series_channels"][self.name]
-            samples = _library().read_mef_ts_data(channel["channel_specific_metadata"], first, end)
-        if samples is None or len(samples) != end - first:
-            raise RecordingError(
-                f"The samples of {self.name} are damaged or have moved. Copy the folder again."
+            edges = self._edges[name]
+            low, high = (
+                int(edges[edges.searchsorted(first, "right") - 1]),
+                int(edges[edges.searchsorted(end)]),
             )
-        return np.asarray(samples, dtype=np.float64)
+            # The library crashes on a file that has gone.
+            folder = self.path / f"{name}.timd"
+            if not all((folder / f"{one}.segd" / f"{one}.tdat").is_file() for one in channel["segments"]):
+                raise failure
+            # It only warns of a failed checksum, and then gives the next block in that one's place.
+            warnings.filterwarnings("error", category=RuntimeWarning, module=__name__)
+            try:
+                samples = _library().read_mef_ts_data(channel["channel_specific_metadata"], low, high)
+            except (RuntimeError, RuntimeWarning, SystemError) as error:
+                raise failure from error
+        if samples is None or len(samples) != high - low:
+            raise failure
+        return np.asarray(samples[first - low : end - low], dtype=np.float64)
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
     log = ReadLog(options)
     session = _Session(path)
-    stored = session.metadata.get("time_series_channels", {})
-    names = sorted((name for name in stored if len(_blocks(stored[name]))), key=natural_key)
-    if not names:
-        raise RecordingError(f"{path.name} holds no samples. Copy the whole folder again.")
-    if empty := sorted(set(stored) - set(names)):
-        log.note(f"Left out for lack of samples: {listing(empty)}.")
+    stored = session.metadata["time_series_channels"]
+    names = sorted(stored, key=natural_key)
     names.sort(key=lambda name: int(stored[name]["section_2"]["acquisition_channel_number"][0]))
     settings = [stored[name]["section_2"][0] for name in names]
-    rates = [
-        stated_rate(float(one["sampling_frequency"]), "sampling_frequency", path, log) for one in settings
-    ]
+    rates = [float(one["sampling_frequency"]) for one in settings]
     origin = min(int(_blocks(stored[name])["start_time"][0]) for name in names)
     tracks = [_track(session, name, rate, origin) for name, rate in zip(names, rates, strict=True)]
     channels, gains = channels_with_gains(names, [one["units_description"] for one in settings], rates, log)
@@ -110,7 +118,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
         source,
         log,
         format="MEF3",
-        files=checked_files(path),
+        files=session.files,
         annotations=_annotations(session.metadata, origin, timeline, log),
         start=_start(origin / 1e6 + timeline.times[0], int(stored[names[0]]["section_3"]["GMT_offset"][0])),
         mains=mains if mains > 0 else None,
@@ -118,9 +126,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 
 def _blocks(channel: dict[str, Any]) -> NDArray[Any]:
-    segments = channel.get("segments", {})
-    indices = [segments[name]["indices"] for name in sorted(segments)]
-    return np.concatenate(indices) if indices else np.empty(0)
+    segments = channel["segments"]
+    return np.concatenate([segments[name]["indices"] for name in sorted(segments)])
 
 
 def _track(session: _Session, name: str, sfreq: float, origin: int) -> Track:
@@ -128,7 +135,7 @@ def _track(session: _Session, name: str, sfreq: float, origin: int) -> Track:
     times, lengths = (blocks["start_time"] - origin) / 1e6, blocks["number_of_samples"].astype(np.int64)
     heads = piece_heads(times, lengths, sfreq)
     firsts = np.cumsum(lengths) - lengths
-    return Track(sfreq, firsts[heads], times[heads], int(lengths.sum()), _ChannelReader(session, name))
+    return Track(sfreq, firsts[heads], times[heads], int(lengths.sum()), partial(session.read, name))
 
 
 def _factors(names: list[str], settings: list[Any], log: ReadLog) -> list[float]:

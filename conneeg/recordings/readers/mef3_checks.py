@@ -1,8 +1,10 @@
 """Checks on a MEF3 folder before its C library sees it, since that library trusts every size."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.binary import open_samples
@@ -10,10 +12,21 @@ from conneeg.recordings.companions import is_inside
 from conneeg.recordings.readers.binary_headers import layout, read_array
 
 _HEADER = layout(1024, kind=(8, "S4"), version=(13, "u1"), entries=(32, "<i8"), password=(868, "V32"))
-_METADATA = layout(16_384, samples=(8920, "<i8"), blocks=(8928, "<i8"), largest_block=(8944, "<u4"))
-_BLOCK_INDEX = layout(56, position=(0, "<i8"), first=(16, "<i8"), samples=(24, "<u4"), size=(28, "<u4"))
+_METADATA = layout(
+    16_384,
+    sfreq=(8720, "<f8"),
+    first=(8912, "<i8"),
+    samples=(8920, "<i8"),
+    blocks=(8928, "<i8"),
+    largest_block=(8944, "<u4"),
+)
+_BLOCK_INDEX = layout(
+    56, position=(0, "<i8"), time=(8, "<i8"), first=(16, "<i8"), samples=(24, "<u4"), size=(28, "<u4")
+)
 _RECORD_HEADER = layout(24, size=(12, "<u4"))
 _RECORD_INDEX_BYTES = 24
+_LATEST_TIME = 1e16
+_LARGEST_BLOCK = 1 << 26
 
 
 def checked_files(session: Path) -> list[Path]:
@@ -21,18 +34,7 @@ def checked_files(session: Path) -> list[Path]:
     entries = sorted(session.rglob("*"))
     if not all(is_inside(entry, session) for entry in entries if entry.is_symlink()):
         raise RecordingError(f"{session.name} holds a link that leads out of it. Copy the files themselves.")
-    files = []
-    for channel in session.glob("*.timd"):
-        if not any(channel.glob("*.segd")):
-            raise RecordingError(
-                f"{channel.name} is empty. Copy the whole folder again, or take that channel out."
-            )
-    for segment in sorted(session.glob("*.timd/*.segd")):
-        files += _checked_segment(
-            *(segment / (segment.stem + suffix) for suffix in (".tmet", ".tidx", ".tdat"))
-        )
-    if not files:
-        raise RecordingError(f"{session.name} holds no samples. Copy the whole folder again.")
+    files = [file for channel in sorted(session.glob("*.timd")) for file in _checked_channel(channel)]
     for records in sorted(
         {entry.with_suffix(".rdat") for entry in entries if entry.suffix in (".rdat", ".ridx")}
     ):
@@ -56,7 +58,25 @@ def _entry_count(path: Path) -> int:
     return int(header["entries"])
 
 
-def _checked_segment(metadata: Path, index: Path, data: Path) -> list[Path]:
+def _checked_channel(channel: Path) -> list[Path]:
+    files: list[Path] = []
+    n_samples, last_time = 0, -1.0
+    for segment in sorted(channel.glob("*.segd")):
+        metadata, index, data = (segment / (segment.stem + suffix) for suffix in (".tmet", ".tidx", ".tdat"))
+        blocks = _checked_blocks(metadata, index, data, n_samples)
+        # Times are stored negated where an offset hides the date.
+        times = np.abs(blocks["time"].astype(np.float64))
+        _require((np.diff(times, prepend=last_time) > 0).all() and times[-1] < _LATEST_TIME, index)
+        n_samples, last_time = n_samples + int(blocks["samples"].sum()), times[-1]
+        files += [metadata, index, data]
+    if not files:
+        raise RecordingError(
+            f"{channel.name} is empty. Copy the whole folder again, or take that channel out."
+        )
+    return files
+
+
+def _checked_blocks(metadata: Path, index: Path, data: Path, first: int) -> NDArray[Any]:
     _, n_blocks, _ = (_entry_count(path) for path in (metadata, index, data))
     with open_samples(metadata) as file:
         stated = read_array(file, 0, _METADATA)[0]
@@ -64,11 +84,14 @@ def _checked_segment(metadata: Path, index: Path, data: Path) -> list[Path]:
     with open_samples(index) as file:
         blocks = read_array(file, _HEADER.itemsize, _BLOCK_INDEX, n_blocks)
     lengths, sizes = blocks["samples"].astype(np.int64), blocks["size"].astype(np.int64)
-    _require(lengths.sum() == stated["samples"] and lengths.max() <= stated["largest_block"], metadata)
-    _require((np.diff(blocks["first"]) == lengths[:-1]).all(), index)
+    _require((stated["first"], stated["samples"]) == (first, lengths.sum()), metadata)
+    _require(
+        lengths.max() <= stated["largest_block"] < _LARGEST_BLOCK and 1e-6 < stated["sfreq"] < 1e9, metadata
+    )
+    _require((blocks["first"] == np.cumsum(lengths) - lengths).all(), index)
     _require((blocks["position"] == _HEADER.itemsize + np.cumsum(sizes) - sizes).all(), index)
     _require(_HEADER.itemsize + sizes.sum() <= data.stat().st_size, data)
-    return [metadata, index, data]
+    return blocks
 
 
 def _checked_records(records: Path, index: Path) -> list[Path]:
