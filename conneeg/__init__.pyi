@@ -1,8 +1,16 @@
+from .analysis.correlation import correlation_at as correlation_at
+from .analysis.courses import eigen_course as eigen_course
+from .analysis.dimension import integral_at as integral_at
+from .analysis.graph import graph_at as graph_at
 from .analysis.onsets import find_onsets as find_onsets
+from .analysis.settings import Settings as Settings
+from .analysis.settings import default_settings as default_settings
+from .analysis.signals import Signals as Signals
 from .errors import ConneegError as ConneegError
 from .errors import MeasureError as MeasureError
 from .errors import MissingOptionError as MissingOptionError
 from .errors import RecordingError as RecordingError
+from .errors import SettingsError as SettingsError
 from .measures.chance import chance_band as chance_band
 from .measures.chance import genuine_correlation as genuine_correlation
 from .measures.correlation import correlation_matrix as correlation_matrix

@@ -11,6 +11,9 @@ from conneeg.errors import ConneegError
 COMMANDS = {
     "serve": "open the dashboard",
     "info": "describe a recording, with all that was assumed or repaired",
+    "analyze": "compute every measure over whole recordings, into files",
+    "examples": "download a public recording of a real seizure",
+    "reproduce": "recompute the results of the published sources",
     "onsets": "propose seizures, with their channels in order of involvement",
 }
 

@@ -31,3 +31,11 @@ class MeasureError(ConneegError, ValueError):
 
 class SettingsError(ConneegError):
     """A setting is unknown or out of range."""
+
+
+class StoreError(ConneegError):
+    """The server cannot keep or do what was asked."""
+
+
+class NotFoundError(StoreError):
+    """There is no such recording or upload, or none that the asker may see."""

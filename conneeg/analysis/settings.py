@@ -43,23 +43,23 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     montage: MontageKind = "recorded"
-    bad: tuple[Name, ...] = Field((), max_length=2048)
-    edits: tuple[ChannelEdit, ...] = Field((), max_length=2048)
-    grids: tuple[tuple[Name, Annotated[int, Field(ge=0, le=256)]], ...] = Field((), max_length=256)
+    bad: tuple[Name, ...] = Field(default=(), max_length=2048)
+    edits: tuple[ChannelEdit, ...] = Field(default=(), max_length=2048)
+    grids: tuple[tuple[Name, Annotated[int, Field(ge=0, le=256)]], ...] = Field(default=(), max_length=256)
     high_pass: Hertz = 0.5
     low_pass: Hertz = 0.0
     notch: Hertz = 0.0
-    window: float = Field(2.0, ge=0.1, le=60)
-    step: float = Field(1.0, ge=0.05, le=60)
+    window: float = Field(default=2.0, ge=0.1, le=60)
+    step: float = Field(default=1.0, ge=0.05, le=60)
     derivative: bool = False
     band: tuple[Hertz, Hertz] = (13.0, 30.0)
     measure: GraphMeasure = "pplv"
-    sparsity: float = Field(0.3, ge=0, le=1)
-    smoothness: float = Field(1.0, ge=0, le=100)
+    sparsity: float = Field(default=0.3, ge=0, le=1)
+    smoothness: float = Field(default=1.0, ge=0, le=100)
     penalty: Literal["frobenius", "squared", "l1"] = "frobenius"
-    dimension_window: float = Field(10.0, ge=1, le=30)
-    lag: int | None = Field(1, ge=1, le=100)
-    theiler: int | None = Field(None, ge=0, le=2000)
+    dimension_window: float = Field(default=10.0, ge=1, le=30)
+    lag: int | None = Field(default=1, ge=1, le=100)
+    theiler: int | None = Field(default=None, ge=0, le=2000)
 
     def __init__(self, **values: Any) -> None:
         try:

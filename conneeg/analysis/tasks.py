@@ -58,9 +58,14 @@ class Task(Generic[Result]):
 
     def key(self, source: Source) -> str:
         """The same for two tasks exactly when they give the same result."""
-        name = f"{self.function.__module__}.{self.function.__qualname__}"
-        content = dataclasses.replace(source, path=Path())
-        return _digest((METHOD_VERSION, content, name, self.settings.model_dump_json(), self.arguments))
+        return _digest((_family(self.function, self.settings, source), self.arguments))
+
+
+@lru_cache(maxsize=256)
+def _family(function: Callable[..., object], settings: Settings, source: Source) -> str:
+    name = f"{function.__module__}.{function.__qualname__}"
+    content = dataclasses.replace(source, path=Path())
+    return _digest((METHOD_VERSION, content, name, settings.model_dump_json()))
 
 
 def _digest(value: object) -> str:

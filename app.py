@@ -1,0 +1,13 @@
+"""`python app.py` serves the dashboard; a WSGI server imports `app:server`."""
+
+import sys
+
+from conneeg.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main(["serve", *sys.argv[1:]]))
+elif __name__ != "__mp_main__":  # The name under which a worker process imports this file.
+    from conneeg.dashboard.application import create_app
+
+    app = create_app()
+    server = app.server

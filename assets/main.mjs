@@ -1,0 +1,26 @@
+// Dash renders the pages. When an element with data-mount appears, its script takes it over.
+import { mountUploader } from "./modules/uploader.mjs";
+import { mountViewer } from "./modules/viewer.mjs";
+
+const MOUNTS = {
+  uploader: mountUploader,
+  viewer: mountViewer,
+  redirect: (element) => location.replace(element.dataset.to),
+};
+const mounted = new WeakSet();
+
+function mountNew() {
+  for (const element of document.querySelectorAll("[data-mount]")) {
+    if (mounted.has(element)) continue;
+    mounted.add(element);
+    MOUNTS[element.dataset.mount](element);
+  }
+}
+
+// Plotly changes the page all the time, and never adds anything to mount.
+const isByDash = (change) => !change.target.closest?.(".figure");
+new MutationObserver((changes) => changes.some(isByDash) && mountNew()).observe(document.body, {
+  childList: true,
+  subtree: true,
+});
+mountNew();

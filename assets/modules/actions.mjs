@@ -1,0 +1,61 @@
+// What buttons and keys can do.
+import { pause } from "./api.mjs";
+import { byId } from "./dom.mjs";
+import { showHelp } from "./keys.mjs";
+import { firstTime, jumpTo, lastTime, rung, setBaseline, setPage, stepCursor, turnPage } from "./navigation.mjs";
+import { allTraces, pickNeighbour, toggleBad } from "./rows.mjs";
+import { boot, shared, update, view } from "./state.mjs";
+
+export const ACTIONS = {
+  "previous-step": () => stepCursor(-1),
+  "next-step": () => stepCursor(1),
+  "previous-page": () => turnPage(-1),
+  "next-page": () => turnPage(1),
+  "to-start": () => jumpTo(firstTime()),
+  "to-end": () => jumpTo(lastTime()),
+  "previous-mark": () => jumpToMark(-1),
+  "next-mark": () => jumpToMark(1),
+  "previous-channel": () => pickNeighbour(-1),
+  "next-channel": () => pickNeighbour(1),
+  larger: () => changeGain(-1),
+  smaller: () => changeGain(1),
+  "shorter-page": () => setPage(rung(boot.page_seconds, view.page, -1)),
+  "longer-page": () => setPage(rung(boot.page_seconds, view.page, 1)),
+  "toggle-bad": () => allTraces().filter((trace) => trace.name === view.channel && trace.is_brain).forEach(toggleBad),
+  "pin-baseline": () => setBaseline(view.start, view.start + view.page),
+  play,
+  close,
+  help: () => showHelp(),
+};
+
+function changeGain(direction) {
+  const decade = Math.floor(Math.log10(view.gain));
+  const rungs = (power) => boot.gain_steps.map((step) => Number((step * 10 ** power).toPrecision(2)));
+  const ladder = [decade - 1, decade, decade + 1].flatMap(rungs).filter((gain) => gain > 1e-9 && gain < 1e12);
+  update({ gain: rung(ladder, view.gain, direction) });
+}
+
+function jumpToMark(direction) {
+  const onsets = shared.annotations.map(({ onset }) => onset);
+  jumpTo(rung(onsets, view.cursor + (direction * view.step) / 2, direction) - direction * 1e-6);
+}
+
+function close() {
+  if (view.drawer) update({ drawer: "" });
+  else if (view.enlarged) update({ enlarged: "" });
+  else update({ pair: null, eigen: null });
+}
+
+let playing = null;
+async function play() {
+  const mine = (playing = playing ? null : {});
+  const show = () => Object.assign(byId("play"), { textContent: playing ? "❚❚" : "▶", ariaPressed: Boolean(playing) });
+  show();
+  while (mine && playing === mine) {
+    const before = view.cursor;
+    stepCursor(1);
+    if (view.cursor === before) playing = null;
+    else await pause(1000 * view.step);
+  }
+  show();
+}

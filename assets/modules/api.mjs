@@ -1,0 +1,50 @@
+// Requests to the server's routes.
+export const dashConfig = JSON.parse(document.getElementById("_dash-config").textContent);
+
+export class Unreachable extends Error {}
+
+export async function request(method, path, body, signal) {
+  const isJson = body !== undefined && !(body instanceof Blob);
+  let response;
+  try {
+    response = await fetch(`${dashConfig.requests_pathname_prefix}api/${path}`, {
+      method,
+      signal,
+      body: isJson ? JSON.stringify(body) : body,
+      headers: isJson ? { "Content-Type": "application/json" } : {},
+    });
+    if (response.ok) {
+      const isBinary = response.headers.get("Content-Type") === "application/octet-stream";
+      return await (isBinary ? response.arrayBuffer() : response.json());
+    }
+  } catch (error) {
+    throw signal?.aborted ? error : new Unreachable("The server cannot be reached. Trying again…");
+  }
+  const reason = (await response.json().catch(() => ({}))).error;
+  const isPassing = !reason && [502, 503, 504].includes(response.status);
+  if (isPassing) throw new Unreachable("The server does not answer. Trying again…");
+  throw new Error(reason ?? `The server refused this (status ${response.status}).`);
+}
+
+/** The numbers of an array that the server packed as Plotly does. */
+export function unpack({ bdata }) {
+  const text = atob(bdata);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return new Float32Array(bytes.buffer);
+}
+
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** Repeats a request for as long as the server cannot be reached. */
+export async function persistently(ask, onWaiting) {
+  for (;;) {
+    try {
+      return await ask();
+    } catch (error) {
+      if (!(error instanceof Unreachable)) throw error;
+      onWaiting?.(error);
+      await pause(1000);
+    }
+  }
+}

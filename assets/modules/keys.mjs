@@ -1,0 +1,59 @@
+// The keyboard, and the help that lists it.
+import { ACTIONS } from "./actions.mjs";
+import { byId, element } from "./dom.mjs";
+
+/** How the keys are shown, what they do, and the action of each. */
+const KEYS = [
+  ["← →", "Move the cursor one step", { ArrowLeft: "previous-step", ArrowRight: "next-step" }],
+  ["Shift ← →", "Turn the page", { "Shift+ArrowLeft": "previous-page", "Shift+ArrowRight": "next-page" }],
+  ["PgUp PgDn", "Turn the page", { PageUp: "previous-page", PageDown: "next-page" }],
+  ["Home End", "Go to the start or the end", { Home: "to-start", End: "to-end" }],
+  ["P N", "Go to the previous or next mark", { p: "previous-mark", n: "next-mark" }],
+  ["Space", "Play or pause", { " ": "play" }],
+  ["↑ ↓", "Pick the channel above or below", { ArrowUp: "previous-channel", ArrowDown: "next-channel" }],
+  ["+ −", "Larger or smaller traces", { "+": "larger", "=": "larger", "-": "smaller" }],
+  [", .", "Fewer or more seconds per page", { ",": "shorter-page", ".": "longer-page" }],
+  ["X", "Mark the picked channel bad, or good again", { x: "toggle-bad" }],
+  ["B", "Use this page as the baseline", { b: "pin-baseline" }],
+  ["Esc", "Close the drawer or the large panel; drop the picks", { Escape: "close" }],
+  ["?", "This help", { "?": "help" }],
+];
+const MOUSE = [
+  ["Wheel or drag", "Scroll through time"],
+  ["Drag the blue band", "Move the analysis window"],
+  ["Shift + wheel", "Scroll through the channels"],
+  ["Ctrl + wheel", "Change the seconds per page"],
+  ["Shift + drag", "Choose the baseline, on the traces or the overview"],
+  ["Click", "Pick a trace, a matrix cell, an edge or an eigenvalue"],
+  ["Click a label's dot", "Mark that channel bad, or good again"],
+];
+
+/** Adds an action for buttons, and if `key` is given also to the keyboard and the help. */
+export function addAction(name, run, key, description) {
+  ACTIONS[name] = run;
+  if (key) KEYS.splice(-2, 0, [key.toUpperCase(), description, { [key]: name }]);
+}
+
+export function followKeys() {
+  document.addEventListener("keydown", (event) => {
+    const { key, target } = event;
+    const isTyping = target.matches("input:not([type=checkbox]), textarea, select, [role=slider]");
+    const isPressing = key === " " && target.matches("button, input, summary");
+    if (isTyping || isPressing || event.ctrlKey || event.metaKey || event.altKey || target.closest("dialog")) return;
+    const name = key.length === 1 ? key.toLowerCase() : (event.shiftKey ? "Shift+" : "") + key;
+    const action = KEYS.map(([, , actions]) => actions[name]).find(Boolean);
+    if (!action) return;
+    event.preventDefault();
+    ACTIONS[action]();
+  });
+}
+
+export function showHelp() {
+  const list = (title, rows) => {
+    const entries = rows.flatMap(([how, what]) => [element("dt", {}, how), element("dd", {}, what)]);
+    return element("section", {}, element("h2", {}, title), element("dl", {}, ...entries));
+  };
+  const closing = element("form", { method: "dialog" }, element("button", {}, "Close"));
+  const dialog = byId("help") ?? element("dialog", { id: "help" }, list("Keys", KEYS), list("Mouse", MOUSE), closing);
+  document.body.appendChild(dialog).showModal();
+}

@@ -1,0 +1,34 @@
+// Fetches the montage's traces, and keeps the picks valid when the montage changes.
+import { persistently } from "./api.mjs";
+import { toast } from "./dom.mjs";
+import { placeCursor } from "./navigation.mjs";
+import { ask, boot, keyOf, same, share, shared, update, view, watch } from "./state.mjs";
+
+export const hasCurrentOutline = () => shared.outline?.key === keyOf(boot.montage_fields);
+
+export function followOutline() {
+  const fields = [...boot.montage_fields, "window", "step"];
+  watch(fields, async () => {
+    const asked = keyOf(fields);
+    const outline = await persistently(() => ask("outline")).catch((error) => {
+      return { traces: [], stretches: [], notices: [], reason: error.message };
+    });
+    if (asked !== keyOf(fields)) return;
+    const before = shared.outline;
+    share("outline", { ...outline, key: keyOf(boot.montage_fields), step: view.step });
+    if (outline.reason) return;
+    if (before) carryPicks(before.traces, outline.traces);
+    if (outline.notices.length && !same(outline.notices, before?.notices)) toast(outline.notices.join(" "));
+    placeCursor(view.cursor);
+  });
+}
+
+function carryPicks(before, after) {
+  const exists = (name) => after.some((trace) => trace.name === name);
+  if (view.pair && !view.pair.every(exists)) update({ pair: null });
+  if (exists(view.channel)) return;
+  const contact = before.find((trace) => trace.name === view.channel)?.sources[0];
+  const heir =
+    after.find((trace) => trace.sources[0] === contact) ?? after.find((trace) => trace.sources.includes(contact));
+  update({ channel: (heir ?? after[0]).name });
+}

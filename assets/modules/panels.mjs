@@ -1,0 +1,107 @@
+// Fetches the panels' figures: first for the view on screen, then for where the user is heading.
+import { pause, Unreachable } from "./api.mjs";
+import { byId } from "./dom.mjs";
+import { firstTime, lastTime, tidy } from "./navigation.mjs";
+import { Panel } from "./panel.mjs";
+import { loadPlotly } from "./plotly.mjs";
+import { ask, boot, view, watch } from "./state.mjs";
+
+const MOST_KEPT = 80;
+const RETRY_MS = 1500;
+
+export const panels = [];
+const kept = new Map();
+let round = new AbortController();
+let isAsking = false;
+let lastCursor = 0;
+let direction = 1;
+
+export function mountPanels() {
+  loadPlotly();
+  panels.push(...Object.keys(boot.panels).map((id) => new Panel(id)));
+  watch(["enlarged"], () => {
+    byId("viewer").dataset.enlarged = view.enlarged;
+    for (const panel of panels) panel.root.hidden = !panel.isVisible;
+  });
+  watch(["theme"], () => panels.forEach((panel) => panel.redraw()));
+  watch(["*"], follow);
+}
+
+function follow() {
+  const outdated = panels.filter((panel) => panel.outdate());
+  if (!outdated.length) return;
+  direction = Math.sign(view.cursor - lastCursor) || direction;
+  lastCursor = view.cursor;
+  for (const panel of outdated) if (kept.has(panel.key)) panel.show(kept.get(panel.key));
+  round.abort();
+  round = new AbortController();
+  fetchAll();
+}
+
+async function fetchAll() {
+  if (isAsking) return;
+  isAsking = true;
+  let signal;
+  while (signal !== round.signal) {
+    signal = round.signal;
+    try {
+      await fetchShown(signal);
+      await fetchAhead(signal);
+    } catch (error) {
+      if (!signal.aborted) showFailure(error);
+    }
+  }
+  isAsking = false;
+}
+
+async function fetchShown(signal) {
+  for (let isRepeat = false; !signal.aborted && panels.some((panel) => panel.isWaiting); isRepeat = true) {
+    const waiting = panels.filter((panel) => panel.isWaiting);
+    // The first request is not cancelled: waiting for it keeps a held key from flooding the server.
+    const answers = await fetchPanels(waiting, {}, { is_repeat: isRepeat, signal: isRepeat ? signal : undefined });
+    for (const { panel, key, answer } of answers) if (panel.key === key && panel.isWaiting) panel.show(answer);
+  }
+}
+
+async function fetchAhead(signal) {
+  const pageSteps = Math.max(1, Math.round(view.page / view.step));
+  const looks = [direction, 2 * direction, -direction, pageSteps * direction];
+  for (const [index, steps] of looks.entries()) {
+    const changes = { cursor: tidy(view.cursor + steps * view.step) };
+    if (changes.cursor < firstTime() || changes.cursor > lastTime()) continue;
+    for (let isRepeat = false; !signal.aborted; isRepeat = true) {
+      const lacking = panels.filter((panel) => panel.isVisible && !kept.has(panel.keyFor(changes)));
+      if (!lacking.length) break;
+      // Not cancelled either, for the user's next step is most likely the one it fetches.
+      const asked = fetchPanels(lacking, changes, { ahead: index + 1, is_repeat: isRepeat, signal: isRepeat ? signal : undefined });
+      const answers = await asked.catch(() => []);
+      for (const { panel, key } of answers) if (panel.key === key && panel.isWaiting && kept.has(key)) panel.show(kept.get(key));
+      if (!answers.some(({ answer }) => answer.state === "pending")) break;
+    }
+  }
+}
+
+async function fetchPanels(some, changes, options) {
+  const keys = some.map((panel) => panel.keyFor(changes));
+  const answers = await ask("panels", { changes, panels: some.map((panel) => panel.id), ...options });
+  return some.map((panel, index) => {
+    const answer = answers[panel.id];
+    if (answer.state === "final" || answer.is_lasting) keep(keys[index], answer);
+    return { panel, key: keys[index], answer };
+  });
+}
+
+function keep(key, answer) {
+  kept.delete(key);
+  kept.set(key, answer);
+  if (kept.size > MOST_KEPT) kept.delete(kept.keys().next().value);
+}
+
+async function showFailure(error) {
+  const waiting = panels.filter((panel) => panel.isWaiting);
+  for (const panel of waiting) panel.show({ state: "failed", reason: error.message });
+  if (!(error instanceof Unreachable)) return;
+  await pause(RETRY_MS);
+  for (const panel of waiting) if (panel.answer?.state === "failed") panel.key = "";
+  follow();
+}

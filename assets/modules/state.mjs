@@ -1,0 +1,41 @@
+// The view, which is the whole state of the screen, and what else its parts tell each other.
+import { request } from "./api.mjs";
+
+export const boot = {};
+export const view = {};
+/** outline: the montage's traces; annotations; extras: what the panels add to the traces. */
+export const shared = { outline: null, annotations: [], extras: {}, brush: null };
+
+const tab = Math.random().toString(36).slice(2);
+const watchers = [];
+
+export const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
+
+/** Calls `listener` now, and whenever a named field of the view or of `shared` changes; "*" is the view. */
+export function watch(names, listener) {
+  watchers.push({ names: new Set(names), listener });
+  listener();
+}
+
+export function announce(...changed) {
+  for (const { names, listener } of watchers) if (changed.some((name) => names.has(name))) listener();
+}
+
+export function update(patch) {
+  const changed = Object.keys(patch).filter((name) => !same(view[name], patch[name]));
+  Object.assign(view, patch);
+  if (changed.length) announce("*", ...changed);
+}
+
+export function share(name, value) {
+  shared[name] = value;
+  announce(name);
+}
+
+/** Equal for two moments exactly when these fields of the view are. */
+export const keyOf = (names) => JSON.stringify(names.map((name) => view[name]));
+
+/** Asks one of the recording's routes about the view, with `changes` made to it. */
+export function ask(route, { changes = {}, signal, ...more } = {}) {
+  return request("POST", `${boot.handle}/${route}`, { view: { ...view, ...changes }, tab, ...more }, signal);
+}

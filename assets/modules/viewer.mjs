@@ -1,0 +1,42 @@
+// Starts the main screen.
+import { followViewInAddress } from "./address.mjs";
+import { mountChannelTable } from "./channel_table.mjs";
+import { mountControls } from "./controls.mjs";
+import { mountCourses } from "./courses.mjs";
+import { byId } from "./dom.mjs";
+import { mountExports } from "./exports.mjs";
+import { followKeys } from "./keys.mjs";
+import { mountLabels } from "./labels.mjs";
+import { mountMarks } from "./marks.mjs";
+import { followOutline } from "./outline.mjs";
+import { mountOverview } from "./overview.mjs";
+import { mountPanels } from "./panels.mjs";
+import { boot, view, watch } from "./state.mjs";
+import { formatTime } from "./time_axis.mjs";
+import { mountTraces } from "./traces.mjs";
+
+export function mountViewer(root) {
+  Object.assign(boot, JSON.parse(root.dataset.boot));
+  Object.assign(view, boot.view);
+  document.title = `${boot.title} · conneeg`;
+  followOutline();
+  mountTraces();
+  mountLabels();
+  mountPanels();
+  mountCourses();
+  mountOverview();
+  mountControls(root);
+  mountMarks();
+  mountExports();
+  mountChannelTable();
+  followKeys();
+  followViewInAddress();
+  watch(["drawer"], () => {
+    byId("drawer").hidden = !view.drawer;
+    for (const tab of root.querySelectorAll("[data-tab]")) tab.hidden = tab.dataset.tab !== view.drawer;
+  });
+  watch(["cursor", "window"], () => {
+    const edges = [-0.5, 0.5].map((side) => formatTime(view.cursor + side * view.window));
+    byId("position").textContent = `Window ${edges.join(" – ")}`;
+  });
+}

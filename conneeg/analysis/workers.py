@@ -1,0 +1,45 @@
+"""Local worker processes that live on between tasks."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from concurrent.futures import Executor, ProcessPoolExecutor
+
+from threadpoolctl import threadpool_limits
+
+from conneeg.measures.parallel import set_thread_count
+
+_NICENESS = 5
+
+
+def make_executor(workers: int, scheduler: str = "") -> Executor:
+    return local_pool(workers)
+
+
+def local_pool(workers: int) -> ProcessPoolExecutor:
+    """One core a worker, at a lower priority than the process that answers the user."""
+    # Forking would copy the locks of the server's threads, and Windows cannot do it.
+    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_local_worker)
+
+
+def use_one_core() -> None:
+    """Keep this process from competing with its fellow workers."""
+    import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, which must be loaded to be limited)
+
+    set_thread_count(1)
+    threadpool_limits(1)
+
+
+def _prepare_local_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    use_one_core()
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,0 +1,49 @@
+"""The side drawer. The page's script fills the lists of marks and channels, which can be long."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from conneeg.dashboard import controls
+from conneeg.dashboard.access import address
+from conneeg.dashboard.scene import Scene
+
+
+def drawer(scene: Scene) -> Component:
+    tabs = {"marks": ("Marks", None), "channels": ("Channels", None), "file": ("File", _file_tab(scene))}
+    header = html.Header(
+        [
+            *(controls.switch("drawer", title, title, name, name) for name, (title, _) in tabs.items()),
+            controls.action("close", "✕", "", className="quiet", **controls.labelled("Close the drawer")),
+        ]
+    )
+    bodies = [
+        html.Section(content, id=f"{name}-tab", **controls.data(tab=name))
+        for name, (_, content) in tabs.items()
+    ]
+    return html.Aside([header, *bodies], id="drawer", hidden=True)
+
+
+def _file_tab(scene: Scene) -> list[Component]:
+    recording = scene.recording
+    brain = sum(channel.is_brain for channel in recording.channels)
+    facts = {
+        "Format": recording.format,
+        "Channels": f"{brain} brain, {len(recording.channels) - brain} other",
+        "Sampling rate": f"{recording.sfreq:.6g} Hz",
+        "Duration": f"{recording.duration:.6g} s",
+        "Gaps": str(len(recording.segments) - 1),
+        "Start": f"{recording.start:%Y-%m-%d %H:%M:%S}" if recording.start else "unknown",
+    }
+    notices = [html.Li(notice) for notice in recording.notices]
+    return [
+        html.Dl([part for name, value in facts.items() for part in (html.Dt(name), html.Dd(value))]),
+        html.H3("Assumed, repaired or set aside"),
+        html.Ul(notices, id="notices", className="notices"),
+        html.Ul(id="annotation-notices", className="notices"),
+        html.P("Nothing.", className="if-no-notices"),
+        html.A(
+            "Change how the file is read",
+            href=address(f"r/{scene.opened.handle}/reading"),
+            className="button",
+        ),
+    ]

@@ -1,0 +1,31 @@
+"""What the plain pages share."""
+
+from collections.abc import Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from conneeg.dashboard.access import address
+
+
+def wordmark() -> Component:
+    return html.A("conneeg", href=address(), className="wordmark", title="Start page")
+
+
+def simulated_badge() -> Component:
+    return html.Span("Simulated", className="badge", title="Made by a model, not recorded from a patient")
+
+
+def sheet(*content: Component) -> Component:
+    return html.Main([html.Header(wordmark()), *content], className="sheet")
+
+
+def problem_page(reason: str, ways_out: Sequence[tuple[str, str]] = ()) -> Component:
+    """`ways_out` are labels with the paths they lead to."""
+    links = [
+        html.A(label, href=address(path), className="button")
+        for label, path in (*ways_out, ("Start page", ""))
+    ]
+    return sheet(
+        html.H1("This cannot be opened"), html.P(reason, role="alert"), html.Div(links, className="buttons")
+    )

@@ -1,0 +1,56 @@
+"""From an address to its page. The address is read once; the viewer then rewrites it in place."""
+
+from enum import StrEnum
+
+from dash import Dash, Input, Output, State, dcc, html
+from dash.development.base_component import Component
+
+from conneeg.dashboard import controls
+from conneeg.dashboard.access import address, current_owner, open_handle, owned_entry, services
+from conneeg.dashboard.pages import reading, start, viewer
+from conneeg.dashboard.pages.frame import problem_page
+from conneeg.errors import ConneegError, NotFoundError, RecordingError, SettingsError
+
+
+class Id(StrEnum):
+    ADDRESS = "address"
+    PAGE = "page"
+
+
+def register(app: Dash) -> None:
+    app.layout = html.Div([dcc.Location(id=Id.ADDRESS), html.Div(id=Id.PAGE)])
+    start.register(app)
+    reading.register(app)
+
+    @app.callback(Output(Id.PAGE, "children"), Input(Id.ADDRESS, "pathname"), State(Id.ADDRESS, "search"))
+    def show(pathname: str, query: str | None) -> Component:
+        try:
+            return _page(
+                [part for part in f"{pathname}/".removeprefix(address()).split("/") if part], query or ""
+            )
+        except ConneegError as error:
+            return problem_page(str(error))
+
+
+def _page(parts: list[str], query: str) -> Component:
+    match parts:
+        case []:
+            return start.layout()
+        case ["demo"]:
+            entry = services().library.add_demo(current_owner())
+            return html.Div(**controls.data(mount="redirect", to=address(f"r/{entry.id}{query}")))
+        case ["r", handle]:
+            return _recording_page(handle, query)
+        case ["r", handle, "reading"]:
+            return reading.layout(owned_entry(handle))
+    raise NotFoundError("There is no page at this address.")
+
+
+def _recording_page(handle: str, query: str) -> Component:
+    entry = owned_entry(handle)
+    if not entry.is_confirmed:
+        return reading.layout(entry)
+    try:
+        return viewer.layout(open_handle(handle), query)
+    except (SettingsError, RecordingError) as error:
+        return problem_page(str(error), [("Open the recording at its start", f"r/{handle}")] if query else [])

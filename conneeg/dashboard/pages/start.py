@@ -1,0 +1,119 @@
+"""The start page: drop a file, open the demo, or reopen a recording."""
+
+from enum import StrEnum
+
+from dash import ALL, Dash, Input, Output, ctx, dcc, html, no_update
+from dash.development.base_component import Component
+
+from conneeg.dashboard import controls
+from conneeg.dashboard.access import address, current_owner, owned_entry, services
+from conneeg.dashboard.pages.frame import sheet, simulated_badge
+from conneeg.errors import ConneegError
+from conneeg.store.library import Entry
+
+FORMATS = (
+    "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, Nicolet, Micromed, Blackrock, Neuralynx, "
+    "MEF3, NWB, MATLAB, NumPy or text. Several files, a folder or a zip where a format needs them."
+)
+
+
+class Id(StrEnum):
+    RECENT = "recent"
+    REMOVE = "remove"
+
+
+def layout() -> Component:
+    return sheet(
+        html.H1("Intracranial EEG, beside its connectivity"),
+        html.P(
+            "Scroll through a recording while its correlation matrix, eigenvalues, phase-locking graph and "
+            "correlation dimension follow the cursor.",
+            className="lead",
+        ),
+        _drop_zone(),
+        html.Div(className="cards", children=[_demo_card(), _lessons_card()]),
+        html.Section(_recent(), id=Id.RECENT),
+        html.Footer("conneeg is for research and teaching. It is not a medical device."),
+    )
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Output(Id.RECENT, "children"), Input({Id.REMOVE: ALL}, "submit_n_clicks"), prevent_initial_call=True
+    )
+    def remove(_: list[int | None]) -> object:
+        if not (isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]):
+            return no_update
+        try:
+            services().delete(owned_entry(ctx.triggered_id[Id.REMOVE]))
+        except ConneegError as error:
+            return [html.P(str(error), role="alert", className="problem"), *_recent()]
+        return _recent()
+
+
+def _drop_zone() -> Component:
+    choosing = html.Div(
+        [
+            html.Strong("Drop a recording here"),
+            html.Div(
+                [
+                    html.Button("Choose files", id="choose-files", className="primary"),
+                    html.Button("Choose a folder", id="choose-folder"),
+                ],
+                className="buttons",
+            ),
+            html.P(FORMATS),
+        ],
+        className="choosing",
+    )
+    sending = html.Div(
+        [
+            html.Strong(id="upload-name"),
+            html.Progress(id="upload-progress", max="1"),
+            html.P(id="upload-status", role="status"),
+            html.Button("Cancel", id="cancel-upload"),
+        ],
+        className="sending",
+    )
+    problem = html.P(id="upload-problem", role="alert", className="problem")
+    return html.Div([choosing, sending, problem], id="drop-zone", **controls.data(mount="uploader"))
+
+
+def _demo_card() -> Component:
+    words = "Two minutes on depth electrodes: background, focal fast onset, spread, clonic phase and end."
+    return html.A(
+        [html.Strong(["Open the demo ", simulated_badge()]), html.Span(words)],
+        href=address("demo"),
+        id="demo",
+    )
+
+
+def _lessons_card() -> Component:
+    words = "From Pearson's coefficient to the correlation dimension, with sliders, and a homework."
+    return html.A([html.Strong("Learn the methods"), html.Span(words)], href=address("learn"))
+
+
+def _recent() -> list[Component]:
+    entries = services().library.recent(current_owner())
+    return (
+        [html.H2("Recent recordings"), html.Ul([_recent_row(entry) for entry in entries])] if entries else []
+    )
+
+
+def _recent_row(entry: Entry) -> Component:
+    query = f"?{entry.last_view}" if entry.last_view else ""
+    name: list[str | Component] = (
+        [entry.name, " ", simulated_badge()] if entry.origin == "demo" else [entry.name]
+    )
+    fate = "The uploaded copy is deleted" if entry.origin == "upload" else "The file stays where it is"
+    return html.Li(
+        [
+            html.A(name, href=address(f"r/{entry.id}{query}")),
+            html.Span(entry.summary if entry.is_confirmed else "Waits for your answer on how to read it"),
+            dcc.ConfirmDialogProvider(
+                html.Button("Remove", className="quiet"),
+                id={Id.REMOVE.value: entry.id},
+                message=f"Remove {entry.name}? {fate}; its results, marks and links are deleted.",
+            ),
+        ]
+    )

@@ -1,0 +1,133 @@
+"""The main screen: traces, time courses and the linked panels."""
+
+import json
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from conneeg.analysis.settings import MONTAGE_FIELDS, SIGNAL_FIELDS
+from conneeg.dashboard import controls, figures
+from conneeg.dashboard.access import Opened
+from conneeg.dashboard.first_view import GAIN_STEPS, view_from_query
+from conneeg.dashboard.pages.drawer import drawer
+from conneeg.dashboard.pages.toolbar import PAGE_SECONDS, toolbar
+from conneeg.dashboard.panels import PANELS
+from conneeg.dashboard.panels.panel import TRACE_FIELDS, Panel
+from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.view import LINK_VERSION, MAX_BASELINE_SECONDS, View
+
+
+def layout(opened: Opened, query: str) -> Component:
+    scene = Scene(opened, view_from_query(opened.recording, query))
+    return html.Div(
+        [
+            toolbar(scene),
+            html.Div(html.Canvas(), id="overview", title="Click or drag to jump; turn the wheel to zoom"),
+            html.Main(
+                [
+                    _signals(),
+                    html.Div([_panel(scene, panel) for panel in PANELS.values()], id="panels"),
+                    drawer(scene),
+                ]
+            ),
+        ],
+        id="viewer",
+        **controls.data(enlarged=scene.view.enlarged, mount="viewer", boot=json.dumps(_boot(scene))),
+    )
+
+
+def _signals() -> Component:
+    traces = html.Div(
+        [
+            html.Div(id="labels"),
+            html.Div(
+                [html.Canvas(), html.Canvas(), html.P(className="reason", role="alert")], className="plot"
+            ),
+            html.Div(html.Div(), id="row-scroll"),
+        ],
+        id="traces",
+    )
+    transport = html.Div(
+        [
+            controls.action("previous-page", "«", "", **controls.labelled("Previous page (PgUp)")),
+            controls.action("play", "▶", "", id="play", **controls.labelled("Play or pause (Space)")),
+            controls.action("next-page", "»", "", **controls.labelled("Next page (PgDn)")),
+            html.Span(id="position"),
+            html.Span(id="course-note"),
+            controls.action("pin-baseline", "Set", "Use this page as the baseline (B), or Shift-drag a span"),
+            controls.switch("negative_up", "− up", "Draw negative voltages upwards"),
+            controls.action("theme", "◐", "", **controls.labelled("Light or dark (D)")),
+            controls.action(
+                "present", "Aa", "", **controls.labelled("Large type and lines, for a projector (L)")
+            ),
+        ],
+        id="transport",
+    )
+    return html.Div([traces, html.Div(html.Canvas(), id="courses"), transport], id="signals")
+
+
+def _panel(scene: Scene, panel: Panel) -> Component:
+    has_positions = any(trace.position for trace in scene.traces.values())
+    faces = {name: face.title for name, face in panel.faces.items() if name != "positions" or has_positions}
+    header = html.Header(
+        [
+            html.H2(panel.title),
+            *panel.controls(scene),
+            controls.choice(f"{panel.id}_face", "", faces, "What this panel shows")
+            if len(faces) > 1
+            else None,
+            controls.switch(
+                "enlarged",
+                "⤢",
+                "",
+                panel.id,
+                "",
+                className="quiet",
+                **controls.labelled(f"Enlarge: {panel.title}"),
+            ),
+        ]
+    )
+    stage = [
+        html.Div(className="figure"),
+        html.P(className="reason", role="alert"),
+        html.Div(className="status"),
+    ]
+    return html.Section(
+        [
+            header,
+            html.Div(panel.more_controls(scene), className="more"),
+            html.P(className="explanation"),
+            html.Div(stage, className="stage"),
+            html.Footer([html.P(className="summary"), html.P(className="warnings")]),
+        ],
+        id=panel.id,
+        className="panel",
+    )
+
+
+def _boot(scene: Scene) -> dict[str, Any]:
+    """All that the page's script must know, so that it repeats none of it."""
+    own = {name: {f"{name}_face", *panel.own_fields} for name, panel in PANELS.items()}
+    panels = {
+        name: {
+            "ignores": sorted(set(TRACE_FIELDS).union(*own.values()) - own[name]),
+            "explanations": {face_name: face.explanation for face_name, face in panel.faces.items()},
+        }
+        for name, panel in PANELS.items()
+    }
+    return {
+        "handle": scene.opened.handle,
+        "title": scene.opened.title,
+        "view": scene.view.plain(),
+        "defaults": View().plain(),
+        "link_version": LINK_VERSION,
+        "segments": scene.recording.segments,
+        "panels": panels,
+        "montage_fields": MONTAGE_FIELDS,
+        "signal_fields": SIGNAL_FIELDS,
+        "gain_steps": GAIN_STEPS,
+        "page_seconds": PAGE_SECONDS,
+        "max_baseline": MAX_BASELINE_SECONDS,
+        "diverging": figures.DIVERGING,
+    }

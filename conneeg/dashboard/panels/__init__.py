@@ -1,0 +1,5 @@
+"""The linked panels: one module each."""
+
+from conneeg.dashboard.panels import correlation, dimension, graph, spectrum
+
+PANELS = {module.PANEL.id: module.PANEL for module in (correlation, spectrum, graph, dimension)}

@@ -1,0 +1,116 @@
+"""The correlation integrals of the picked channel, and its dimension."""
+
+import numpy as np
+from dash.development.base_component import Component
+
+from conneeg.analysis.dimension import ChannelIntegral, integral_at
+from conneeg.analysis.settings import DIMENSION_FIELDS
+from conneeg.dashboard import controls
+from conneeg.dashboard.panels.integral_figures import KERNELS, curves_figure, distances_figure
+from conneeg.dashboard.panels.panel import Drawing, Face, Panel, Rows
+from conneeg.dashboard.scene import Scene
+from conneeg.measures.correlation_integral import CorrelationIntegral, pair_distances
+from conneeg.measures.dimension import correlation_dimension
+from conneeg.store.jobs import Priority
+
+# Upadhyaya and Yagi's r = 0.003 for 4097 samples. Normalized distances shrink as one over the length.
+PAPER_RADIUS_TIMES_SAMPLES = 0.003 * 4097
+_AXIS_TIMES_SAMPLES = (0.01, 40.0)
+_MOMENTS = 160
+_OFFSET_WARNING = "With the high-pass off, the signal's DC offset shifts these curves along r."
+
+
+def integral_of(scene: Scene) -> ChannelIntegral:
+    task = scene.task(integral_at, DIMENSION_FIELDS, scene.view.cursor, scene.channel)
+    return scene.later(task, Priority.QUICK)
+
+
+def draw_curves(scene: Scene) -> Drawing:
+    view, result = scene.view, integral_of(scene)
+    fits = {kernel: correlation_dimension(result.integral, kernel, view.fit_range) for kernel in KERNELS}
+    verdict = fits[view.kernel].verdict.rstrip(".")
+    return Drawing(
+        curves_figure(result.integral, fits, radius_axis(result)),
+        f"{_subject(scene, result)}: {verdict}{' (your fit range)' if view.fit_range else ''}",
+        lambda: _rows(result.integral),
+        f"dimension = {_python(scene)}.integral",
+        [] if view.high_pass else [_OFFSET_WARNING],
+        {"span": result.span, "channel": result.channel},
+    )
+
+
+def draw_distances(scene: Scene) -> Drawing:
+    view, result = scene.view, integral_of(scene)
+    pairs = pair_distances(result.signal, view.embedding, result.lag, size=_MOMENTS)
+    times = result.span[0] + pairs.indices / result.sfreq
+    radius = view.radius or PAPER_RADIUS_TIMES_SAMPLES / len(result.signal)
+    return Drawing(
+        distances_figure(pairs.distances, times, radius),
+        f"{_subject(scene, result)}: m = {view.embedding}, r = {radius:.2g}, {len(times)} moments",
+        lambda: [["time (s)", *times], *np.column_stack([times, pairs.distances]).tolist()],
+        f"trace = {_python(scene)}\n"
+        f"dimension = conneeg.pair_distances(trace.signal, {view.embedding}, trace.lag, size={_MOMENTS}).distances",
+        extras={"span": result.span, "channel": result.channel},
+    )
+
+
+def radius_axis(result: ChannelIntegral) -> tuple[float, float]:
+    """The same for every window of a length, unless the curves would fall outside it."""
+    low, high = (bound / len(result.signal) for bound in _AXIS_TIMES_SAMPLES)
+    radii = result.integral.radii
+    return (low, high) if 3 * low > radii.min() > low / 3 else (radii.min(), radii.max())
+
+
+def _python(scene: Scene) -> str:
+    return f"conneeg.integral_at(recording, settings, {scene.view.cursor}, {scene.channel!r})"
+
+
+def _subject(scene: Scene, result: ChannelIntegral) -> str:
+    return f"{scene.traces[result.channel].label}, {result.span[0]:.1f}–{result.span[1]:.1f} s"
+
+
+def _rows(integral: CorrelationIntegral) -> Rows:
+    yield ["m", "r", "classic", "modified"]
+    for row, (classic, modified) in enumerate(zip(integral.classic, integral.modified, strict=True)):
+        yield from ([row + 1, *values] for values in zip(integral.radii, classic, modified, strict=True))
+
+
+def _more_controls(scene: Scene) -> list[Component]:
+    lengths = {seconds: f"{seconds:g} s" for seconds in (2, 5, 10, 15, 20, 23.6, 30)}
+    return [
+        controls.choice("dimension_window", "Signal", lengths, "Seconds of signal around the cursor", "s"),
+        controls.number(
+            "lag", "Lag", "Samples between coordinates; blank takes the autocorrelation's", empty="auto"
+        ),
+        controls.number(
+            "theiler", "Theiler", "Pairs this few samples apart are left out; the paper uses 0", empty="auto"
+        ),
+        controls.choice(
+            "kernel", "Verdict from", {kernel: kernel for kernel in KERNELS}, "The integral that is judged"
+        ),
+        controls.switch(
+            "fit_range", "Automatic fit range", "Drag across the curves to choose your own", None, None
+        ),
+        controls.number("embedding", "Heatmap m", "Embedding dimension of the pair distances"),
+        controls.number("radius", "r", "Radius of the heatmap; blank takes the paper's", empty="paper"),
+    ]
+
+
+PANEL = Panel(
+    "dimension",
+    "Dimension",
+    {
+        "curves": Face(
+            "Curves",
+            "Where the fitted slopes (amber) level off as m grows (green to violet), that is the dimension.",
+            draw_curves,
+        ),
+        "distances": Face(
+            "Pair distances",
+            "How far apart each two moments are, and what each integral counts of it.",
+            draw_distances,
+        ),
+    },
+    more_controls=_more_controls,
+    own_fields=("dimension_window", "lag", "theiler", "kernel", "fit_range", "embedding", "radius"),
+)

@@ -1,0 +1,122 @@
+"""A matrix of traces against traces, with electrode groups and the picked row or cell."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from conneeg.dashboard import figures
+from conneeg.dashboard.figures import Figure, Group
+from conneeg.dashboard.panels.panel import Rows
+from conneeg.dashboard.scene import Scene
+from conneeg.recordings.montage import Trace
+
+_MOST_LABELS = 16
+_MOST_LABELS_ENLARGED = 48
+
+
+@dataclass(frozen=True)
+class Roster:
+    """The traces along a figure's axis, and which of them are picked."""
+
+    names: tuple[str, ...]
+    traces: Mapping[str, Trace]
+    channel: str = ""
+    pair: tuple[str, str] | None = None
+    is_large: bool = False
+
+    @classmethod
+    def of(cls, scene: Scene, names: tuple[str, ...], panel: str) -> "Roster":
+        return cls(names, scene.traces, scene.view.channel, scene.view.pair, scene.view.enlarged == panel)
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.traces[name].label for name in self.names]
+
+    @property
+    def groups(self) -> list[Group]:
+        return figures.electrode_groups(dict(self.traces), self.names)
+
+    @property
+    def picked(self) -> list[int]:
+        """The rows of the picked pair, or of the picked channel."""
+        return [self.names.index(name) for name in self.pair or (self.channel,) if name in self.names]
+
+    @property
+    def extras(self) -> dict[str, Any]:
+        return {"names": self.names, "labels": self.labels}
+
+    def ticks(self) -> dict[str, Any]:
+        """Every channel where there is room; else the electrodes, and some channels along the large ones."""
+        labels = self.labels
+        spacing = -(-len(labels) // (_MOST_LABELS_ENLARGED if self.is_large else _MOST_LABELS))
+        ticks: list[tuple[float, str]] = []
+        for group in self.groups:
+            if group.electrode and spacing > 1 and group.end - group.first <= 4 * spacing:
+                ticks.append(((group.first + group.end - 1) / 2, group.electrode))
+            else:
+                stride = spacing if self.is_large or spacing == 1 else -(-spacing // 4) * 4
+                ticks += [(row, labels[row]) for row in range(group.first, group.end, stride)]
+        return {
+            "tickvals": [tick[0] for tick in ticks],
+            "ticktext": [figures.text(tick[1]) for tick in ticks],
+        }
+
+
+def matrix_figure(roster: Roster, matrix: NDArray[Any], quantity: str, low: float, high: float) -> Figure:
+    count = len(roster.names)
+    bar = max(0.018 * count, 0.05)
+    heatmap = {
+        "type": "heatmap",
+        "z": figures.array(matrix),
+        "zmin": low,
+        "zmax": high,
+        "colorscale": figures.colour_scale(figures.DIVERGING if low < 0 else figures.SEQUENTIAL),
+        "colorbar": figures.colour_bar(quantity),
+        "hoverinfo": "none",
+        "meta": {"pick": "cell", "quantity": quantity},
+    }
+    span = [-0.5 - 1.5 * bar, count - 0.5]
+    both = {**roster.ticks(), "showgrid": False, "showline": False, "ticks": "", "constrain": "domain"}
+    room = 12 + 6 * min(12, max(map(len, both["ticktext"])))
+    return figures.figure(
+        [heatmap],
+        (room, 44, room, 4),
+        xaxis=figures.axis(range=span, side="top", tickangle=-90, constraintoward="right", **both),
+        yaxis=figures.axis(range=span[::-1], scaleanchor="x", **both),
+        shapes=_group_shapes(roster.groups, count, bar) + _picked_shapes(roster.picked, count),
+    )
+
+
+def matrix_rows(labels: Sequence[str], matrix: NDArray[Any]) -> Rows:
+    return [
+        ["channel", *labels],
+        *([label, *row] for label, row in zip(labels, matrix.tolist(), strict=True)),
+    ]
+
+
+def _group_shapes(groups: Sequence[Group], count: int, bar: float) -> list[dict[str, Any]]:
+    outer, inner, end = -0.5 - 1.5 * bar, -0.5 - 0.5 * bar, count - 0.5
+    bars: dict[str, list[str]] = {}
+    for group in groups:
+        low, high = group.first - 0.5, group.end - 0.5
+        bars.setdefault(group.colour, []).append(
+            f"M{low},{outer}H{high}V{inner}H{low}ZM{outer},{low}V{high}H{inner}V{low}Z"
+        )
+    shapes = [figures.path(commands, colour, 0, fillcolor=colour) for colour, commands in bars.items()]
+    borders = [f"M{group.first - 0.5},-0.5V{end}M-0.5,{group.first - 0.5}H{end}" for group in groups[1:]]
+    return shapes + ([figures.path(borders, "rgba(30,40,55,0.45)", 0.7)] if borders else [])
+
+
+def _picked_shapes(picked: Sequence[int], count: int) -> list[dict[str, Any]]:
+    end = count - 0.5
+    lanes = [
+        f"M-0.5,{row - 0.5}H{end}V{row + 0.5}H-0.5ZM{row - 0.5},-0.5V{end}H{row + 0.5}V-0.5Z"
+        for row in picked
+    ]
+    shapes = [figures.path(lanes, figures.HIGHLIGHT, 1.2)] if lanes else []
+    if len(picked) == 2:
+        cells = [f"M{x - 0.5},{y - 0.5}H{x + 0.5}V{y + 0.5}H{x - 0.5}Z" for x, y in (picked, picked[::-1])]
+        shapes.append(figures.path(cells, "#111", 2))
+    return shapes

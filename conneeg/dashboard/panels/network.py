@@ -1,0 +1,179 @@
+"""A graph drawn as nodes that never move, and the edges between them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conneeg.dashboard import figures
+from conneeg.dashboard.figures import Figure
+from conneeg.dashboard.panels.matrix import Roster
+from conneeg.errors import MeasureError
+
+Points = NDArray[np.complex128]
+Edges = NDArray[np.intp]
+
+MOST_EDGES = 600
+# The lower end of each class of edges, with its line's width and opacity. They never change with the data.
+_CLASSES = ((0.0, 0.5, 0.25), (0.05, 0.8, 0.45), (0.1, 1.2, 0.65), (0.2, 1.9, 0.85), (0.4, 2.8, 1.0))
+_DENSE_CLASSES = ((0.0, 0.4, 0.15), (0.5, 0.5, 0.25), (0.7, 0.9, 0.45), (0.8, 1.4, 0.7), (0.9, 2.2, 1.0))
+
+
+def ring_points(roster: Roster) -> Points:
+    """Clockwise from the top, with a space between electrodes."""
+    space = 0.4 + len(roster.names) / 80 if len(roster.groups) > 1 else 0
+    slots = np.array(
+        [
+            row + space * (number + 0.5)
+            for number, group in enumerate(roster.groups)
+            for row in range(group.first, group.end)
+        ]
+    )
+    turns = (slots + 0.5) / (len(slots) + space * len(roster.groups))
+    points: Points = np.exp(2j * np.pi * (0.25 - turns))
+    return points
+
+
+def position_points(roster: Roster) -> Points:
+    """The contacts, seen along the direction in which they spread least."""
+    if lacking := [
+        roster.traces[name].label for name in roster.names if roster.traces[name].position is None
+    ]:
+        which = "any channel" if len(lacking) == len(roster.names) else ", ".join(lacking[:8])
+        raise MeasureError(
+            f"No position is known for {which}. Choose the ring, or add a BIDS electrodes.tsv."
+        )
+    positions = np.array([roster.traces[name].position for name in roster.names])
+    positions -= positions.mean(axis=0)
+    directions = np.linalg.svd(positions)[2][:2]
+    directions *= np.sign(directions[[0, 1], np.abs(directions).argmax(axis=1)])[:, None]
+    x, y = directions @ positions.T
+    points: Points = (x + 1j * y) / max(np.abs([x, y]).max(), 1e-30)
+    return points
+
+
+def strongest_edges(weights: NDArray[Any], threshold: float) -> Edges:
+    """Pairs of rows whose weight is not zero and reaches the threshold, the strongest first."""
+    strengths = np.triu(np.nan_to_num(np.abs(weights)), 1)
+    pairs = np.argwhere((strengths > 0) & (strengths >= threshold))
+    return pairs[np.argsort(-strengths[tuple(pairs.T)], kind="stable")]
+
+
+def network_figure(
+    roster: Roster,
+    weights: NDArray[Any],
+    edges: Edges,
+    quantity: str,
+    on_ring: bool = True,
+    is_dense: bool = False,
+) -> Figure:
+    """Positive edges are drawn blue, negative ones orange."""
+    points = ring_points(roster) if on_ring else position_points(roster)
+    ends, values = points[edges], weights[tuple(edges.T)]
+    middles = ends.mean(axis=1)
+    # On the ring, edges bow inwards, or those between neighbours would hide behind their nodes.
+    bends = middles * (0.72 - 0.3 * np.abs(ends[:, 0] - ends[:, 1])) if on_ring else middles
+    curves = [
+        f"M{a.real:.3f},{a.imag:.3f}Q{c.real:.3f},{c.imag:.3f} {b.real:.3f},{b.imag:.3f}"
+        for (a, b), c in zip(ends.tolist(), bends.tolist(), strict=True)
+    ]
+    classes = _DENSE_CLASSES if is_dense else _CLASSES
+    levels = np.searchsorted([low for low, _, _ in classes], np.abs(values), "right") - 1
+    is_picked = np.isin(edges, roster.picked).sum(axis=1) == max(1, len(roster.picked))
+    colours = np.where(is_picked, figures.HIGHLIGHT, np.where(values < 0, figures.ORANGE, figures.BLUE))
+    shapes = [
+        figures.path(
+            (curves[index] for index in chosen),
+            colour,
+            width + 0.3 * (colour == figures.HIGHLIGHT),
+            opacity=opacity**0.3 if colour == figures.HIGHLIGHT else opacity,
+            layer="below",
+        )
+        for colour in (figures.BLUE, figures.ORANGE, figures.HIGHLIGHT)
+        for level, (_, width, opacity) in enumerate(classes)
+        if len(chosen := np.flatnonzero((levels == level) & (colours == colour)))
+    ]
+    reach = [-1.22, 1.22]
+    return figures.figure(
+        [
+            _edge_handles(roster, edges, (middles + bends) / 2, values, quantity),
+            _nodes(roster, points),
+            _key(classes),
+        ],
+        (2, 2, 2, 2),
+        xaxis=figures.axis(visible=False, range=reach),
+        yaxis=figures.axis(visible=False, range=[-1.36, 1.2], scaleanchor="x"),
+        shapes=shapes + _key_lines(classes),
+        annotations=_names(roster, points, on_ring),
+        hovermode="closest",
+        hoverdistance=10,
+    )
+
+
+def _edge_handles(
+    roster: Roster, edges: Edges, places: Points, values: NDArray[Any], quantity: str
+) -> dict[str, Any]:
+    """Unseen points on the edges, to hover over and click."""
+    return {
+        "x": figures.array(places.real),
+        "y": figures.array(places.imag),
+        "mode": "lines",
+        "line": {"width": 0, "simplify": False},
+        "hoverinfo": "none",
+        "name": "edges",
+        "meta": {"pick": "edge", "edges": edges.tolist(), "values": values.tolist(), "quantity": quantity},
+    }
+
+
+def _nodes(roster: Roster, points: Points) -> dict[str, Any]:
+    size = float(np.clip(520 / len(points), 4, 11)) * (1.5 if roster.is_large else 1)
+    sizes = [size] * len(points)
+    colours = [group.colour for group in roster.groups for _ in range(group.first, group.end)]
+    for row in roster.picked:
+        sizes[row], colours[row] = size + 4, figures.HIGHLIGHT
+    return {
+        "x": figures.array(points.real),
+        "y": figures.array(points.imag),
+        "mode": "markers",
+        "marker": {"color": colours, "size": sizes, "opacity": 1, "line": {"width": 0}},
+        "hovertext": [figures.text(label) for label in roster.labels],
+        "hoverinfo": "text",
+        "name": "channels",
+        "meta": {"pick": "channel", "names": roster.names},
+    }
+
+
+def _names(roster: Roster, points: Points, on_ring: bool) -> list[dict[str, Any]]:
+    ticks = roster.ticks()
+    captions = []
+    for row, words in zip(ticks["tickvals"], ticks["ticktext"], strict=True):
+        place = (points[int(np.floor(row))] + points[int(np.ceil(row))]) / 2
+        outward = place / abs(place) if on_ring else 1j
+        place = (outward if on_ring else place) + 0.05 * outward
+        across = "left" if outward.real > 0.3 else "right" if outward.real < -0.3 else "center"
+        upright = "bottom" if outward.imag > 0.6 else "top" if outward.imag < -0.6 else "middle"
+        captions.append(figures.caption(words, place.real, place.imag, xanchor=across, yanchor=upright))
+    return captions
+
+
+def _key_places(count: int) -> list[float]:
+    return [-1.2 + 0.5 * index for index in range(count)]
+
+
+def _key(classes: tuple[tuple[float, float, float], ...]) -> dict[str, Any]:
+    return {
+        "x": [x + 0.15 for x in _key_places(len(classes))],
+        "y": [-1.29] * len(classes),
+        "text": [f"≥ {low:g}" if low else "> 0" for low, _, _ in classes],
+        "mode": "text",
+        "textposition": "middle right",
+        "hoverinfo": "skip",
+        "name": "key",
+    }
+
+
+def _key_lines(classes: tuple[tuple[float, float, float], ...]) -> list[dict[str, Any]]:
+    return [
+        figures.path([f"M{x:.2f},-1.29H{x + 0.12:.2f}"], figures.BLUE, width, opacity=opacity)
+        for x, (_, width, opacity) in zip(_key_places(len(classes)), classes, strict=True)
+    ]

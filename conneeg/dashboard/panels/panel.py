@@ -1,0 +1,83 @@
+"""What a panel is made of."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from dash.development.base_component import Component
+
+from conneeg.dashboard.figures import Figure
+from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.view import View
+
+Rows = Iterable[Sequence[object]]
+
+# Fields of the view that no panel depends on.
+TRACE_FIELDS = (
+    "start",
+    "page",
+    "gain",
+    "negative_up",
+    "rows",
+    "first_row",
+    "hide_marks",
+    "overview",
+    "drawer",
+)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure with its words and its numbers.
+
+    Attributes:
+        summary: The figures worth reading off, in one line.
+        table: Gives the numbers behind the figure, the header first.
+        python: Lines that put the same numbers in a variable named as the panel, given `conneeg`,
+            `recording` and `settings`.
+        warnings: What limits this result, such as channels left out.
+        extras: For the page's script. "names" and "labels" belong to the rows of a matrix, "weights"
+            go on the traces' labels, and "span" is marked on the picked trace.
+    """
+
+    figure: Figure
+    summary: str
+    table: Callable[[], Rows]
+    python: str
+    warnings: Sequence[str] = ()
+    extras: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Face:
+    """One of a panel's views. `draw` may raise `PendingError`; `preview` then stands in."""
+
+    title: str
+    explanation: str
+    draw: Callable[[Scene], Drawing]
+    preview: Callable[[Scene], Drawing] | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One linked panel. The view's field `<id>_face` chooses among its faces.
+
+    Attributes:
+        controls: Always in sight.
+        more_controls: In sight when the panel is enlarged.
+        own_fields: The fields of the view that no other panel depends on.
+    """
+
+    id: str
+    title: str
+    faces: Mapping[str, Face]
+    controls: Callable[[Scene], list[Component]] = lambda scene: []
+    more_controls: Callable[[Scene], list[Component]] = lambda scene: []
+    own_fields: tuple[str, ...] = ()
+
+    def face(self, view: View) -> Face:
+        return self.faces[getattr(view, f"{self.id}_face")]
+
+
+def left_out_warning(labels: Sequence[str]) -> list[str]:
+    return [f"Left out, being flat or without samples here: {', '.join(labels)}."] if labels else []

@@ -1,0 +1,1 @@
+"""HTTP routes for what must be quicker, or larger, than a Dash callback allows."""

@@ -1,0 +1,96 @@
+"""The panels' figures.
+
+A route, not a Dash callback, because the browser must be able to fetch figures ahead of the cursor,
+keep them, and cancel a request.
+"""
+
+import logging
+from typing import Any
+
+from flask import Blueprint
+from pydantic import Field
+
+from conneeg.dashboard.access import services
+from conneeg.dashboard.panels import PANELS
+from conneeg.dashboard.panels.panel import Drawing, Panel
+from conneeg.dashboard.routes.requests import FAULT, ViewBody, read_body
+from conneeg.dashboard.scene import PendingError, Scene
+from conneeg.errors import ConneegError, MeasureError
+from conneeg.store.jobs import Job, Priority
+
+routes = Blueprint("panels", __name__)
+logger = logging.getLogger(__name__)
+
+LOOKS_AHEAD = 4
+_POLL_SECONDS = 0.15
+_WISH_SECONDS = 2.0
+
+State = dict[str, Any]
+
+
+class PanelsBody(ViewBody):
+    """Asks for some panels.
+
+    Attributes:
+        ahead: 0 for the view on screen, else which of the tab's looks ahead this is.
+        is_repeat: The tab has asked before and shows a preview: wait a moment for news.
+    """
+
+    panels: list[str] = Field(max_length=len(PANELS))
+    ahead: int = Field(default=0, ge=0, le=LOOKS_AHEAD)
+    is_repeat: bool = False
+
+
+@routes.post("/<handle>/panels")
+def panels(handle: str) -> dict[str, State]:
+    body = read_body(PanelsBody)
+    scene = body.scene(handle)
+    asked = [panel for name, panel in PANELS.items() if name in body.panels]
+    states = _attempt(scene, asked, body)
+    if body.is_repeat and all(state["state"] == "pending" for state in states.values()):
+        services().jobs.wait(_POLL_SECONDS)
+        states = _attempt(scene, asked, body)
+    if not (body.is_repeat or body.ahead):
+        for panel in asked:
+            if states[panel.id]["state"] == "pending":
+                states[panel.id] |= _preview(scene, panel)
+    return states
+
+
+def _attempt(scene: Scene, asked: list[Panel], body: PanelsBody) -> dict[str, State]:
+    scene.wishes.clear()
+    states = {panel.id: _state(scene, panel) for panel in asked}
+    jobs, wishes = services().jobs, scene.wishes
+    if body.ahead:
+        wishes = [Job(job.key, job.source, job.task, Priority.AHEAD) for job in wishes]
+    elif any(job.priority == Priority.HEAVY for job in wishes):
+        # The user has jumped: what lay ahead of the old place is of no use.
+        for look in range(1, LOOKS_AHEAD + 1):
+            jobs.wish(f"{body.tab}:panels:{look}", [], 0)
+    jobs.wish(f"{body.tab}:panels:{body.ahead}", wishes, _WISH_SECONDS)
+    return states
+
+
+def _state(scene: Scene, panel: Panel) -> State:
+    try:
+        drawing = panel.face(scene.view).draw(scene)
+    except PendingError as pending:
+        return {"state": "pending", "progress": pending.progress}
+    except ConneegError as error:
+        return {"state": "failed", "reason": str(error), "is_lasting": isinstance(error, MeasureError)}
+    except Exception:
+        logger.exception("The %s panel failed.", panel.id)
+        return {"state": "failed", "reason": FAULT, "is_lasting": False}
+    return {"state": "final", "cursor": scene.view.cursor, "warnings": drawing.warnings, **_content(drawing)}
+
+
+def _preview(scene: Scene, panel: Panel) -> State:
+    preview = panel.face(scene.view).preview
+    try:
+        return {"state": "preview", **_content(preview(scene))} if preview else {}
+    except ConneegError:
+        return {}  # The final result will tell what is wrong, if anything is.
+
+
+def _content(drawing: Drawing) -> State:
+    return {"figure": drawing.figure, "summary": drawing.summary, "extras": drawing.extras}

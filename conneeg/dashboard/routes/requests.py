@@ -1,0 +1,55 @@
+"""What the routes share: reading a request, and answering an error."""
+
+import errno
+import logging
+from typing import Any, TypeVar
+
+from flask import request
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from conneeg.dashboard.access import open_handle
+from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.view import View
+from conneeg.errors import ConneegError, NotFoundError, SettingsError
+
+logger = logging.getLogger(__name__)
+
+FAULT = "This failed through a fault in conneeg. The server's log has more."
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+class ViewBody(Body):
+    """`tab` tells the browser's tabs apart, each of which has its own wishes."""
+
+    view: dict[str, Any]
+    tab: str = Field(default="", max_length=64)
+
+    def scene(self, handle: str) -> Scene:
+        return Scene(open_handle(handle), View(**self.view))
+
+
+Parsed = TypeVar("Parsed", bound=Body)
+
+
+def read_body(kind: type[Parsed]) -> Parsed:
+    try:
+        return kind.model_validate_json(request.get_data())
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise SettingsError(
+            f"The request is not valid ({'.'.join(map(str, fault['loc']))}: {fault['msg']})."
+        ) from None
+
+
+def answer_error(error: ConneegError) -> tuple[dict[str, str], int]:
+    return {"error": str(error)}, 404 if isinstance(error, NotFoundError) else 400
+
+
+def answer_system_error(error: OSError) -> tuple[dict[str, str], int]:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return {"error": "The server's disk is full. Make room, then try again."}, 507
+    logger.error("A file could not be used: %s", error.strerror)
+    return {"error": f"The server could not use a file: {error.strerror}."}, 500

@@ -1,0 +1,94 @@
+"""A view of a recording, with the results it needs: from the cache, or wished for."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+from conneeg.analysis.signals import Signals, montage_of
+from conneeg.analysis.tasks import Task
+from conneeg.analysis.windows import WindowGrid
+from conneeg.dashboard.access import Opened, services
+from conneeg.dashboard.view import View
+from conneeg.errors import MeasureError, StoreError
+from conneeg.recordings.montage import Trace
+from conneeg.store.jobs import Job, Priority
+from conneeg.store.results import unwrap
+
+Result = TypeVar("Result")
+
+
+class PendingError(Exception):
+    """A result is on its way; `progress` runs from 0 to 1."""
+
+    def __init__(self, progress: float) -> None:
+        super().__init__(progress)
+        self.progress = progress
+
+
+class Scene:
+    """Lives for one request. Whoever made it hands `wishes` to the job queue."""
+
+    def __init__(self, opened: Opened, view: View) -> None:
+        self.opened = opened
+        self.recording = opened.recording
+        self.view = view
+        self.grid = WindowGrid(opened.recording, view)
+        self.wishes: list[Job] = []
+        self._services = services()
+
+    @cached_property
+    def traces(self) -> dict[str, Trace]:
+        return {trace.name: trace for trace in montage_of(self.recording, self.view).traces}
+
+    @cached_property
+    def signals(self) -> Signals:
+        return Signals(self.recording, self.view)
+
+    @property
+    def channel(self) -> str:
+        """The picked trace, or else the first that is analysed."""
+        if not (self.view.channel or self.signals.names):
+            raise MeasureError("There is no good brain channel to analyse.")
+        return self.view.channel or self.signals.names[0]
+
+    def labels(self, names: Iterable[str]) -> list[str]:
+        return [self.traces[name].label for name in names]
+
+    def task(
+        self, function: Callable[..., Result], fields: Iterable[str], *arguments: object
+    ) -> Task[Result]:
+        """`function` under those of the view's settings that it depends on."""
+        return Task(function, self.view.only(fields), arguments)
+
+    def key(self, task: Task[Any]) -> str:
+        return f"{self.opened.entry.id}:{task.key(self.opened.source)}"
+
+    def now(self, task: Task[Result]) -> Result:
+        """For work of milliseconds, which a queue would only slow down."""
+        return self._services.results.compute_once(self.key(task), lambda: task.run(self.recording))
+
+    def later(self, task: Task[Result], priority: Priority = Priority.HEAVY) -> Result:
+        """The result if it is there; otherwise wish for it and raise `PendingError`."""
+        return self.all_later([task], priority)[0]
+
+    def all_later(self, tasks: Sequence[Task[Result]], priority: Priority = Priority.HEAVY) -> list[Result]:
+        results = self.peek(tasks)
+        absent = [task for task, result in zip(tasks, results, strict=True) if result is None]
+        if absent:
+            self.wish(absent, priority)
+            running = sum(self._services.jobs.progress(self.key(task)) for task in absent[:8])
+            raise PendingError((len(tasks) - len(absent) + running) / len(tasks))
+        return [result for result in results if result is not None]
+
+    def peek(self, tasks: Sequence[Task[Result]]) -> list[Result | None]:
+        """What the cache has of these."""
+        return [
+            unwrap(outcome) for outcome in self._services.results.get_many([self.key(task) for task in tasks])
+        ]
+
+    def wish(self, tasks: Iterable[Task[Any]], priority: Priority) -> None:
+        for task in tasks:
+            key = self.key(task)
+            if reason := self._services.jobs.trouble(key):
+                raise StoreError(reason)
+            self.wishes.append(Job(key, self.opened.source, task, priority))

@@ -1,0 +1,103 @@
+"""The whole state of the screen, and the query string that carries it."""
+
+import json
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
+from urllib.parse import parse_qsl, urlencode
+
+from pydantic import Field, model_validator
+
+from conneeg.analysis.settings import Name, Settings
+from conneeg.errors import SettingsError
+
+# A link leaves out what equals the default, so changing a default needs a new version.
+LINK_VERSION = "1"
+MAX_BASELINE_SECONDS = 600
+
+Seconds = Annotated[float, Field(ge=-1e8, le=1e8)]
+Radius = Annotated[float, Field(gt=0)]
+
+
+class View(Settings):
+    """The settings, and all else that decides what is on screen.
+
+    Attributes:
+        cursor: The centre of the analysis window, in seconds.
+        start, page: The time at the left edge of the traces, and the seconds shown.
+        gain: µV per millimetre.
+        rows, first_row: How many traces are shown (0 for all), and from which one.
+        overview: The span that the overview is zoomed to.
+        channel, pair, eigen: The picked trace, pair of traces and eigenvalue rank (from 1).
+        min_edge: The weakest edge drawn; None suits it to the measure.
+        kernel, fit_range: Which integral gives the dimension, and between which radii; None finds them.
+        embedding, radius: m and r of the pair-distance heatmap; None takes the paper's radius.
+    """
+
+    cursor: Seconds = 0.0
+    start: Seconds = 0.0
+    page: float = Field(default=10.0, ge=0.1, le=120)
+    gain: float = Field(default=100.0, ge=1e-9, le=1e12)
+    negative_up: bool = False
+    rows: int = Field(default=0, ge=0, le=4096)
+    first_row: int = Field(default=0, ge=0, le=4096)
+    hide_marks: bool = False
+    overview: tuple[Seconds, Seconds] | None = None
+    baseline: tuple[Seconds, Seconds] = (0.0, 30.0)
+    channel: Name = ""
+    pair: tuple[Name, Name] | None = None
+    eigen: int | None = Field(default=None, ge=1, le=4096)
+    enlarged: Literal["", "correlation", "spectrum", "graph", "dimension"] = ""
+    drawer: Literal["", "marks", "channels", "file"] = ""
+    correlation_face: Literal["matrix"] = "matrix"
+    spectrum_face: Literal["spectrum"] = "spectrum"
+    graph_face: Literal["ring", "positions", "matrix", "history"] = "ring"
+    dimension_face: Literal["curves", "distances"] = "curves"
+    min_edge: float | None = Field(default=None, ge=0, le=1)
+    kernel: Literal["classic", "modified"] = "classic"
+    fit_range: tuple[Radius, Radius] | None = None
+    embedding: int = Field(default=15, ge=1, le=20)
+    radius: Radius | None = None
+
+    @model_validator(mode="after")
+    def _check_spans(self) -> Self:
+        for name in ("overview", "baseline", "fit_range"):
+            if (span := getattr(self, name)) and span[0] >= span[1]:
+                raise ValueError(f"The {name.replace('_', ' ')} must end after it starts")
+        if self.baseline[1] - self.baseline[0] > MAX_BASELINE_SECONDS:
+            raise ValueError(f"The baseline can be up to {MAX_BASELINE_SECONDS} s long")
+        return self
+
+    def plain(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
+    def to_query(self) -> str:
+        defaults = View().plain()
+        changed = {name: value for name, value in self.plain().items() if value != defaults[name]}
+        texts = {
+            name: value if _is_text(name) else json.dumps(value, separators=(",", ":"), ensure_ascii=False)
+            for name, value in changed.items()
+        }
+        return urlencode({"v": LINK_VERSION, **texts}, safe=",")
+
+
+def parse_query(query: str) -> tuple[bool, dict[str, Any]]:
+    """Whether the query is a whole, versioned view, and the fields it gives."""
+    fields = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
+    version = fields.pop("v", None)
+    if version not in (None, LINK_VERSION):
+        raise SettingsError("This link was made by a newer conneeg than the one on this server.")
+    values = {}
+    for name, text in fields.items():
+        if name not in View.model_fields:
+            raise SettingsError(f"The link has a setting {name!r:.60} that conneeg does not know.")
+        try:
+            values[name] = text if _is_text(name) else json.loads(text)
+        except (ValueError, RecursionError):
+            raise SettingsError(f"The link's {name} cannot be read. It may have been cut short.") from None
+    return version is not None, values
+
+
+def _is_text(name: str) -> bool:
+    annotation = View.model_fields[name].annotation
+    return annotation is str or (
+        get_origin(annotation) is Literal and isinstance(get_args(annotation)[0], str)
+    )

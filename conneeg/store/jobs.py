@@ -1,0 +1,238 @@
+"""Runs what people are waiting for on a pool of workers, the most urgent first."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from dataclasses import dataclass, field
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+from conneeg.analysis.tasks import Source, Task
+from conneeg.analysis.warm_up import warm_up
+from conneeg.errors import ConneegError, MeasureError
+from conneeg.store.results import CLAIM_SECONDS, Failure, ResultCache
+from conneeg.store.tickets import DroppedError, Ticket
+
+_TICK_SECONDS = 0.1
+# A wish is often replaced by one for the same job a moment later.
+_GRACE_SECONDS = 0.15
+_TROUBLE_SECONDS = 20
+_ATTEMPTS = 3
+
+logger = logging.getLogger(__name__)
+
+
+class Priority(IntEnum):
+    QUICK = 0
+    HEAVY = 1
+    AHEAD = 2
+    BACKGROUND = 3
+
+
+@dataclass(frozen=True)
+class Job:
+    key: str
+    source: Source = field(compare=False)
+    task: Task[Any] = field(compare=False)
+    priority: Priority = field(compare=False)
+
+
+@dataclass
+class _Running:
+    job: Job
+    future: Future[Any]
+    executor: Executor
+    wanted_at: float
+    claimed_at: float
+
+
+class JobQueue:
+    """Each asker holds one list of wishes. A job that is on no list is never started, or is stopped."""
+
+    def __init__(
+        self, cache: ResultCache, make_executor: Callable[[], Executor], slots: int, ticket_folder: Path
+    ) -> None:
+        self._cache = cache
+        self._make_executor = make_executor
+        self._slots = slots
+        self._ticket_folder = ticket_folder
+        self._executor: Executor | None = None
+        self._wishes: dict[str, tuple[float, list[Job]]] = {}
+        self._running: dict[str, _Running] = {}
+        self._troubles: dict[str, tuple[float, str]] = {}
+        self._crashes: dict[str, int] = {}
+        self._lock = threading.Lock()
+        self._finished = threading.Condition()
+        self._wake = threading.Event()
+        self._is_closed = False
+        self._dispatcher = threading.Thread(target=self._dispatch, name="job-queue", daemon=True)
+        ticket_folder.mkdir(exist_ok=True)
+
+    def start(self) -> None:
+        """Start the workers and warm them up. The first wish does so too."""
+        with self._lock:
+            if self._dispatcher.ident is None:
+                self._dispatcher.start()
+
+    def wish(self, asker: str, jobs: Sequence[Job], seconds: float) -> None:
+        """Replace the asker's wishes. They lapse after `seconds`, as when a tab is closed."""
+        with self._lock:
+            self._wishes[asker] = (time.monotonic() + seconds, list(jobs))
+        self.start()
+        self._wake.set()
+
+    def progress(self, key: str) -> float:
+        return self._ticket(key).progress()
+
+    def trouble(self, key: str) -> str | None:
+        """Why this job failed a moment ago, if it did for a reason that may pass."""
+        until, reason = self._troubles.get(key, (0.0, ""))
+        return reason if until > time.monotonic() else None
+
+    def wait(self, seconds: float) -> None:
+        """Until any job ends."""
+        with self._finished:
+            self._finished.wait(seconds)
+
+    def close(self) -> None:
+        self._is_closed = True
+        self._wake.set()
+        if self._dispatcher.is_alive():
+            self._dispatcher.join()
+        for key in self._running:
+            self._ticket(key).drop()
+            self._cache.release(key)
+        if self._executor:
+            self._executor.shutdown(cancel_futures=True)
+
+    def _dispatch(self) -> None:
+        while not self._is_closed:
+            self._wake.clear()
+            try:
+                self._pool()
+                self._harvest()
+                wanted = self._wanted()
+                self._review_running(wanted)
+                self._start_next(wanted)
+            except Exception:
+                logger.exception("The worker pool cannot be used.")
+                self._give_up_waiting("The server's workers cannot be reached. Its log says why.")
+            self._wake.wait(_TICK_SECONDS if self._wishes or self._running else None)
+
+    def _pool(self) -> Executor:
+        if self._executor is None:
+            self._executor = self._make_executor()
+            for _ in range(self._slots):
+                self._executor.submit(warm_up)
+        return self._executor
+
+    def _wanted(self) -> dict[str, Job]:
+        """By priority, and then the askers in turn."""
+        with self._lock:
+            now = time.monotonic()
+            self._wishes = {asker: wish for asker, wish in self._wishes.items() if wish[0] > now and wish[1]}
+            ranked = [pair for _, jobs in self._wishes.values() for pair in enumerate(jobs)]
+        wanted: dict[str, Job] = {}
+        for _, job in sorted(ranked, key=lambda pair: (pair[1].priority, pair[0])):
+            wanted.setdefault(job.key, job)
+        return wanted
+
+    def _review_running(self, wanted: dict[str, Job]) -> None:
+        now = time.monotonic()
+        for key, running in self._running.items():
+            if key in wanted:
+                running.job, running.wanted_at = wanted[key], now
+            elif now - running.wanted_at > _GRACE_SECONDS and not running.future.cancel():
+                self._ticket(key).drop()
+            if now - running.claimed_at > CLAIM_SECONDS / 3:
+                self._cache.renew(key)
+                running.claimed_at = now
+
+    def _start_next(self, wanted: dict[str, Job]) -> None:
+        for job in wanted.values():
+            speculative = sum(running.job.priority >= Priority.AHEAD for running in self._running.values())
+            # One worker stays free for whatever the user asks next.
+            is_full = job.priority >= Priority.AHEAD and speculative >= max(1, self._slots - 1)
+            if is_full or len(self._running) >= self._slots:
+                return
+            if job.key not in self._running and self._cache.claim(job.key):
+                self._start(job)
+
+    def _start(self, job: Job) -> None:
+        if self.trouble(job.key) or self._cache.get(job.key) is not None:
+            self._cache.release(job.key)
+            self._settle(job.key)
+            return
+        ticket, executor = self._ticket(job.key), self._pool()
+        ticket.clear()
+        try:
+            future = executor.submit(ticket.run, job.source, job.task)
+        except BrokenExecutor as error:
+            future = Future()
+            future.set_exception(error)
+        self._running[job.key] = _Running(job, future, executor, time.monotonic(), time.monotonic())
+        future.add_done_callback(lambda _: self._wake.set())
+
+    def _harvest(self) -> None:
+        for key in [key for key, running in self._running.items() if running.future.done()]:
+            if self._store_outcome(self._running.pop(key)):
+                self._settle(key)
+            self._cache.release(key)
+            self._ticket(key).clear()
+
+    def _store_outcome(self, running: _Running) -> bool:
+        """False if the job may be run again."""
+        key = running.job.key
+        try:
+            self._cache.put(key, running.future.result())
+            logger.debug("computed %s", key.rpartition(":")[2])
+        except MeasureError as error:
+            self._cache.put(key, Failure(str(error)))
+        except (DroppedError, CancelledError):
+            return False
+        except BrokenExecutor:
+            return self._replace_workers(running)
+        except ConneegError as error:
+            self._note_trouble(key, str(error))
+        except Exception:
+            logger.exception("A job failed.")
+            self._note_trouble(
+                key, "The computation failed through a fault in conneeg. The server's log has more."
+            )
+        return True
+
+    def _replace_workers(self, running: _Running) -> bool:
+        if running.executor is self._executor:
+            logger.warning("A worker died; starting new ones.")
+            running.executor.shutdown(wait=False)
+            self._executor = None
+        key = running.job.key
+        self._crashes[key] = self._crashes.get(key, 0) + 1
+        if self._crashes[key] < _ATTEMPTS:
+            return False
+        self._note_trouble(key, "The worker died on this computation, perhaps for lack of memory.")
+        return True
+
+    def _give_up_waiting(self, reason: str) -> None:
+        for key in self._wanted():
+            self._note_trouble(key, reason)
+            self._settle(key)
+
+    def _note_trouble(self, key: str, reason: str) -> None:
+        now = time.monotonic()
+        recent = {other: trouble for other, trouble in self._troubles.items() if trouble[0] > now}
+        self._troubles = {**recent, key: (now + _TROUBLE_SECONDS, reason)}
+
+    def _settle(self, key: str) -> None:
+        self._crashes.pop(key, None)
+        with self._lock:
+            for _, jobs in self._wishes.values():
+                jobs[:] = [job for job in jobs if job.key != key]
+        with self._finished:
+            self._finished.notify_all()
+
+    def _ticket(self, key: str) -> Ticket:
+        return Ticket(self._ticket_folder / key.replace(":", "-"))

@@ -1,0 +1,88 @@
+"""Reading and working the dashboard as a user sees it."""
+
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+from conneeg.dashboard.view import View, parse_query
+from tests.dashboard.client import numbers
+
+# The first result on a new machine waits for Numba to compile.
+PATIENCE_MS = 90_000
+LINKED = ("traces", "correlation", "spectrum", "graph", "dimension")
+
+
+def upload(page, server, *paths):
+    page.goto(server.url)
+    page.locator("#choose-files-input").set_input_files(paths)
+
+
+def open_demo(page, server, query="cursor=50"):
+    page.goto(f"{server.url}demo?{query}")
+    settle(page)
+
+
+def settle(page):
+    """Wait until every part in sight has its last word."""
+    page.wait_for_function(
+        """() => document.querySelector("#traces[data-cursor]") &&
+        [...document.querySelectorAll(".panel:not([hidden]), #courses")]
+            .every((part) => ["final", "failed"].includes(part.dataset.state))"""
+    )
+
+
+def expect_cursor(page, seconds, parts=LINKED):
+    for part in parts:
+        expect(page.locator(f"#{part}")).to_have_attribute("data-cursor", f"{seconds:g}")
+
+
+def expect_view(page, **fields):
+    """Wait until the address bar holds these values, and return its whole view."""
+    for _ in range(200):
+        view = shown_view(page)
+        if all(getattr(view, name) == value for name, value in fields.items()):
+            return view
+        page.wait_for_timeout(50)
+    raise AssertionError({name: (getattr(view, name), value) for name, value in fields.items()})
+
+
+def shown_view(page):
+    return View(**parse_query(urlsplit(page.evaluate("location.href")).query)[1])
+
+
+def plotted(page, panel, trace, field):
+    """The numbers that Plotly holds for one trace of a panel."""
+    return numbers(
+        page.locator(f"#{panel} .js-plotly-plot").evaluate(
+            """(figure, [trace, field]) => {
+                const values = field.split(".").reduce((part, name) => part[name], figure.data[trace]);
+                return values.bdata ? {bdata: values.bdata, shape: values.shape} : values;
+            }""",
+            [trace, field],
+        )
+    )
+
+
+def click_in_figure(page, panel, x, y):
+    """Click at a place given in the units of the figure's first axes."""
+    left, top = page.locator(f"#{panel} .js-plotly-plot").evaluate(
+        """(figure, [x, y]) => {
+            const {xaxis, yaxis} = figure._fullLayout, box = figure.getBoundingClientRect();
+            return [box.left + xaxis._offset + xaxis.d2p(x), box.top + yaxis._offset + yaxis.d2p(y)];
+        }""",
+        [float(x), float(y)],
+    )
+    page.mouse.move(left, top)
+    # Plotly looks for the point under the pointer only every 50 ms.
+    page.wait_for_timeout(120)
+    page.mouse.click(left, top)
+
+
+def choose(page, setting, label):
+    page.locator(f"select[data-setting={setting}]").select_option(label=label)
+
+
+def type_number(page, setting, text):
+    field = page.locator(f"#set-{setting}")
+    field.fill(text)
+    field.press("Enter")
