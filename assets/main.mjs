@@ -1,4 +1,5 @@
 // Dash renders the pages. When an element with data-mount appears, its script takes it over.
+import { followDisplay, showDisplayOnButtons } from "./modules/display.mjs";
 import { mountUploader } from "./modules/uploader.mjs";
 import { mountViewer } from "./modules/viewer.mjs";
 
@@ -15,6 +16,7 @@ function mountNew() {
     mounted.add(element);
     MOUNTS[element.dataset.mount](element);
   }
+  showDisplayOnButtons();
 }
 
 // Plotly changes the page all the time, and never adds anything to mount.
@@ -23,4 +25,5 @@ new MutationObserver((changes) => changes.some(isByDash) && mountNew()).observe(
   childList: true,
   subtree: true,
 });
+followDisplay();
 mountNew();

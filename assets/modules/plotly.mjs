@@ -1,9 +1,14 @@
 // Loads the Plotly that Dash serves, and draws figures in the page's theme.
 import { dashConfig } from "./api.mjs";
+import { isDark, themed } from "./colours.mjs";
 import { element, style } from "./dom.mjs";
 
 // Plotly's mode bar offers to upload a figure to its cloud; patient data must never go there.
 const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false, typesetMath: false };
+// The server leaves margins for type of this size.
+const MARGINS_FONT_SIZE = 10.5;
+const HEAVIER = new Set(["line.width", "marker.size"]);
+const CONTENT = new Set(["x", "y", "z", "customdata", "meta", "text", "hovertext", "ticktext", "name"]);
 
 let loading;
 export function loadPlotly() {
@@ -25,9 +30,23 @@ function template() {
   return { layout: { font, xaxis: axis, yaxis: axis, hoverlabel, ...surfaces } };
 }
 
+/** A copy of a part of a figure in the theme's colours, with lines and markers `weight` times as heavy. */
+function restyled(part, weight, name = "", owner = "") {
+  if (typeof part === "string") return themed(part);
+  if (typeof part === "number") return HEAVIER.has(`${owner}.${name}`) ? part * weight : part;
+  if (Array.isArray(part)) return part.map((item) => restyled(item, weight, name, owner));
+  if (part?.constructor !== Object) return part;
+  const entry = ([key, value]) => [key, CONTENT.has(key) ? value : restyled(value, weight, key, name)];
+  return Object.fromEntries(Object.entries(part).map(entry));
+}
+
 export async function plot(target, figure, { width, height }) {
   await loadPlotly();
+  const weight = Number(style("plot-line-scale"));
+  const { data, layout: given } = isDark() || weight !== 1 ? restyled(figure, weight) : figure;
   // Plotly writes into the layout it is given, and this one may be drawn again at another size.
-  const layout = { ...structuredClone(figure.layout), template: template(), width, height, autosize: false };
-  await window.Plotly.react(target, figure.data, layout, CONFIG);
+  const layout = { ...structuredClone(given), template: template(), width, height, autosize: false };
+  const room = parseFloat(style("plot-font-size")) / MARGINS_FONT_SIZE;
+  for (const side of "lrtb") if (layout.margin?.[side]) layout.margin[side] *= room;
+  await window.Plotly.react(target, data, layout, CONFIG);
 }

@@ -2,10 +2,28 @@
 
 from collections.abc import Sequence
 
-from dash import html
+from dash import Dash, html
 from dash.development.base_component import Component
 
+from conneeg.dashboard import controls
 from conneeg.dashboard.access import address
+
+
+def apply_theme_before_paint(app: Dash) -> None:
+    """Dash puts its scripts at the foot of the page, too late for the theme."""
+    script = f'<script src="{app.get_asset_url("modules/first_paint.js")}"></script>'
+    app.index_string = app.index_string.replace("{%css%}", script + "{%css%}")
+
+
+def display_buttons() -> Component:
+    large = "Large type and lines, for a projector (L)"
+    return html.Div(
+        [
+            controls.action("theme", "◐", "", **controls.labelled("Light or dark (D)")),
+            controls.action("present", "Aa", "", **controls.labelled(large)),
+        ],
+        className="display",
+    )
 
 
 def wordmark() -> Component:
@@ -17,7 +35,7 @@ def simulated_badge() -> Component:
 
 
 def sheet(*content: Component) -> Component:
-    return html.Main([html.Header(wordmark()), *content], className="sheet")
+    return html.Main([html.Header([wordmark(), display_buttons()]), *content], className="sheet")
 
 
 def problem_page(reason: str, ways_out: Sequence[tuple[str, str]] = ()) -> Component:

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from conneeg.dashboard import controls
 from conneeg.dashboard.access import address, current_owner, open_handle, owned_entry, services
 from conneeg.dashboard.pages import reading, start, viewer
-from conneeg.dashboard.pages.frame import problem_page
+from conneeg.dashboard.pages.frame import apply_theme_before_paint, problem_page
 from conneeg.errors import ConneegError, NotFoundError, RecordingError, SettingsError
 
 
@@ -19,6 +19,7 @@ class Id(StrEnum):
 
 def register(app: Dash) -> None:
     app.layout = html.Div([dcc.Location(id=Id.ADDRESS), html.Div(id=Id.PAGE)])
+    apply_theme_before_paint(app)
     start.register(app)
     reading.register(app)
 

@@ -1,0 +1,33 @@
+// Puts the theme and the presentation mode on the root element. A plain script in the head runs before
+// the first paint, which a module cannot, so the wrong theme never flashes.
+(() => {
+  const system = matchMedia("(prefers-color-scheme: dark)");
+  // Where the browser forbids storage, a choice lasts as long as the page.
+  const unstored = {};
+
+  function chosen(name) {
+    try {
+      return unstored[name] ?? localStorage.getItem(`conneeg-${name}`);
+    } catch {
+      return null;
+    }
+  }
+
+  function apply() {
+    const theme = ["light", "dark"].find((name) => name === chosen("theme"));
+    document.documentElement.dataset.theme = theme ?? (system.matches ? "dark" : "light");
+    document.documentElement.dataset.present = chosen("present") === "true";
+  }
+
+  addEventListener("choose-display", ({ detail: { name, value } }) => {
+    try {
+      localStorage.setItem(`conneeg-${name}`, value);
+    } catch {
+      unstored[name] = value;
+    }
+    apply();
+  });
+  system.addEventListener("change", apply);
+  addEventListener("pageshow", apply);
+  apply();
+})();
