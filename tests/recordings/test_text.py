@@ -43,7 +43,7 @@ def timed(times, heading="Time (s)"):
     form=st.sampled_from(["{}", "{:+.2f}", "{:.6e}", '"{}"', '"{:,.2f}"']),
     saved_as=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
     newline=st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
-    title=st.sampled_from([[], ["Export of 12.03.2021, ward 4", ""], ["# made by hand"]]),
+    title=st.sampled_from([[], ["Export of 12.03.2021, ward 4", ""], ["# saved from the viewer"]]),
     has_names=st.booleans(),
     has_trailing_separator=st.booleans(),
 )
@@ -86,6 +86,11 @@ def test_a_rate_in_the_title_is_used(read, line):
 def test_a_decimal_comma_in_one_column_is_not_a_separator(read):
     assert whole(read(["1,5", "-2,05", "3,25"] * 5))[:3].tolist() == [[1.5], [-2.05], [3.25]]
     assert whole(read(["1,5", "-2,-5", "3,25"] * 5))[:3].tolist() == [[1, 5], [-2, -5], [3, 25]]
+    assert whole(read(["My export", *["325,23", "12,470"] * 9]))[0].tolist() == [325, 23]
+
+
+def test_an_empty_cell_in_a_single_column_is_a_gap(read):
+    assert read(["LA1", "1.5", "2.5", '""', "0.5"], 1).segments == [(0, 2), (3, 4)]
 
 
 def test_a_data_frame_keeps_neither_its_index_nor_its_column_numbers(read):
@@ -107,6 +112,7 @@ def test_channels_may_lie_in_rows(read):
     ("heading", "write"),
     [
         ("Time (s)", lambda ms: ms / 1000),
+        ("Zeit [s]", lambda ms: f"{ms / 1000:g}"),
         ("time_ms", lambda ms: ms),
         ("t", lambda ms: f"{1.7e9 + ms / 1000:.3f}"),
         ("clock", lambda ms: f"23:59:59.{ms + 900}" if ms < 100 else f"00:00:00.{ms - 100:03}"),
@@ -123,9 +129,14 @@ def test_a_time_column_gives_the_rate_and_keeps_even_one_lost_sample(read, headi
     assert recording.start == (datetime(2021, 3, 2, 10, 30) if heading == "stamp" else None)
 
 
+def test_times_with_six_digits_in_all_give_the_exact_rate(read):
+    assert read(["A,Time", *(f"{n % 7},{n / 256:g}" for n in range(500))], None).sfreq == 256
+
+
 def test_times_in_an_unknown_unit_are_a_question(read):
     with pytest.raises(MissingOptionError, match="250 Hz if milliseconds"):
         read(timed(range(0, 240, 4), "Time"), None)
+    assert "fits 256 Hz in no usual unit" in read(timed(range(0, 240, 4), "Time"), 256).notices[0]
 
 
 @pytest.mark.parametrize("lost", [",,\n" * 2 + ",,", "NaN,nan,NA\n1,,3\n1,2,#N/A"])

@@ -87,7 +87,7 @@ def read_header(path: Path, log: ReadLog) -> Header:
     with path.open("rb") as file:
         fixed = file.read(_BLOCK)
         n_signals = parse_integer(fixed[252:256])
-        if len(fixed) < _BLOCK or n_signals is None or n_signals < 0:
+        if len(fixed) < _BLOCK or n_signals is None or not 0 <= n_signals <= 9999:
             raise RecordingError(f"{path.name} does not begin with a whole EDF header. {_AGAIN}")
         fields = file.read(_BLOCK * n_signals)
     if len(fields) < _BLOCK * n_signals:

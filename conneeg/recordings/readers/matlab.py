@@ -17,9 +17,9 @@ def read(path: Path, options: ReadOptions) -> Recording:
     log = ReadLog(options)
     tree, version = load_variables(path)
     if _is_eeglab(tree) or _is_eeglab(tree.get("EEG")):
-        from conneeg.recordings.readers import eeglab
+        from conneeg.recordings.readers.eeglab import read as read_eeglab
 
-        return eeglab.read(path, options)
+        return read_eeglab(path, options)
     if is_fieldtrip(tree):
         tree = {"data": tree}
     structs = {name: value for name, value in tree.items() if is_fieldtrip(value)}

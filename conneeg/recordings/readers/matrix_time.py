@@ -17,7 +17,9 @@ _TIME_NAME = re.compile(
     r"(?:t|ts|tvec|(?:elapsed|rel|relative|date)?time(?:s|stamps?|points?|vec|vector|axis)?|zeit|temps|tiempo|tempo"
     r"|tijd|время|时间|時間|(?=sec|ms$|millis))(?:in)?(s|secs?|seconds?|ms|msecs?|millis(?:econds?)?|[uμ]s|ns|min)?"
 )
-_COUNTER_NAME = re.compile(r"(?:samples?|index|idx|row|frame)(?:index|number|no|nr|id)?|n|no|nr|unnamed0")
+_COUNTER_NAME = re.compile(
+    r"(?:samples?|index|idx|row|frame)(?:index|number|no|nr|id)?|n|no|nr|unnamed0|channels?|labels?|names?"
+)
 _SECONDS = {"s": 1.0, "ms": 1e-3, "mil": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0}
 # In milliseconds, a smaller step would mean more than 50 kHz.
 _LONGEST_STEP_THAT_MUST_BE_SECONDS = 0.02
@@ -72,8 +74,14 @@ def read_time_axis(
     known = stated_rate or log.options.sfreq
     if seconds is None:
         sfreq = known or _ask_rate(name, step)
+        if step != 1 and not any(
+            math.isclose(step * sfreq * unit, 1, rel_tol=0.01) for unit in _SECONDS.values()
+        ):
+            log.note(
+                f"The times advance by {step:g}, which fits {sfreq:g} Hz in no usual unit. Check the rate."
+            )
     else:
-        doubt = max(float(np.median(precision)) / (step * lengths.max()), 1e-9)
+        doubt = max(float(precision.max()) / (step * lengths.max()), 1e-9)
         sfreq = _settle_rate(1 / (step * seconds), min(doubt, 0.01), stated_rate, name, log)
     if seconds and not axis.seconds and not known:
         log.note(f"The times name no unit and are taken as seconds, which gives {sfreq:g} Hz.")
@@ -111,7 +119,7 @@ def _check_order(times: NDArray[np.float64], name: str) -> None:
 
 def _rounding(times: NDArray[np.float64]) -> NDArray[np.float64]:
     """The last decimal place written. It is found per decade, since some programs keep six digits in all."""
-    decades = np.log10(np.maximum(np.abs(times), 1)).astype(int)
+    decades = np.floor(np.log10(np.maximum(np.abs(times), 0.5)))
     places, place = np.zeros(len(times)), 0.0
     for decade in np.unique(decades):
         some = times[decades == decade][:1000]

@@ -31,6 +31,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
         head = _read_lines(file, 16 * _BLOCK_BYTES)
         layout = find_layout(head[:_JUDGED_LINES], path.name)
         heading = read_heading(head[:_JUDGED_LINES], layout, path.name, log)
+        if layout.n_columns == 1 and layout.decimal == ",":
+            log.note("The comma is taken as a decimal mark, so the file has one column and not two.")
         rows = Rows(layout, path.name, heading.n_lines)
         step = max(1, _BLOCK_BYTES // len(head[heading.n_lines]))
         for first in range(heading.n_lines, len(head), step):

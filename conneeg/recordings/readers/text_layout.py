@@ -135,19 +135,19 @@ def _score(layout: Layout, rows: Sequence[str]) -> tuple[float, bool]:
 
 
 def _is_one_column_with_decimal_commas(lines: Sequence[str]) -> bool:
-    """ "12,5" could be two whole numbers; "12,05", a lone "12" or a single heading show that it is not."""
+    """Tell 12,5 from two whole numbers: by a 12,05, by lone numbers, or by one digit after every comma."""
     cells = [line.strip() for line in lines]
     rows = [cell for cell in cells if re.fullmatch(r"[+−-]?\d+(,\d+)?([eE][+-]?\d+)?", cell)]
     others = [cell for cell in cells if not _may_be_number(cell)]
-    if (
-        not rows
-        or any(re.fullmatch(r"[\d\s.,+−eE-]+", cell) for cell in others)
-        or len(rows) < len(cells) / 2
-    ):
+    if 2 * len(rows) < len(cells) or any(re.fullmatch(r"[\d\s.,+−eE-]+", cell) for cell in others):
         return False
-    if others and others[-1].count(",") == 1 and cells.index(others[-1]) < cells.index(rows[0]):
+    if any(re.fullmatch(r"\S+( \S+)?, ?\S+( \S+)?", cell) for cell in cells[: cells.index(rows[0])][-1:]):
         return False
-    return bool(others) or any(re.search(r",0\d|^-0,|^[^,]+$|[eE]", row) for row in rows)
+    return (
+        any(re.search(r",0\d|^-0,|[eE]", row) for row in rows)
+        or sum("," not in row for row in rows[1:-1]) > 1
+        or all(re.fullmatch(r"[^,]+(,\d)?", row) for row in rows)
+    )
 
 
 def _decimal_mark(cells: Sequence[str], name: str) -> str:

@@ -38,9 +38,13 @@ class Rows:
     _skipped: int = 0
 
     def add(self, lines: Sequence[str]) -> None:
-        is_settled = not (self._faults or self._empty_cell_rows or self._blank_lines)
-        if not (is_settled and self._add_quickly(lines)):
+        filled = [line for line in lines if line != "\n"]
+        if self._faults or self._empty_cell_rows or not self._add_quickly(filled):
             self._add_carefully(lines)
+        else:
+            trailing = next(count for count, line in enumerate(reversed(lines)) if line != "\n")
+            self._skipped += self._blank_lines + len(lines) - len(filled) - trailing
+            self._blank_lines = trailing
         self.line += len(lines)
 
     def finish(self, log: ReadLog) -> NDArray[np.float64]:
@@ -90,7 +94,8 @@ class Rows:
         rows: list[Sequence[float | None]] = []
         others = set(range(self.layout.n_columns)).difference(self.layout.numeric)
         for number, line in enumerate(lines, self.line + 1):
-            if is_empty(line) or is_comment(line):
+            # In a single column, an empty cell in quotes is how programs write a missing value.
+            if (is_empty(line) and line.strip() != '""') or is_comment(line):
                 has_cells = (
                     is_empty(line) and bool(line.strip(" \r\n")) and self.layout.fitted(line) is not None
                 )
