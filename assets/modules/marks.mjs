@@ -1,39 +1,120 @@
-// The file's annotations: fetched once, and listed in the drawer.
+// The drawer's list of marks: the file's own, which cannot be changed, among the user's.
 import { persistently, request } from "./api.mjs";
-import { byId, element } from "./dom.mjs";
+import { byId, element, toast } from "./dom.mjs";
+import { download } from "./download.mjs";
+import { addAction } from "./keys.mjs";
+import { channelLabel, MarkEditor, reasonOf } from "./mark_editor.mjs";
+import { canUndo, changeMark, followOtherTabs, importEvents, newId, undo } from "./mark_store.mjs";
 import { jumpTo } from "./navigation.mjs";
-import { boot, share, shared, view, watch } from "./state.mjs";
+import { boot, share, shared, update, view, watch } from "./state.mjs";
 import { formatTime } from "./time_axis.mjs";
 
 const MOST_LISTED = 500;
+const MOST_CHANNELS_NAMED = 6;
+
+const canEdit = () => boot.can_edit !== false;
+const message = element("p", { id: "marks-message", role: "status" });
+let editor;
+
+/** Resolves once the server has stored the mark, and rejects with the reason if it has not. */
+export async function addMark({ onset, duration = 0, text, channels = [] }) {
+  await changeMark({ id: newId(), version: "" }, { onset, duration, text, channels });
+}
 
 export async function mountMarks() {
+  Object.assign(shared, { marks: [], fileMarks: null });
   const search = element("input", { type: "search", placeholder: "Find a mark", ariaLabel: "Find a mark" });
-  const list = element("ul", { className: "marks" });
-  const note = element("p", { className: "note" }, "Reading the marks…");
-  byId("marks-tab").append(search, list, note);
+  const hiding = element("input", { type: "checkbox", onchange: () => update({ hide_marks: hiding.checked }) });
+  const finding = element("div", { className: "finding" }, search, element("label", {}, hiding, "Hide marks"));
+  const [list, note] = [element("ul", { className: "marks" }), element("p", { className: "note" })];
+  editor = new MarkEditor();
+  byId("marks-tab").append(tools(), editor.form, message, finding, list, note);
 
   function showList() {
     if (view.drawer !== "marks") return;
-    const found = shared.annotations.filter(({ text }) => text.toLowerCase().includes(search.value.toLowerCase()));
+    const words = ({ text, channels = [] }) => [text, ...channels.map(channelLabel)].join(" ").toLowerCase();
+    const found = shared.annotations.filter((mark) => words(mark).includes(search.value.toLowerCase()));
     list.replaceChildren(...found.slice(0, MOST_LISTED).map(row));
-    const surplus = found.length > MOST_LISTED ? `The first ${MOST_LISTED} of ${found.length} are listed.` : "";
-    note.textContent = found.length ? surplus : search.value ? "No mark has this text." : "The file has no marks.";
+    note.textContent = listNote(found.length, search.value);
   }
 
-  try {
-    const { annotations, notices } = await persistently(() => request("GET", `${boot.handle}/annotations`));
-    share("annotations", annotations);
-    byId("annotation-notices").append(...notices.map((notice) => element("li", {}, notice)));
-    search.oninput = showList;
-    watch(["drawer", "annotations"], showList);
-  } catch (error) {
-    note.textContent = error.message;
-  }
+  watch(["marks", "fileMarks", "hide_marks"], () => {
+    hiding.checked = view.hide_marks;
+    const all = view.hide_marks ? [] : [...(shared.fileMarks ?? []), ...shared.marks];
+    share("annotations", all.sort((one, other) => one.onset - other.onset));
+  });
+  search.oninput = showList;
+  watch(["drawer", "annotations", "outline"], showList);
+  followOtherTabs();
+  const asked = persistently(() => request("GET", `${boot.handle}/annotations`));
+  const { annotations, notices } = await asked.catch((error) => {
+    say(error.message, true);
+    return { annotations: [], notices: [] };
+  });
+  share("fileMarks", annotations);
+  byId("annotation-notices").append(...notices.map((notice) => element("li", {}, notice)));
 }
 
-function row({ onset, duration, text }) {
-  const length = duration ? element("small", {}, ` ${Number(duration.toPrecision(3))} s`) : null;
-  const parts = [element("time", {}, formatTime(onset)), element("span", {}, text, length)];
-  return element("li", {}, element("button", { onclick: () => jumpTo(onset) }, ...parts));
+function listNote(count, sought) {
+  if (view.hide_marks) return "The marks are hidden.";
+  if (!shared.fileMarks) return "Reading the file's marks…";
+  if (count > MOST_LISTED) return `The first ${MOST_LISTED} of ${count} are listed.`;
+  return count ? "" : sought ? "No mark has this text." : "There are no marks yet.";
+}
+
+function say(words, isProblem = false) {
+  Object.assign(message, { textContent: words, className: isProblem ? "problem" : "note" });
+  if (words && view.drawer !== "marks") toast(words);
+}
+
+/** Runs `act`, and tells what it returns or why it failed. */
+const telling = (act) => () => act().then(say, (error) => say(reasonOf(error), true));
+
+function edit(mark) {
+  update({ drawer: "marks", hide_marks: false });
+  say("");
+  editor.open(mark);
+}
+
+function tools() {
+  const button = (label, title, onclick) => element("button", { title, onclick }, label);
+  const exporting = button("Export events.tsv", "Save the marks made here in the BIDS format", telling(exportEvents));
+  watch(["marks"], () => (exporting.disabled = !shared.marks.length));
+  if (!canEdit()) return element("div", { className: "buttons" }, exporting);
+
+  const add = () => edit();
+  const undoLast = telling(async () => ((await undo()) ? "The last change to the marks is undone." : "There is nothing to undo."));
+  addAction("add-mark", add, "m", "Add a mark at the cursor");
+  addAction("undo-mark", undoLast, "u", "Undo the last change to the marks");
+  const undoing = button("Undo", "Undo the last change to the marks (U)", undoLast);
+  watch(["undo"], () => (undoing.disabled = !canUndo()));
+  const chooser = element("input", { type: "file", id: "import-events", hidden: true });
+  chooser.onchange = telling(async () => {
+    const [file] = chooser.files;
+    chooser.value = "";
+    return file ? (await importEvents(file)).message : "";
+  });
+  const importing = button("Import…", "Add the marks of a BIDS events.tsv", () => chooser.click());
+  return element("div", { className: "buttons" }, button("Add a mark", "At the cursor (M)", add), undoing, importing, exporting, chooser);
+}
+
+async function exportEvents() {
+  const { name, text } = await request("GET", `${boot.handle}/marks/events`);
+  download(name, text);
+  return "";
+}
+
+function row(mark) {
+  const { id, onset, duration, text, channels = [] } = mark;
+  const surplus = channels.length > MOST_CHANNELS_NAMED ? ` and ${channels.length - MOST_CHANNELS_NAMED} more` : "";
+  const details = [
+    duration ? `${Number(duration.toFixed(duration < 1 ? 3 : 2))} s` : "",
+    channels.slice(0, MOST_CHANNELS_NAMED).map(channelLabel).join(", ") + surplus,
+  ];
+  const words = element("span", {}, text, element("small", {}, ` ${details.filter(Boolean).join(" · ")}`));
+  const jump = element("button", { onclick: () => jumpTo(onset) }, element("time", {}, formatTime(onset)), words);
+  if (!id) return element("li", {}, jump, element("small", { title: "Stored in the recording, so it cannot be changed" }, "file"));
+  const remove = telling(() => changeMark(mark, null).then(() => "The mark is deleted. Undo brings it back."));
+  const tool = (label, onclick) => element("button", { className: "quiet", ariaLabel: `${label} ${text}`, onclick }, label);
+  return element("li", {}, jump, ...(canEdit() ? [tool("Edit", () => edit(mark)), tool("Delete", remove)] : []));
 }

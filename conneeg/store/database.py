@@ -1,4 +1,4 @@
-"""The SQLite file that lists the recordings, with its format version."""
+"""The SQLite file that lists the recordings and their marks, with its format version."""
 
 import secrets
 import sqlite3
@@ -23,6 +23,16 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             summary TEXT NOT NULL,
             last_view TEXT NOT NULL,
             opened REAL NOT NULL
+        )""",
+        """CREATE TABLE marks (
+            recording TEXT NOT NULL REFERENCES recordings (id) ON DELETE CASCADE,
+            id TEXT NOT NULL,
+            version TEXT NOT NULL,
+            onset REAL NOT NULL,
+            duration REAL NOT NULL,
+            text TEXT NOT NULL,
+            channels TEXT NOT NULL,
+            PRIMARY KEY (recording, id)
         )""",
     ),
 )

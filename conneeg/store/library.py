@@ -125,7 +125,7 @@ class Library:
             )
 
     def remove(self, entry: Entry) -> None:
-        """Forget a recording, and delete its files if they were uploaded."""
+        """Forget a recording with its marks, and delete its files if they were uploaded."""
         with self._database.writing() as connection:
             connection.execute("DELETE FROM recordings WHERE id = ?", (entry.id,))
         with self._lock:

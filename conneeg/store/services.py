@@ -11,6 +11,7 @@ from conneeg.store.config import Config
 from conneeg.store.database import Database
 from conneeg.store.jobs import JobQueue
 from conneeg.store.library import Entry, Library
+from conneeg.store.marks import Marks
 from conneeg.store.results import ResultCache
 from conneeg.store.uploads import Uploads
 
@@ -25,6 +26,7 @@ class Services:
         self.config = config
         self.database = Database(folder / "store.sqlite")
         self.library = Library(self.database, folder / "recordings")
+        self.marks = Marks(self.database)
         self.uploads = Uploads(
             self.library, folder / "uploads", int(config.max_upload_gb * 1e9), int(config.spare_disk_gb * 1e9)
         )

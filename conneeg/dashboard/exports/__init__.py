@@ -1,0 +1,1 @@
+"""What can be taken away: pictures, tables, the graph, a report and a Python snippet."""

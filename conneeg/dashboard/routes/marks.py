@@ -1,0 +1,73 @@
+"""Reading, changing, importing and exporting the user's marks."""
+
+import dataclasses
+from typing import Any
+
+from flask import Blueprint, request
+from pydantic import Field
+
+from conneeg.dashboard.access import Opened, open_handle, owned_entry, services
+from conneeg.dashboard.exports.names import file_name
+from conneeg.dashboard.marks import file_marks, own_marks
+from conneeg.dashboard.routes.requests import Body, read_body
+from conneeg.recordings.log import ReadLog, counted
+from conneeg.store.events import read_events, write_events
+from conneeg.store.marks import MAX_MARKS, Change, Mark
+
+routes = Blueprint("marks", __name__, url_prefix="/<handle>/marks")
+
+
+class ChangeBody(Body):
+    id: str = Field(pattern=r"^[0-9a-f]{32}$")
+    version: str = ""
+    mark: Mark | None
+
+
+class ChangesBody(Body):
+    changes: list[ChangeBody] = Field(max_length=MAX_MARKS)
+
+
+@routes.get("")
+def marks(handle: str) -> dict[str, Any]:
+    """The marks, unless they are still at the revision that the asker has."""
+    opened = open_handle(handle)
+    is_known = request.args.get("revision") == services().marks.revision(opened.entry.id)
+    return {} if is_known else _listing(opened)
+
+
+@routes.post("")
+def change(handle: str) -> dict[str, Any]:
+    entry, opened = owned_entry(handle), open_handle(handle)
+    changes = [
+        Change(asked.id, asked.version, asked.mark.checked(opened.recording.duration) if asked.mark else None)
+        for asked in read_body(ChangesBody).changes
+    ]
+    return {"undo": services().marks.change(entry.id, changes), **_listing(opened)}
+
+
+@routes.post("/events")
+def import_events(handle: str) -> dict[str, Any]:
+    entry, opened = owned_entry(handle), open_handle(handle)
+    log = ReadLog(entry.options)
+    read = read_events(request.get_data(), opened.recording.duration, log)
+    in_file = set(file_marks(opened))
+    undo = services().marks.add_missing(entry.id, [mark for mark in read if mark not in in_file])
+    known = f"; {len(read) - len(undo):,} already there" if len(undo) < len(read) else ""
+    message = " ".join([f"{counted(len(undo), 'mark')} imported{known}.", *log.notices])
+    return {"undo": undo, "message": message, **_listing(opened)}
+
+
+@routes.get("/events")
+def export_events(handle: str) -> dict[str, Any]:
+    opened = open_handle(handle)
+    return {"name": file_name(opened, "events.tsv"), "text": write_events(own_marks(opened).values())}
+
+
+def _listing(opened: Opened) -> dict[str, Any]:
+    # The revision is read first: a change in between then only causes one more fetch.
+    revision = services().marks.revision(opened.entry.id)
+    listed = [
+        {"id": identifier, "version": mark.version, **dataclasses.asdict(mark)}
+        for identifier, mark in own_marks(opened).items()
+    ]
+    return {"revision": revision, "marks": listed}

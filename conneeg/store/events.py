@@ -1,0 +1,98 @@
+"""Marks as a BIDS `events.tsv`."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+
+from conneeg.errors import StoreError
+from conneeg.recordings.decoding import decode_text, parse_number
+from conneeg.recordings.log import ReadLog
+from conneeg.store.marks import Mark
+from conneeg.store.spreadsheets import guarded, joined, unguarded
+
+_MISSING = "n/a"
+_TEXT_COLUMNS = ("trial_type", "value", "description", "label", "text", "annotation")
+
+Line = tuple[int, list[str]]
+
+
+def write_events(marks: Iterable[Mark]) -> str:
+    rows = [["onset", "duration", "trial_type", "channel"]]
+    for mark in marks:
+        channels = guarded(joined(mark.channels, ",")) or _MISSING
+        rows.append([repr(mark.onset), repr(mark.duration), guarded(mark.text), channels])
+    return "".join(joined(row, "\t") + "\n" for row in rows)
+
+
+def read_events(data: bytes, length: float, log: ReadLog) -> list[Mark]:
+    """All the marks, for a recording of `length` seconds, or an error that names the line at fault."""
+    lines = _lines(decode_text(data, log))
+    columns = (
+        [re.sub(r"\s*[(\[]s(ec(onds)?)?[)\]]$", "", cell.lower()) for cell in lines[0][1]] if lines else []
+    )
+    if "onset" not in columns:
+        raise StoreError(
+            "Nothing was imported: the first line must name the columns, such as onset, duration and "
+            "trial_type, with times in seconds."
+        )
+    marks = []
+    for number, cells in lines[1:]:
+        try:
+            marks.append(_mark(columns, cells).checked(length))
+        except StoreError as error:
+            raise StoreError(f"Nothing was imported, because of line {number}. {error}") from None
+    return marks
+
+
+def _lines(text: str) -> list[Line]:
+    """The lines that hold anything, with their numbers. Spreadsheets also save with commas or semicolons."""
+    header = re.split(r"[\r\n]", text.lstrip(), maxsplit=1)[0]
+    delimiter = next((sign for sign in "\t;," if sign in header), "\t")
+    try:
+        return list(_split(text, delimiter, has_quoting=True))
+    except StoreError:
+        if delimiter != "\t":
+            raise
+        # Many programs write tabs between cells and leave a text's own quotes as they are.
+        return list(_split(text, delimiter, has_quoting=False))
+
+
+def _split(text: str, delimiter: str, has_quoting: bool) -> Iterator[Line]:
+    quoting = csv.QUOTE_MINIMAL if has_quoting else csv.QUOTE_NONE
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, quoting=quoting, strict=True)
+    number = 1
+    try:
+        for row in reader:
+            if any(cells := [cell.strip() for cell in row]):
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise StoreError(f"Nothing was imported, because line {number} cannot be read ({error}).") from None
+
+
+def _mark(columns: list[str], cells: list[str]) -> Mark:
+    if any(cells[len(columns) :]):
+        raise StoreError(f"It has {len(cells)} cells, and there are {len(columns)} columns.")
+    row = {
+        name: cell for name, cell in zip(columns, cells, strict=False) if cell.lower() not in ("", _MISSING)
+    }
+    text = next((row[name] for name in _TEXT_COLUMNS if name in row), "event")
+    return Mark(
+        _seconds("onset", row.get("onset", "")),
+        _seconds("duration", row.get("duration", "0")),
+        unguarded(text),
+        _channels(unguarded(row.get("channel") or row.get("channels", ""))),
+    )
+
+
+def _seconds(column: str, cell: str) -> float:
+    if (seconds := parse_number(cell)) is None:
+        raise StoreError(f"Its {column} must be a number of seconds, not “{cell:.40}”.")
+    return seconds
+
+
+def _channels(cell: str) -> tuple[str, ...]:
+    return tuple(
+        name for row in csv.reader(io.StringIO(cell, newline=""), skipinitialspace=True) for name in row
+    )
