@@ -16,12 +16,12 @@ _BANDS = len(SLOPE_BANDS)
 # All in frames.
 _FIRST_BASELINE = 4 * _SECOND
 _BASELINE = 120 * _SECOND
+_RECENT = 20 * _SECOND
 _GUARD = 30 * _SECOND  # before the present: a slow onset must not raise its own baseline
 _POSTICTAL = 120 * _SECOND  # kept out of the baseline, or the recovery would pass for a rise
 _STRIDE = 5 * _SECOND
 _VOTE = 3 * _SECOND + 1
 _PAUSE = 8 * _SECOND  # the longest lull within one seizure
-_LOOK_BACK = 8 * _SECOND  # from where a rise passes the threshold to its foot
 _LONGEST = 600 * _SECOND
 _RESTART_GAP = 60 * _SECOND
 # A seizure, once found, extends both ways while the slope is above this power of the threshold.
@@ -93,7 +93,7 @@ class Onsets:
 
     @property
     def times(self) -> NDArray[np.float64]:
-        return (np.arange(self.rise.shape[1]) + 0.5) * FRAME
+        return np.arange(0.5, self.rise.shape[1], dtype=np.float64) * FRAME
 
 
 def detect_onsets(features: NDArray[np.float16], names: Sequence[str], settings: OnsetSettings) -> Onsets:
@@ -131,7 +131,8 @@ class _Scanner:
         floor, quiet = position, known[2::_SECOND]
         while position < end:
             reference = _reference_frames(quiet, position)
-            baseline = self._baseline(reference)
+            # The latest seconds keep up with a background that grows; the whole ignores a passing lull.
+            baseline = np.fmax(self._baseline(reference), self._baseline(reference[-_RECENT // _SECOND :]))
             reach = min(end, position + _STRIDE + self.sustain + _VOTE)
             first = max(floor, position - _VOTE)
             rise = self._rise(first, reach, baseline)
@@ -174,11 +175,12 @@ class _Scanner:
         self.evidence[first : first + len(rise)] = np.minimum(np.fmax.reduce(rise, axis=1), 60_000)
 
     def _is_raised(self, rise: NDArray[np.float32], power: float = 1.0) -> NDArray[np.bool_]:
-        """Frames x bands x channels: above the threshold for most of 3 s, which no spike or pop is."""
-        return uniform_filter1d((rise > self.settings.rise**power).astype(np.float32), _VOTE, axis=0) > 0.5
+        """Frames x channels: above the threshold in a band for most of 3 s, which no spike or pop is."""
+        above = (rise > self.settings.rise**power).astype(np.float32)
+        return np.asarray(uniform_filter1d(above, _VOTE, axis=0, mode="constant").max(axis=1) > 0.5)
 
     def _is_active(self, raised: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        return np.asarray(raised.any(axis=1).sum(axis=1) >= min(self.settings.min_channels, len(self.names)))
+        return np.asarray(raised.sum(axis=1) >= min(self.settings.min_channels, len(self.names)))
 
     def _follow(
         self, first: int, alarm: int, end: int, baseline: NDArray[np.float32], reference: NDArray[np.intp]
@@ -187,12 +189,12 @@ class _Scanner:
         reach = min(end, alarm + _LONGEST)
         rise = self._rise(first, reach, baseline)
         raised, stirring = self._is_raised(rise), self._is_raised(rise, _HYSTERESIS)
-        high = _episode_end(_runs(self._is_active(stirring)), alarm + self.sustain // 2 - first)
+        high = _episode_end(self._is_active(stirring), alarm + self.sustain // 2 - first)
         self._keep(first, rise[:high])
         after = np.isfinite(rise[high : high + _VOTE]).any(axis=(1, 2))
         is_open = after.sum() < _SECOND
-        channels = self._channels(first, raised[:high], stirring[:high], alarm - first, baseline)
-        start = min(channel.recruitment for channel in channels)
+        channels = self._channels(first, _crossings(raised[:high], alarm - first), stirring[:high], baseline)
+        start = channels[0].recruitment - channels[0].delay
         span = (float(reference[0] - 2) * FRAME, float(reference[-1] + 2) * FRAME)
         # A 1 s mean stays up for half a second after its signal has fallen.
         stop = None if is_open else (first + high - 1) * FRAME
@@ -201,38 +203,34 @@ class _Scanner:
     def _channels(
         self,
         first: int,
-        raised: NDArray[np.bool_],
+        crossings: dict[int, int],
         stirring: NDArray[np.bool_],
-        onset: int,
         baseline: NDArray[np.float32],
     ) -> tuple[ChannelOnset, ...]:
-        """Those that are raised from `onset` on, each traced back to where its rise began."""
-        end = first + len(raised)
-        unsmoothed = np.exp2(self.features[first:end, :_BANDS], dtype=np.float32) / baseline[:_BANDS]
-        starts: dict[int, int] = {}
-        for channel in np.flatnonzero(raised[onset:].any(axis=(0, 1))).tolist():
-            runs = [run for run in _runs(raised[:, :, channel].any(axis=1)) if run[1] > onset]
-            if lasting := [low for low, high in runs if high - low >= _VOTE or low <= onset < high]:
-                starts[channel] = self._trace_back(
-                    unsmoothed[..., channel], stirring[..., channel], lasting[0]
-                )
-        rows = list(starts)
-        means = second_means(self.features, first, end)[:, :, rows]
-        ratio = means[:, -1] / means[:, -2]
-        relative = ratio * baseline[-2, rows] / baseline[-1, rows]
-        detected = [
-            page_hinkley(column, self.settings.bias, self.settings.threshold) for column in relative.T
+        """Time and rank the involved channels, given the frame where each passes the threshold."""
+        settings, rows, end = self.settings, list(crossings), first + len(stirring)
+        features, baseline = self.features[first:end, :, rows], baseline[:, rows]
+        unsmoothed = np.exp2(features[:, :_BANDS], dtype=np.float32) / baseline[:_BANDS]
+        feet = [
+            foot_of_rise(unsmoothed[..., column], _run_at(stirring[:, row], crossings[row])[0], settings.rise)
+            for column, row in enumerate(rows)
         ]
-        rise = np.fmax.reduce(means[:, :_BANDS] / baseline[:_BANDS, rows], axis=1)
-        names = [self.names[row] for row in rows]
-        return rank_channels(names, rise, ratio, list(starts.values()), detected, first * FRAME)
+        means = second_means(self.features, first, end)[..., rows]
+        ratio = means[:, -1] / means[:, -2]
+        relative = ratio * baseline[-2] / baseline[-1]
+        detected = [page_hinkley(column, settings.bias, settings.threshold) for column in relative.T]
+        rise = np.fmax.reduce(means[:, :_BANDS] / baseline[:_BANDS], axis=1)
+        return rank_channels([self.names[row] for row in rows], rise, ratio, feet, detected, first * FRAME)
 
-    def _trace_back(self, rise: NDArray[np.float32], stirring: NDArray[np.bool_], crossing: int) -> int:
-        """The frame where one channel's rise (frames x bands) began, given one where it is raised."""
-        begin = next(low for low, high in _runs(stirring.any(axis=1)) if high > crossing)
-        known = slice(max(0, begin - _LOOK_BACK), begin + 2 * _SECOND)
-        bands = np.flatnonzero(stirring[begin : known.stop].any(axis=0))
-        return int(known.start + min(foot_of_rise(rise[known, band], self.settings.rise) for band in bands))
+
+def _crossings(raised: NDArray[np.bool_], alarm: int) -> dict[int, int]:
+    """For each channel that is raised at the alarm, or later for a second, the frame from which it is."""
+    crossings: dict[int, int] = {}
+    for row, column in enumerate(raised.T):
+        for low, high in _runs(column):
+            if high > alarm and (low <= alarm or high - low >= _SECOND):
+                crossings.setdefault(row, low)
+    return crossings
 
 
 def _reference_frames(quiet: NDArray[np.intp], position: int) -> NDArray[np.intp]:
@@ -248,10 +246,14 @@ def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def _episode_end(runs: list[tuple[int, int]], inside: int) -> int:
+def _run_at(flags: NDArray[np.bool_], frame: int) -> tuple[int, int]:
+    return next(run for run in _runs(flags) if run[1] > frame)
+
+
+def _episode_end(active: NDArray[np.bool_], inside: int) -> int:
     """The end of the run that holds frame `inside`, or of the runs of some length that follow it closely."""
-    high = next(end for _, end in runs if end > inside)
-    for start, end in runs:
+    high = _run_at(active, inside)[1]
+    for start, end in _runs(active):
         if high < start <= high + _PAUSE and end - start >= 2 * _SECOND:
             high = end
     return high

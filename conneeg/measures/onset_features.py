@@ -71,4 +71,4 @@ def second_means(features: NDArray[np.float16], first: int, end: int) -> NDArray
     low, high = max(0, first - 2), min(len(features), end + 2)
     values = np.full((end - first + 4, *features.shape[1:]), np.nan, np.float32)
     values[low - first + 2 : high - first + 2] = np.exp2(features[low:high], dtype=np.float32)
-    return (values[1:-3] + values[2:-2] + values[3:-1] + (values[:-4] + values[4:]) / 2) / 4
+    return np.asarray((values[1:-3] + values[2:-2] + values[3:-1] + (values[:-4] + values[4:]) / 2) / 4)

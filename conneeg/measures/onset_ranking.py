@@ -1,6 +1,7 @@
 """When each channel joins a seizure, and how much it leads: slope and Epileptogenicity Index."""
 
 from dataclasses import dataclass
+from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,9 @@ from conneeg.measures.onset_features import FRAME
 
 _INDEX_FRAMES = round(5 / FRAME)
 _INDEX_DELAY = 1.0
-_FAST_ONSET_SECONDS = 2.0
-# A rise starts where it passes this part of the threshold for good, on a logarithmic scale.
+_LOOK_BACK_FRAMES = round(8 / FRAME)
+_CONFIRMING_FRAMES = round(2 / FRAME)
+# A rise starts where it passes this part of its first level for good, on a logarithmic scale.
 _FOOT = 0.35
 
 
@@ -19,8 +21,9 @@ class ChannelOnset:
     """One channel's part in a seizure. Times are seconds.
 
     Attributes:
-        recruitment: When its slope starts to rise.
-        delay: That time less the seizure's start.
+        recruitment: When it joins.
+        delay: That time less the seizure's start, which is the median over the channels of the first
+            2 s. It is negative for a channel ahead of those.
         rise: Its slope in the 5 s from then, as a multiple of the baseline.
         epileptogenicity: The Epileptogenicity Index (Bartolomei et al. 2008), from 0 to 1. It looks
             for fast activity, and is 0 on a channel that has none.
@@ -37,16 +40,21 @@ class ChannelOnset:
     score: float
 
 
-def foot_of_rise(rise: NDArray[np.float32], threshold: float) -> int:
-    """The frame where a rise began that has passed `threshold` by the last frame: a CUSUM, run backwards.
+def foot_of_rise(rise: NDArray[np.floating], crossing: int, threshold: float) -> int:
+    """The frame where one channel's rise (frames x bands) began: a CUSUM, run backwards from `crossing`.
 
-    Values are capped at the threshold, so that an earlier spike cannot draw the start to itself.
+    It follows the band that stays highest, and caps each value at the level reached, so that spikes just
+    before a seizure do not draw its start to themselves.
     """
     known = np.nan_to_num(rise, nan=1)
+    band = np.median(known[crossing : crossing + _INDEX_FRAMES], axis=0).argmax()
+    first = max(0, crossing - _LOOK_BACK_FRAMES)
+    values = known[first : crossing + _CONFIRMING_FRAMES, band]
     # Each frame with the one before it: rhythmic spikes leave every other frame quiet.
-    paired = (known + np.concatenate([known[:1], known[:-1]])) / 2
-    evidence = np.log(np.minimum(paired, threshold))
-    return len(rise) - 1 - int(np.cumsum(evidence[::-1] - _FOOT * np.log(threshold)).argmax())
+    paired = (values + np.concatenate([values[:1], values[:-1]])) / 2
+    level = max(threshold, float(np.median(paired[crossing - first :])))
+    evidence = np.log(np.minimum(paired, level)) - _FOOT * np.log(level)
+    return first + len(values) - 1 - int(np.cumsum(evidence[::-1]).argmax())
 
 
 def page_hinkley(series: NDArray[np.floating], bias: float, threshold: float) -> int | None:
@@ -77,7 +85,7 @@ def rank_channels(
     names: list[str],
     rise: NDArray[np.float32],
     ratio: NDArray[np.float32],
-    recruited: list[int],
+    feet: list[int],
     detected: list[int | None],
     offset: float,
 ) -> tuple[ChannelOnset, ...]:
@@ -88,13 +96,19 @@ def rank_channels(
 
     Args:
         rise, ratio: Frames x channels: the slope over its baseline, and the energy ratio.
-        recruited, detected: For each channel, the frame where each of the two starts to rise.
+        feet, detected: For each channel, the frame where each of the two starts to rise.
         offset: The time of frame 0.
     """
-    start = min(recruited)
+    # Spikes make the slope rise early, and flattening the ratio. Where both rise, the later is the safer.
+    recruited = [
+        fast if fast is not None and 0 < fast - foot <= _CONFIRMING_FRAMES else foot
+        for foot, fast in zip(feet, detected, strict=True)
+    ]
+    # The very first of many noisy times is biased early, so the first channels vote.
+    start = median_low(frame for frame in recruited if frame - min(recruited) <= _CONFIRMING_FRAMES)
     index = early_and_strong(ratio, detected)
     scores = early_and_strong(np.log(rise), list(recruited))
-    if any(frame is not None and abs(frame - start) * FRAME <= _FAST_ONSET_SECONDS for frame in detected):
+    if any(frame is not None and abs(frame - start) <= _CONFIRMING_FRAMES for frame in detected):
         scores += index
     channels = [
         ChannelOnset(

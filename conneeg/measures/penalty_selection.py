@@ -16,7 +16,7 @@ _FEWEST_SAMPLES = 16
 _BLOCKS_A_WINDOW = 4
 _SPARSITY_RANGE = (0.01, 0.9)
 # The norms differ in scale, and so do the useful values of γ.
-_LEAST_SMOOTHNESS = {"frobenius": 0.125, "squared": 0.25, "l1": 0.03125}
+_LEAST_SMOOTHNESS = {"frobenius": 0.125, "squared": 1.0, "l1": 0.03125}
 _GRID_STEPS = 7
 _GAP_AN_ENTRY = 1e-4
 
@@ -73,13 +73,14 @@ def choose_penalties(
     if count == 1:
         return PenaltyChoice(sparsity, 0.0, samples, np.empty(0), np.empty(0))
     weight = max(1.0, np.log(samples * (1 + (count - 1) * min(1, step / window))) / 2)
-    candidates = _LEAST_SMOOTHNESS[penalty] * 2.0 ** np.arange(_GRID_STEPS)
+    candidates = _LEAST_SMOOTHNESS[penalty] * 2.0 ** np.arange(_GRID_STEPS, dtype=np.float64)
     criterion = []
     for index, smoothness in enumerate(candidates):
         if progress:
             progress(index / len(candidates))
         fit, held_out = np.mean(
-            [_losses(*pair, sparsity, smoothness, penalty) for pair in (halves, halves[::-1])], axis=0
+            [_losses(halves[side], halves[1 - side], sparsity, smoothness, penalty) for side in (0, 1)],
+            axis=0,
         )
         criterion.append(fit + weight * (held_out - fit))
         if index - np.argmin(criterion) == 2:  # past the minimum
@@ -112,15 +113,21 @@ def _half_matrices(series: ArrayLike, window: int, step: int) -> NDArray[Any]:
     require_channels_by_samples(data, "series", window)
     data = data[np.isfinite(data).all(axis=1) & (data != data[:, :1]).any(axis=1)]
     if len(data) < 2:
-        raise MeasureError("Choosing λ and γ needs two channels or more that are neither flat nor cut by a gap.")
+        raise MeasureError(
+            "Choosing λ and γ needs two channels or more that are neither flat nor cut by a gap."
+        )
     half = np.arange(data.shape[1]) * _BLOCKS_A_WINDOW // window % 2
     windows = [slice(start, start + window) for start in range(0, data.shape[1] - window + 1, step)]
-    return np.array([[_unit_products(data[:, span][:, half[span] == side]) for span in windows] for side in (0, 1)])
+    return np.array(
+        [[_unit_products(data[:, span][:, half[span] == side]) for span in windows] for side in (0, 1)]
+    )
 
 
 def _unit_products(samples: NDArray[Any]) -> NDArray[Any]:
     """Products of rows, scaled to a unit diagonal. A row that is flat here is related to no other."""
-    rows = samples.astype(np.complex128) if np.iscomplexobj(samples) else samples - samples.mean(axis=1)[:, None]
+    rows = (
+        samples.astype(np.complex128) if np.iscomplexobj(samples) else samples - samples.mean(axis=1)[:, None]
+    )
     products = rows @ rows.conj().T
     lengths = np.sqrt(products.diagonal().real)
     lengths[lengths == 0] = 1

@@ -41,4 +41,6 @@ def spectrogram(signal: ArrayLike, sfreq: float, window: float = 1.0, step: floa
         )
     windows = sliding_window_view(np.where(np.isfinite(samples), samples, np.nan), length)[::hop]
     frequencies, power = periodogram(windows, sfreq, "hann")
-    return Spectrogram((np.arange(len(windows)) * hop + length / 2) / sfreq, frequencies, power.T)
+    return Spectrogram(
+        (np.arange(len(windows), dtype=np.float64) * hop + length / 2) / sfreq, frequencies, power.T
+    )

@@ -17,7 +17,7 @@ def interval(time: Array) -> float:
 def coloured_noise(rng: np.random.Generator, rows: int, time: Array, gain: Callable[[Array], Array]) -> Array:
     """Independent rows of unit variance whose amplitude spectrum follows `gain(frequencies)`."""
     length = fft.next_fast_len(time.size, real=True)
-    gains = gain(np.fft.rfftfreq(length, interval(time)))
+    gains = gain(fft.rfftfreq(length, interval(time)))
     gains /= np.sqrt(np.mean(gains**2))
     spectrum = np.fft.rfft(rng.standard_normal((rows, length))) * gains
     return np.fft.irfft(spectrum, length)[:, : time.size]

@@ -1,0 +1,131 @@
+"""Simulated EEG that shares no code with conneeg.models, so that the onset detector meets what it was not tuned on.
+
+The background is autoregressive, and the discharges are band-passed noise, sawteeth and Ricker wavelets.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from conneeg.recordings.assembly import recording_from_array
+
+PATTERNS = ("fast", "spiking", "theta", "alpha")
+
+
+@dataclass(frozen=True)
+class Truth:
+    start: float
+    end: float
+    focus: set
+
+
+class Scene:
+    """Channels x samples, in units of each channel's background, to which events are added."""
+
+    def __init__(self, seed, duration, sfreq=250, channels=16, white=0.05):
+        self.rng, self.sfreq, self.duration = np.random.default_rng(seed), sfreq, duration
+        shape = (channels, round(duration * sfreq))
+        sources = sum(self._relaxation(hertz, shape) / hertz**0.3 for hertz in (1, 4, 16))
+        sources += 0.5 * np.roll(sources, 1, axis=0) + 0.3 * sources.mean(axis=0)
+        self.samples = sources / sources.std(axis=1, keepdims=True) + white * self.rng.standard_normal(shape)
+
+    def _relaxation(self, hertz, shape):
+        pole = np.exp(-2 * np.pi * hertz / self.sfreq)
+        return signal.lfilter([np.sqrt(1 - pole**2)], [1, -pole], self.rng.standard_normal(shape))
+
+    def _band_noise(self, low, high, length):
+        band = signal.butter(2, [low, min(high, 0.45 * self.sfreq)], "bandpass", fs=self.sfreq, output="sos")
+        noise = signal.sosfilt(band, self.rng.standard_normal(length))
+        return noise / noise.std()
+
+    def _time(self, seconds):
+        return np.arange(round(seconds * self.sfreq)) / self.sfreq
+
+    def _add(self, rows, start, wave):
+        target = self.samples[rows, round(start * self.sfreq) :][..., : wave.shape[-1]]
+        target += wave[..., : target.shape[-1]]
+
+    def _moments(self, per_minute):
+        return self.rng.uniform(0, self.duration, max(1, round(per_minute * self.duration / 60)))
+
+    def _neighbours(self, count):
+        first = self.rng.integers(len(self.samples) - count + 1)
+        return slice(first, first + count)
+
+    def _onset_wave(self, pattern, time):
+        if pattern == "fast":
+            low = self.rng.uniform(18, min(70, 0.25 * self.sfreq))
+            return 1.3 * self._band_noise(low, 1.5 * low, time.size)
+        hertz = self.rng.uniform(*{"spiking": (1.5, 3.5), "theta": (4, 7), "alpha": (8, 12)}[pattern])
+        cycles = hertz * time * (1 - 0.002 * np.minimum(time, 100))
+        if pattern == "spiking":
+            return -12 * _ricker((cycles % 1 - 0.15) / hertz, 0.014)
+        return 4 * signal.sawtooth(2 * np.pi * cycles, 0.3)
+
+    def add_seizure(self, start, end, pattern, spread=0.5, size=1.0):
+        """Two to four channels start; a share `spread` of all joins 2 to 12 s later. It builds up over 1 to 4 s."""
+        order = self.rng.permutation(len(self.samples))
+        focus = order[: self.rng.integers(2, 5)]
+        build_up = self.rng.uniform(1, 4)
+        for row in order[: max(len(focus), round(spread * len(order)))]:
+            delay = self.rng.uniform(0, 0.3) if row in focus else self.rng.uniform(2, 12)
+            time = self._time(end - start - delay)
+            late = np.clip((time - 8) / 6, 0, 1)
+            wave = (1 - late) * self._onset_wave(pattern, time) + late * 4 * self._band_noise(
+                3, 14, time.size
+            )
+            height = size * (1 if row in focus else self.rng.uniform(0.6, 1.1))
+            self._add(row, start + delay, height * np.minimum(0.3 + time / build_up, 1) * wave)
+            after = self.samples[row, round(end * self.sfreq) :]
+            after *= 1 - 0.75 * np.exp(-np.arange(after.size) / self.sfreq / 40)
+        return Truth(start, end, {f"G{row + 1}" for row in focus})
+
+    def add_drift(self):
+        """The amplitude wanders by about a factor of two, over minutes."""
+        knots = np.arange(0, self.duration + 120, 120)
+        shared = 0.3 * self.rng.standard_normal(knots.size)
+        for row in self.samples:
+            own = 0.15 * self.rng.standard_normal(knots.size)
+            row *= np.exp(np.interp(self._time(self.duration), knots, shared + own))
+
+    def add_spikes(self, per_minute=12):
+        rows = self._neighbours(4)
+        for start in self._moments(per_minute):
+            self._add(rows, start, -self.rng.uniform(5, 14) * _ricker(self._time(0.3) - 0.1, 0.016))
+
+    def add_spindles(self, per_minute=4):
+        for start in self._moments(per_minute):
+            time = self._time(self.rng.uniform(0.7, 2))
+            self._add(self._neighbours(6), start, 2.5 * np.hanning(time.size) * np.sin(2 * np.pi * 13 * time))
+
+    def add_pops(self, per_minute=6):
+        for start in self._moments(per_minute):
+            wave = self.rng.uniform(-60, 60) * np.exp(-self._time(3) / self.rng.uniform(0.02, 0.6))
+            self._add(self._neighbours(self.rng.integers(1, 3)), start, wave)
+
+    def add_mains(self, per_minute=1):
+        hertz = self.rng.choice([50, 60]) + self.rng.uniform(-0.2, 0.2)
+        orders = [order for order in (1, 2, 3) if order * hertz < self.sfreq / 2]
+        for start in self._moments(per_minute):
+            time = self._time(self.rng.uniform(2, 25))
+            hum = sum(np.sin(2 * np.pi * order * hertz * time) / order**2 for order in orders)
+            self._add(slice(None), start, self.rng.uniform(1, 15, (len(self.samples), 1)) * hum)
+
+    def add_dropouts(self, per_minute=0.5):
+        for start in self._moments(per_minute):
+            first = round(start * self.sfreq)
+            self.samples[self._neighbours(4), first : first + round(self.rng.uniform(5, 90) * self.sfreq)] = 0
+
+    def add_muscle(self, per_minute=0.1):
+        for start in self._moments(per_minute):
+            length = self._time(self.rng.uniform(1, 10)).size
+            self._add(self._neighbours(4), start, 1.5 * self._band_noise(25, 200, length))
+
+    def recording(self):
+        names = [f"G{row + 1}" for row in range(len(self.samples))]
+        return recording_from_array(40 * self.samples, self.sfreq, names, is_simulated=True)
+
+
+def _ricker(time, width):
+    return (1 - (time / width) ** 2) * np.exp(-0.5 * (time / width) ** 2)

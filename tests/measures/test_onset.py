@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from conneeg.measures.onset_features import onset_features
+from conneeg.measures.onset_ranking import early_and_strong, page_hinkley
+
+
+def features_of(hertz, sfreq):
+    wave = 100 * np.sin(2 * np.pi * hertz * np.arange(round(10 * sfreq)) / sfreq)
+    edges = np.round(np.arange(2, 8.1, 0.25) * sfreq).astype(int)
+    return np.nan_to_num(np.exp2(onset_features(wave[None], sfreq, edges).astype(float))).mean(axis=0)[:, 0]
+
+
+@pytest.mark.parametrize("sfreq", [128, 999.41, 2048])
+def test_a_sine_has_its_known_slope_and_energy_in_its_own_bands(sfreq):
+    np.testing.assert_allclose(features_of(7, sfreq), [4 * 100 * 7, 0, 0, 5000, 0], rtol=0.01, atol=3)
+    np.testing.assert_allclose(features_of(41, sfreq), [0, 0, 4 * 100 * 41, 0, 5000], rtol=0.01, atol=3)
+
+
+@pytest.mark.parametrize("hertz", [49.8, 60.2, 100, 120, 150, 180])
+def test_mains_and_its_harmonics_leave_no_slope(hertz):
+    assert features_of(hertz, 1000).max() < 0.002 * features_of(41, 1000).max()
+
+
+def test_page_hinkley_dates_a_step_and_obeys_bias_and_threshold():
+    series = np.r_[np.ones(40), np.full(20, 4.0)]
+    series[10] = np.nan
+    assert page_hinkley(series, bias=0.5, threshold=15) == 40
+    assert page_hinkley(series, bias=3, threshold=15) is None
+    assert page_hinkley(series, bias=0.5, threshold=60) is None
+
+
+def test_the_epileptogenicity_index_is_five_seconds_of_ratio_over_the_delay_plus_one():
+    ratio = np.tile([2.0, 3.0, 9.0], (60, 1))
+    ratio[24:, 0] = 100
+    np.testing.assert_allclose(early_and_strong(ratio, [4, 12, None]), [1, (3 / (2 + 1)) / 2, 0])
