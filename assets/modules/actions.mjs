@@ -1,10 +1,10 @@
 // What buttons and keys can do.
 import { pause } from "./api.mjs";
-import { byId } from "./dom.mjs";
+import { byId, toast } from "./dom.mjs";
 import { showHelp } from "./keys.mjs";
 import { firstTime, jumpTo, lastTime, rung, setBaseline, setPage, stepCursor, turnPage } from "./navigation.mjs";
 import { allTraces, pickNeighbour, toggleBad } from "./rows.mjs";
-import { boot, shared, update, view } from "./state.mjs";
+import { askUntilDone, boot, keyOf, percent, shared, update, view } from "./state.mjs";
 
 export const ACTIONS = {
   "previous-step": () => stepCursor(-1),
@@ -23,6 +23,8 @@ export const ACTIONS = {
   "longer-page": () => setPage(rung(boot.page_seconds, view.page, 1)),
   "toggle-bad": () => allTraces().filter((trace) => trace.name === view.channel && trace.is_brain).forEach(toggleBad),
   "pin-baseline": () => setBaseline(view.start, view.start + view.page),
+  compare: () => update({ compare: { now: "baseline", baseline: "difference", difference: "now" }[view.compare] }),
+  "auto-penalties": choosePenalties,
   play,
   close,
   help: () => showHelp(),
@@ -36,8 +38,32 @@ function changeGain(direction) {
 }
 
 function jumpToMark(direction) {
-  const onsets = shared.annotations.map(({ onset }) => onset);
-  jumpTo(rung(onsets, view.cursor + (direction * view.step) / 2, direction) - direction * 1e-6);
+  const onsets = [...shared.annotations, ...shared.candidates].map(({ onset }) => onset).sort((a, b) => a - b);
+  // The cursor rests on whole steps, so it may lie half a step short of the mark that it is at.
+  const here = view.cursor + direction * view.step * 0.501;
+  const next = rung(onsets, here, direction);
+  if (next === here) return toast(`There is no mark or onset candidate ${direction > 0 ? "after" : "before"} the cursor.`);
+  jumpTo(next);
+}
+
+async function choosePenalties() {
+  const button = document.querySelector("[data-action=auto-penalties]");
+  const [label, fields] = [button.textContent, [...boot.signal_fields, "window", "step", "band", "measure", "penalty"]];
+  const asked = keyOf(fields);
+  button.disabled = true;
+  try {
+    const showProgress = ({ progress }) => (button.textContent = `Choosing… ${percent(progress)}`);
+    const answer = await askUntilDone("penalties", () => asked === keyOf(fields), showProgress, { cursor: view.cursor });
+    if (!answer) return;
+    update(answer.chosen);
+    const [from, to] = answer.span;
+    const worth = `where a window is worth ${Math.round(answer.effective_samples)} independent samples`;
+    toast(`λ = ${view.sparsity} and γ = ${view.smoothness}, chosen from ${from} s to ${to} s, ${worth}.`);
+  } catch (error) {
+    toast(error.message);
+  } finally {
+    Object.assign(button, { disabled: false, textContent: label });
+  }
 }
 
 function close() {

@@ -5,9 +5,9 @@ import { ask, boot, same, view, watch } from "./state.mjs";
 const REWRITE_MS = 120;
 const REMEMBER_MS = 2000;
 
-export function viewQuery() {
+export function viewQuery(shown = view) {
   const query = new URLSearchParams({ v: boot.link_version });
-  for (const [name, value] of Object.entries(view)) {
+  for (const [name, value] of Object.entries(shown)) {
     if (!same(value, boot.defaults[name])) query.set(name, typeof value === "string" ? value : JSON.stringify(value));
   }
   return query.toString().replaceAll("%2C", ",");
@@ -26,6 +26,7 @@ export function followViewInAddress() {
     if (wait > 0) writeTimer = setTimeout(rewrite, wait);
     else rewrite();
     clearTimeout(rememberTimer);
+    if (window.frameElement) return;
     // Only the list of recent recordings depends on this.
     rememberTimer = setTimeout(() => ask("last-view").catch(() => {}), REMEMBER_MS);
   });

@@ -2,7 +2,7 @@
 import { pause, persistently, unpack } from "./api.mjs";
 import { byId, clamp, freshContext, measured, oncePerFrame, onDrag, style, wheelPixels, write } from "./dom.mjs";
 import { firstTime, jumpTo, lastTime, tidy } from "./navigation.mjs";
-import { ask, boot, keyOf, shared, update, view, watch } from "./state.mjs";
+import { ask, boot, keyOf, percent, shared, update, view, watch } from "./state.mjs";
 import { TimeAxis } from "./time_axis.mjs";
 import { brushBaseline } from "./trace_pointer.mjs";
 
@@ -39,7 +39,7 @@ export function mountOverview() {
 
   watch(fields, () => ([known, loaded, root.dataset.state] = [null, "", "pending"]));
   watch([...fields, "overview"], load);
-  watch([...fields, "overview", "start", "page", "baseline", "annotations", "brush", "theme"], draw);
+  watch([...fields, "overview", "start", "page", "baseline", "annotations", "candidates", "origin", "brush", "theme"], draw);
   const timeAt = (event) => axisOf(size).time(event.offsetX);
   const jump = (event) => jumpTo(timeAt(event));
   onDrag(canvas, (down) => (down.shiftKey ? brushBaseline(timeAt(down), timeAt) : { move: jump, end: jump }));
@@ -66,7 +66,7 @@ function drawOverview(context, axis, fullHeight, known) {
   const lineHeight = parseFloat(style("plot-font-size")) + 2;
   write(context, "muted", "Amplitude", 6, top + 6);
   write(context, "accent", "Correlation", 6, top + 6 + lineHeight);
-  const status = known && !known.is_complete ? `${Math.floor(100 * known.progress)} % done` : "";
+  const status = known && !known.is_complete ? `${percent(known.progress)} done` : "";
   write(context, "muted", status || (view.overview ? "zoomed" : ""), 6, fullHeight - AXIS_HEIGHT / 2);
   axis.label(context, fullHeight - AXIS_HEIGHT / 2, 70);
   axis.shade(context, "well", firstTime(), lastTime(), top, height);
@@ -74,9 +74,9 @@ function drawOverview(context, axis, fullHeight, known) {
   axis.shadeGaps(context, top, height);
   axis.shade(context, "baseline", ...view.baseline, top + height - 2, 3);
   if (shared.brush) axis.shade(context, "brush", ...shared.brush, top, height);
-  for (const { onset, duration } of shared.annotations) {
-    axis.shade(context, "mark", onset, onset, top, height);
-    axis.shade(context, "mark", onset, onset + duration, top, 3);
+  for (const { onset, duration, colour = "mark" } of [...shared.annotations, ...shared.candidates]) {
+    axis.shade(context, colour, onset, onset, top, height);
+    axis.shade(context, colour, onset, onset + duration, top, 3);
   }
   const end = view.start + view.page;
   axis.shade(context, "page", view.start, end, top, height);

@@ -32,7 +32,9 @@ export class Panel {
   }
 
   get isVisible() {
-    return !view.enlarged || view.enlarged === this.id;
+    if (boot.panels[this.id].is_in_drawer) return view.drawer === this.id;
+    if (view.enlarged) return view.enlarged === this.id;
+    return view.origin === null || view.beside_panels.includes(this.id);
   }
 
   /** Whether the server has yet to give its last word on this view. */
@@ -48,8 +50,9 @@ export class Panel {
 
   /** Returns true if the view has moved on from what the panel shows. */
   outdate() {
-    if (this.key === this.keyFor()) return false;
-    [this.key, this.answer] = [this.keyFor(), null];
+    const key = this.isVisible ? this.keyFor() : "hidden";
+    if (this.key === key) return false;
+    [this.key, this.answer] = [key, null];
     this.#setState("outdated", "");
     this.part("explanation").textContent = boot.panels[this.id].explanations[view[`${this.id}_face`]];
     if (shared.extras[this.id]) share("extras", { ...shared.extras, [this.id]: null });
@@ -74,7 +77,7 @@ export class Panel {
     const { answer } = this;
     if (!answer?.figure) return;
     enqueue(async () => {
-      if (answer !== this.answer || !this.isVisible) return;
+      if (answer !== this.answer || !this.size.width) return;
       const figure = this.part("figure");
       this.#write(answer.summary, answer.warnings ?? []);
       await plot(figure, answer.figure, this.size);

@@ -19,7 +19,7 @@ let direction = 1;
 export function mountPanels() {
   loadPlotly();
   panels.push(...Object.keys(boot.panels).map((id) => new Panel(id)));
-  watch(["enlarged"], () => {
+  watch(["enlarged", "drawer", "origin", "beside_panels"], () => {
     byId("viewer").dataset.enlarged = view.enlarged;
     for (const panel of panels) panel.root.hidden = !panel.isVisible;
   });

@@ -4,9 +4,10 @@ import { jumpTo } from "./navigation.mjs";
 import { pick } from "./rows.mjs";
 import { update, view } from "./state.mjs";
 
-/** The rows of the two channels under the point, and the value there. */
+/** The rows of the one or two channels under the point, and the value there. */
 const PAIRS = {
   cell: (point) => ({ rows: [point.y, point.x], value: point.z }),
+  row: (point) => ({ rows: [point.y], value: point.z }),
   edge: (point, { edges, values }) => ({ rows: edges[point.pointIndex], value: values[point.pointIndex] }),
   "edge-in-time": (point, { edges }) => ({ rows: edges[point.y], value: point.z, time: point.x }),
 };
@@ -18,6 +19,7 @@ export function followPicks(figure, currentExtras) {
     if (meta.pick === "channel") pick(meta.names[point.pointIndex]);
     const pair = PAIRS[meta.pick]?.(point, meta);
     if (pair) pick(...pair.rows.map((row) => currentExtras().names[row]));
+    if (pair && view.pair && view.origin === null) update({ drawer: "pair" });
     if (pair?.time !== undefined) jumpTo(pair.time);
   });
   figure.on("plotly_hover", ({ points: [point], event }) => {

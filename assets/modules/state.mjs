@@ -1,10 +1,10 @@
 // The view, which is the whole state of the screen, and what else its parts tell each other.
-import { request } from "./api.mjs";
+import { persistently, request } from "./api.mjs";
 
 export const boot = {};
 export const view = {};
-/** outline: the montage's traces; annotations; extras: what the panels add to the traces. */
-export const shared = { outline: null, annotations: [], extras: {}, brush: null };
+/** outline: the montage's traces; extras: what the panels add to the traces; map: the one under them. */
+export const shared = { outline: null, annotations: [], candidates: [], extras: {}, map: null, brush: null };
 
 const tab = Math.random().toString(36).slice(2);
 const watchers = [];
@@ -39,3 +39,16 @@ export const keyOf = (names) => JSON.stringify(names.map((name) => view[name]));
 export function ask(route, { changes = {}, signal, ...more } = {}) {
   return request("POST", `${boot.handle}/${route}`, { view: { ...view, ...changes }, tab, ...more }, signal);
 }
+
+/** Asks until the answer has no `progress`, for as long as `isWanted`; `onProgress` sees the others. */
+export async function askUntilDone(route, isWanted, onProgress, changes = {}) {
+  while (isWanted()) {
+    const answer = await persistently(() => ask(route, { changes }));
+    if (!isWanted()) break;
+    if (!("progress" in answer)) return answer;
+    onProgress(answer);
+  }
+  return null;
+}
+
+export const percent = (fraction) => `${Math.floor(100 * fraction)} %`;

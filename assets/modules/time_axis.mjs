@@ -1,13 +1,14 @@
 // Times as text and as ticks.
 import { fill, write } from "./dom.mjs";
 import { lastTime } from "./navigation.mjs";
-import { boot } from "./state.mjs";
+import { boot, view } from "./state.mjs";
 
 const SPACINGS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400];
 const PLAIN_SECONDS = 900;
 
-/** Seconds in a short recording, h:mm:ss in a long one. */
+/** Seconds in a short recording, h:mm:ss in a long one; counted from the onset where two are aligned. */
 export function formatTime(seconds) {
+  if (view.origin !== null) return `${seconds > view.origin + 0.005 ? "+" : ""}${Number((seconds - view.origin).toFixed(2))} s`;
   const rounded = Math.round(seconds * 100) / 100;
   if (lastTime() <= PLAIN_SECONDS || rounded < 0) return `${rounded} s`;
   const two = (value) => (value < 10 ? "0" : "") + Number(value.toFixed(2));
@@ -30,9 +31,10 @@ export class TimeAxis {
 
   ticks(pixelsApart = 56) {
     const spacing = SPACINGS.find((step) => (step / this.seconds) * this.width >= pixelsApart) ?? SPACINGS.at(-1);
-    const first = Math.ceil(this.start / spacing - 1e-9);
-    const count = Math.floor((this.start + this.seconds) / spacing + 1e-9) - first + 1;
-    return Array.from({ length: count }, (_, index) => (first + index) * spacing);
+    const origin = view.origin ?? 0;
+    const first = Math.ceil((this.start - origin) / spacing - 1e-9);
+    const count = Math.floor((this.start - origin + this.seconds) / spacing + 1e-9) - first + 1;
+    return Array.from({ length: count }, (_, index) => origin + (first + index) * spacing);
   }
 
   /** Fills the part of a span of time that is in sight, at least a pixel wide. */

@@ -14,6 +14,7 @@ export function drawOverlay(context, { width, height }) {
   const axis = new TimeAxis(view.start, view.page, 0, width);
   for (const time of axis.ticks()) axis.shade(context, "grid", time, time, 0, height);
   axis.shadeGaps(context, 0, height);
+  if (view.strip === "recruitment" && shared.map) tintRows(context, axis, height, shared.map);
   drawPicks(context, axis, height);
   drawWindow(context, axis, 0, height);
   axis.shade(context, "accent", view.cursor - view.window / 2, view.cursor + view.window / 2, 0, 3);
@@ -27,6 +28,21 @@ export function drawWindow(context, axis, top, height) {
   const [from, to] = [view.cursor - view.window / 2, view.cursor + view.window / 2];
   axis.shade(context, "window", from, to, top, height);
   for (const time of [from, to]) axis.shade(context, "window-edge", time, time, top, height);
+}
+
+/** The recruitment map again, behind the very traces that it speaks of. */
+function tintRows(context, axis, height, { times, step, values, rows, limits: [low, high] }) {
+  const { first, count } = shownRows();
+  const rowHeight = (height - headroom()) / count;
+  allTraces().slice(first, first + count).forEach(({ label }, shown) => {
+    const row = rows.indexOf(label);
+    times.forEach((time, column) => {
+      const share = row < 0 ? 0 : (values[column * rows.length + row] - low) / (high - low);
+      context.globalAlpha = Math.min(share, 1) * 0.4;
+      if (share > 0.1) axis.shade(context, "candidate", time - step / 2, time + step / 2, headroom() + shown * rowHeight, rowHeight);
+    });
+  });
+  context.globalAlpha = 1;
 }
 
 function drawPicks(context, axis, height) {
@@ -46,17 +62,18 @@ function drawPicks(context, axis, height) {
 function drawMarks(context, axis, height) {
   const lineHeight = headroom() - 5;
   const lineEnds = [];
-  for (const { onset, duration, text } of shared.annotations) {
+  const marks = [...shared.annotations, ...shared.candidates].sort((a, b) => a.onset - b.onset);
+  for (const { onset, duration, text, colour = "mark" } of marks) {
     if (onset > view.start + view.page || onset + duration < view.start) continue;
     if (duration) axis.shade(context, "mark-span", onset, onset + duration, 0, height);
-    axis.shade(context, "mark", onset, onset, 0, height);
+    axis.shade(context, colour, onset, onset, 0, height);
     const label = text.length > 48 ? `${text.slice(0, 47)}…` : text;
     const width = context.measureText(label).width + 8;
     const left = Math.max(0, Math.min(axis.x(onset), axis.width - width));
     const line = [0, 1, 2, 3].find((index) => !(lineEnds[index] > left));
     if (line === undefined) continue;
     lineEnds[line] = left + width + 2;
-    fill(context, "mark", left, 4 + line * (lineHeight + 1), width, lineHeight);
+    fill(context, colour, left, 4 + line * (lineHeight + 1), width, lineHeight);
     write(context, "on-mark", label, left + 4, 4.5 + line * (lineHeight + 1) + lineHeight / 2);
   }
 }

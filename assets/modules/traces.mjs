@@ -53,7 +53,7 @@ export function mountTraces() {
   }
 
   watch([...pictureFields, "outline", "theme"], redraw);
-  watch(["cursor", "window", "baseline", "annotations", "extras", "brush"], () => {
+  watch(["cursor", "window", "baseline", "annotations", "candidates", "map", "origin", "extras", "brush"], () => {
     if (root.dataset.cursor !== String(view.cursor)) delete root.dataset.cursor;
     draw();
   });

@@ -1,5 +1,6 @@
 // Starts the main screen.
 import { followViewInAddress } from "./address.mjs";
+import { mountBeside } from "./beside.mjs";
 import { mountChannelTable } from "./channel_table.mjs";
 import { mountControls } from "./controls.mjs";
 import { mountCourses } from "./courses.mjs";
@@ -8,6 +9,7 @@ import { mountExports } from "./exports.mjs";
 import { followKeys } from "./keys.mjs";
 import { mountLabels } from "./labels.mjs";
 import { mountMarks } from "./marks.mjs";
+import { mountOnsets } from "./onsets.mjs";
 import { followOutline } from "./outline.mjs";
 import { mountOverview } from "./overview.mjs";
 import { mountPanels } from "./panels.mjs";
@@ -28,6 +30,8 @@ export function mountViewer(root) {
   mountControls(root);
   mountMarks();
   mountExports();
+  mountOnsets();
+  mountBeside();
   mountChannelTable();
   followKeys();
   followViewInAddress();
@@ -35,8 +39,10 @@ export function mountViewer(root) {
     byId("drawer").hidden = !view.drawer;
     for (const tab of root.querySelectorAll("[data-tab]")) tab.hidden = tab.dataset.tab !== view.drawer;
   });
-  watch(["cursor", "window"], () => {
+  watch(["cursor", "window", "origin"], () => {
     const edges = [-0.5, 0.5].map((side) => formatTime(view.cursor + side * view.window));
-    byId("position").textContent = `Window ${edges.join(" – ")}`;
+    byId("position").textContent = edges.join(" – ");
   });
+  watch(["baseline", "origin"], () => (byId("baseline").textContent = `Baseline ${view.baseline.map(formatTime).join(" – ")}`));
+  watch(["compare", "strip"], () => Object.assign(root.dataset, { compare: view.compare, strip: view.strip }));
 }

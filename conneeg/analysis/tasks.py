@@ -46,7 +46,7 @@ def _open(source: Source) -> Recording:
 class Task(Generic[Result]):
     """The call `function(recording, settings, *arguments)`.
 
-    The function is a module-level one, and the arguments are numbers, strings or tuples of them.
+    The function is a module-level one, and the arguments are plain values with an exact `repr`.
     """
 
     function: Callable[..., Result]

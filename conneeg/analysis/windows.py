@@ -85,3 +85,14 @@ class WindowGrid:
         inside = self.stretches[0].start < index < self.stretches[-1].stop
         cause = "would cross a gap" if inside else "would reach past the end of the recording"
         return f"The {self.window:g} s window around {self.time(index):g} s {cause}. Move the cursor."
+
+
+def bounds_around(recording: Recording, cursor: float, seconds: float) -> tuple[int, int]:
+    """First sample and end of a span centred on `cursor`. Near a gap or an end it moves, and may shrink."""
+    centre = round(cursor * recording.sfreq)
+    for run in recording.runs:
+        if run.first <= centre <= run.end:
+            length = min(round(seconds * recording.sfreq), run.length)
+            first = min(max(centre - length // 2, run.first), run.end - length)
+            return first, first + length
+    raise MeasureError(f"The recording has no samples at {cursor:g} s.")

@@ -8,12 +8,14 @@ from pydantic import Field, model_validator
 
 from conneeg.analysis.settings import Name, Settings
 from conneeg.errors import SettingsError
+from conneeg.measures.onset import OnsetSettings
 
 # A link leaves out what equals the default, so changing a default needs a new version.
 LINK_VERSION = "1"
 MAX_BASELINE_SECONDS = 600
 
 Seconds = Annotated[float, Field(ge=-1e8, le=1e8)]
+Handle = Annotated[str, Field(pattern=r"^[\w-]{0,64}$")]
 Radius = Annotated[float, Field(gt=0)]
 
 
@@ -30,6 +32,11 @@ class View(Settings):
         min_edge: The weakest edge drawn; None suits it to the measure.
         kernel, fit_range: Which integral gives the dimension, and between which radii; None finds them.
         embedding, radius: m and r of the pair-distance heatmap; None takes the paper's radius.
+        compare: Whether the panels show the cursor's window, the baseline, or their difference.
+        strip: The map under the traces.
+        candidate, verdicts: The picked onset candidate, and those decided on, each by its start.
+        origin: The time that the axis counts from, where two seizures are aligned.
+        beside: The recording ("" for this one) and the onset of the seizure shown beside this one.
     """
 
     cursor: Seconds = 0.0
@@ -46,16 +53,29 @@ class View(Settings):
     pair: tuple[Name, Name] | None = None
     eigen: int | None = Field(default=None, ge=1, le=4096)
     enlarged: Literal["", "correlation", "spectrum", "graph", "dimension"] = ""
-    drawer: Literal["", "marks", "channels", "file"] = ""
-    correlation_face: Literal["matrix"] = "matrix"
-    spectrum_face: Literal["spectrum"] = "spectrum"
+    drawer: Literal["", "onsets", "marks", "pair", "channels", "file"] = ""
+    compare: Literal["now", "baseline", "difference"] = "now"
+    strip: Literal["eigenvalues", "recruitment", "spectrogram"] = "eigenvalues"
+    pair_face: Literal["relation"] = "relation"
+    correlation_face: Literal["matrix", "genuine"] = "matrix"
+    spectrum_face: Literal["spectrum", "chance"] = "spectrum"
     graph_face: Literal["ring", "positions", "matrix", "history"] = "ring"
-    dimension_face: Literal["curves", "distances"] = "curves"
+    dimension_face: Literal["curves", "distances", "channels"] = "curves"
     min_edge: float | None = Field(default=None, ge=0, le=1)
     kernel: Literal["classic", "modified"] = "classic"
     fit_range: tuple[Radius, Radius] | None = None
     embedding: int = Field(default=15, ge=1, le=20)
     radius: Radius | None = None
+    onset_rise: float = 2.5
+    onset_bias: float = 0.5
+    onset_threshold: float = 15.0
+    candidate: Seconds | None = None
+    verdicts: tuple[tuple[Seconds, Literal["accepted", "dismissed"]], ...] = Field(default=(), max_length=500)
+    origin: Seconds | None = None
+    beside: tuple[Handle, Seconds] | None = None
+    beside_panels: Literal["correlation spectrum", "correlation graph", "graph dimension"] = (
+        "correlation graph"
+    )
 
     @model_validator(mode="after")
     def _check_spans(self) -> Self:
@@ -64,7 +84,12 @@ class View(Settings):
                 raise ValueError(f"The {name.replace('_', ' ')} must end after it starts")
         if self.baseline[1] - self.baseline[0] > MAX_BASELINE_SECONDS:
             raise ValueError(f"The baseline can be up to {MAX_BASELINE_SECONDS} s long")
+        _ = self.onset_settings  # It checks its own ranges.
         return self
+
+    @property
+    def onset_settings(self) -> OnsetSettings:
+        return OnsetSettings(rise=self.onset_rise, bias=self.onset_bias, threshold=self.onset_threshold)
 
     def plain(self) -> dict[str, Any]:
         return self.model_dump(mode="json")

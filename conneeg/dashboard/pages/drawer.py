@@ -5,11 +5,19 @@ from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
 from conneeg.dashboard.access import address
+from conneeg.dashboard.pages.panel_frame import panel_frame
+from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.scene import Scene
 
 
 def drawer(scene: Scene) -> Component:
-    tabs = {"marks": ("Marks", None), "channels": ("Channels", None), "file": ("File", _file_tab(scene))}
+    tabs = {
+        "onsets": ("Onsets", _onsets_tab()),
+        "marks": ("Marks", None),
+        "pair": ("Pair", [panel_frame(scene, PANELS["pair"])]),
+        "channels": ("Channels", None),
+        "file": ("File", _file_tab(scene)),
+    }
     header = html.Header(
         [
             *(controls.switch("drawer", title, title, name, name) for name, (title, _) in tabs.items()),
@@ -21,6 +29,24 @@ def drawer(scene: Scene) -> Component:
         for name, (_, content) in tabs.items()
     ]
     return html.Aside([header, *bodies], id="drawer", hidden=True)
+
+
+def _onsets_tab() -> list[Component]:
+    settings = [
+        controls.number(
+            "onset_rise", "Slope rise (×)", "The multiple of its baseline that a channel's slope must pass"
+        ),
+        controls.number("onset_bias", "Index bias", "Bias of the Epileptogenicity Index's Page-Hinkley test"),
+        controls.number("onset_threshold", "Index threshold", "Threshold of that test"),
+    ]
+    return [
+        html.P(id="scan-status", role="status", className="note"),
+        html.Ul(id="candidates", className="marks"),
+        html.Div(id="candidate"),
+        html.Div(id="ranking"),
+        html.Div(id="beside-form"),
+        html.Details([html.Summary("Scan settings"), html.Div(settings, className="settings")]),
+    ]
 
 
 def _file_tab(scene: Scene) -> list[Component]:

@@ -106,6 +106,9 @@ def _buttons(scene: Scene) -> Component:
     file_label = f"{count} notice{'s' * (count != 1)}" if count else "File"
     return html.Nav(
         [
+            controls.switch(
+                "drawer", "Onsets", "Proposed seizures, and their channels", "onsets", "", id="open-onsets"
+            ),
             controls.switch("drawer", "Marks", "The marks in this recording", "marks", ""),
             controls.switch(
                 "drawer", "Channels", "Bad channels, electrodes and grids", "channels", "", id="open-channels"

@@ -7,13 +7,14 @@ from dash import html
 from dash.development.base_component import Component
 
 from conneeg.analysis.settings import MONTAGE_FIELDS, SIGNAL_FIELDS
-from conneeg.dashboard import controls, figures
+from conneeg.dashboard import controls
 from conneeg.dashboard.access import Opened
 from conneeg.dashboard.first_view import GAIN_STEPS, view_from_query
 from conneeg.dashboard.pages.drawer import drawer
+from conneeg.dashboard.pages.panel_frame import panel_frame
 from conneeg.dashboard.pages.toolbar import PAGE_SECONDS, toolbar
 from conneeg.dashboard.panels import PANELS
-from conneeg.dashboard.panels.panel import TRACE_FIELDS, Panel
+from conneeg.dashboard.panels.panel import TRACE_FIELDS
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import LINK_VERSION, MAX_BASELINE_SECONDS, View
 
@@ -27,13 +28,21 @@ def layout(opened: Opened, query: str) -> Component:
             html.Main(
                 [
                     _signals(),
-                    html.Div([_panel(scene, panel) for panel in PANELS.values()], id="panels"),
+                    html.Div(
+                        [panel_frame(scene, panel) for panel in PANELS.values() if not panel.is_in_drawer],
+                        id="panels",
+                    ),
                     drawer(scene),
                 ]
             ),
         ],
         id="viewer",
-        **controls.data(enlarged=scene.view.enlarged, mount="viewer", boot=json.dumps(_boot(scene))),
+        **controls.data(
+            enlarged=scene.view.enlarged,
+            strip=scene.view.strip,
+            mount="viewer",
+            boot=json.dumps(_boot(scene)),
+        ),
     )
 
 
@@ -48,14 +57,24 @@ def _signals() -> Component:
         ],
         id="traces",
     )
-    transport = html.Div(
+    return html.Div([traces, html.Div(html.Canvas(), id="courses"), _transport()], id="signals")
+
+
+def _transport() -> Component:
+    strips = {"eigenvalues": "Eigenvalues", "recruitment": "Recruitment", "spectrogram": "Spectrogram"}
+    compared = {"now": "Now", "baseline": "Baseline", "difference": "Difference"}
+    hint = "What the panels show: the cursor's window, the baseline, or the first minus the second (C)"
+    return html.Div(
         [
             controls.action("previous-page", "«", "", **controls.labelled("Previous page (PgUp)")),
             controls.action("play", "▶", "", id="play", **controls.labelled("Play or pause (Space)")),
             controls.action("next-page", "»", "", **controls.labelled("Next page (PgDn)")),
-            html.Span(id="position"),
-            html.Span(id="course-note"),
-            controls.action("pin-baseline", "Set", "Use this page as the baseline (B), or Shift-drag a span"),
+            html.Span(id="position", title="The analysis window"),
+            controls.choice("strip", "", strips, "The map under the traces"),
+            controls.action(
+                "pin-baseline", "", "Pin this page as the baseline (B), or Shift-drag any span", id="baseline"
+            ),
+            controls.choice("compare", "", compared, hint),
             controls.switch("negative_up", "− up", "Draw negative voltages upwards"),
             controls.action("theme", "◐", "", **controls.labelled("Light or dark (D)")),
             controls.action(
@@ -63,46 +82,6 @@ def _signals() -> Component:
             ),
         ],
         id="transport",
-    )
-    return html.Div([traces, html.Div(html.Canvas(), id="courses"), transport], id="signals")
-
-
-def _panel(scene: Scene, panel: Panel) -> Component:
-    has_positions = any(trace.position for trace in scene.traces.values())
-    faces = {name: face.title for name, face in panel.faces.items() if name != "positions" or has_positions}
-    header = html.Header(
-        [
-            html.H2(panel.title),
-            *panel.controls(scene),
-            controls.choice(f"{panel.id}_face", "", faces, "What this panel shows")
-            if len(faces) > 1
-            else None,
-            controls.switch(
-                "enlarged",
-                "⤢",
-                "",
-                panel.id,
-                "",
-                className="quiet",
-                **controls.labelled(f"Enlarge: {panel.title}"),
-            ),
-        ]
-    )
-    stage = [
-        html.Div(className="figure"),
-        html.P(className="reason", role="alert"),
-        html.Div(className="status"),
-    ]
-    return html.Section(
-        [
-            header,
-            html.Div(panel.more_controls(scene), className="more"),
-            html.P(className="explanation"),
-            html.Div(stage, className="stage"),
-            html.Footer([html.P(className="summary"), html.P(className="warnings")]),
-        ],
-        id=panel.id,
-        className="panel",
     )
 
 
@@ -112,6 +91,7 @@ def _boot(scene: Scene) -> dict[str, Any]:
     panels = {
         name: {
             "ignores": sorted(set(TRACE_FIELDS).union(*own.values()) - own[name]),
+            "is_in_drawer": panel.is_in_drawer,
             "explanations": {face_name: face.explanation for face_name, face in panel.faces.items()},
         }
         for name, panel in PANELS.items()
@@ -129,5 +109,4 @@ def _boot(scene: Scene) -> dict[str, Any]:
         "gain_steps": GAIN_STEPS,
         "page_seconds": PAGE_SECONDS,
         "max_baseline": MAX_BASELINE_SECONDS,
-        "diverging": figures.DIVERGING,
     }

@@ -1,35 +1,100 @@
-"""The correlation matrix."""
+"""The correlation matrix: now, in the baseline, their difference, and beyond chance."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from dash.development.base_component import Component
+from numpy.typing import NDArray
 
+from conneeg.analysis.chance import genuine_correlation_at
 from conneeg.analysis.correlation import WindowCorrelation, correlation_at
 from conneeg.analysis.settings import CORRELATION_FIELDS
+from conneeg.analysis.spans import SpanCorrelation, correlation_over
 from conneeg.dashboard import controls
 from conneeg.dashboard.panels.matrix import Roster, matrix_figure, matrix_rows
-from conneeg.dashboard.panels.panel import Drawing, Face, Panel, left_out_warning
+from conneeg.dashboard.panels.panel import (
+    Drawing,
+    Face,
+    Panel,
+    baseline_words,
+    comparing,
+    left_out_warning,
+    only_now,
+)
 from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.view import View
 
 
 def correlation_of(scene: Scene) -> WindowCorrelation:
     return scene.now(scene.task(correlation_at, CORRELATION_FIELDS, scene.view.cursor))
 
 
-def draw_matrix(scene: Scene) -> Drawing:
+def correlation_in(scene: Scene, span: tuple[float, float]) -> SpanCorrelation:
+    return scene.later(scene.task(correlation_over, CORRELATION_FIELDS, *span))
+
+
+def python_now(view: View) -> str:
+    return f"conneeg.correlation_at(recording, settings, {view.cursor})"
+
+
+def python_baseline(view: View) -> str:
+    return f"conneeg.correlation_over(recording, settings, {view.baseline[0]}, {view.baseline[1]})"
+
+
+def draw_now(scene: Scene) -> Drawing:
     result = correlation_of(scene)
-    roster = Roster.of(scene, result.names, "correlation")
-    mean = np.nanmean(np.abs(result.matrix[np.triu_indices(len(result.names), 1)]))
-    summary = f"{len(result.kept)} channels · mean |r| {mean:.2f}"
-    if len(roster.picked) == 2 and np.isfinite(value := result.matrix[tuple(roster.picked)]):
-        summary += f" · {' – '.join(roster.labels[row] for row in roster.picked)}: r {value:.2f}"
+    subject = f"{len(result.kept)} channels"
+    return _drawing(scene, result.names, result.matrix, "r", subject, f"{python_now(scene.view)}.matrix")
+
+
+def draw_baseline(scene: Scene) -> Drawing:
+    view, baseline = scene.view, correlation_in(scene, scene.view.baseline)
+    subject = baseline_words(view, baseline.windows)
+    return _drawing(scene, baseline.names, baseline.matrix, "r", subject, f"{python_baseline(view)}.matrix")
+
+
+def draw_difference(scene: Scene) -> Drawing:
+    view, now, baseline = scene.view, correlation_of(scene), correlation_in(scene, scene.view.baseline)
+    python = f"{python_now(view)}.matrix - {python_baseline(view)}.matrix"
+    return _drawing(
+        scene, now.names, now.matrix - baseline.matrix, "Δr", baseline_words(view, baseline.windows), python
+    )
+
+
+def draw_genuine(scene: Scene) -> Drawing:
+    scene.signals.require_several()
+    result = scene.later(scene.task(genuine_correlation_at, CORRELATION_FIELDS, scene.view.cursor))
+    matrix = result.genuine.matrix
+    pairs = _pairs(matrix)
+    subject = (
+        f"{result.span[0]:.1f}–{result.span[1]:.1f} s: {np.count_nonzero(pairs)} of {len(pairs)} pairs "
+        f"beyond chance (α = {result.genuine.alpha:g})"
+    )
+    python = f"conneeg.genuine_correlation_at(recording, settings, {scene.view.cursor}).genuine.matrix"
+    return _drawing(scene, result.names, matrix, "genuine r", subject, python)
+
+
+def _drawing(
+    scene: Scene, names: Sequence[str], matrix: NDArray[np.float64], quantity: str, subject: str, python: str
+) -> Drawing:
+    roster = Roster.of(scene, tuple(names), "correlation")
+    parts = [subject + (", derivatives" if scene.view.derivative else "")]
+    if len(pairs := _pairs(matrix)):
+        parts.append(f"mean |{quantity}| {np.abs(pairs).mean():.2f}")
+    absent = [label for label, own in zip(roster.labels, np.diag(matrix), strict=True) if np.isnan(own)]
     return Drawing(
-        matrix_figure(roster, result.matrix, "r of the derivatives" if scene.view.derivative else "r", -1, 1),
-        summary,
-        lambda: matrix_rows(roster.labels, result.matrix),
-        f"correlation = conneeg.correlation_at(recording, settings, {result.cursor}).matrix",
-        left_out_warning(scene.labels(result.left_out)),
+        matrix_figure(roster, matrix, quantity, -1, 1),
+        " · ".join(parts + roster.picked_value(matrix)),
+        lambda: matrix_rows(roster.labels, matrix),
+        f"correlation = {python}",
+        left_out_warning(absent),
         roster.extras,
     )
+
+
+def _pairs(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+    values: NDArray[np.float64] = matrix[np.triu(np.isfinite(matrix), 1)]
+    return values
 
 
 def _controls(scene: Scene) -> list[Component]:
@@ -44,8 +109,13 @@ PANEL = Panel(
         "matrix": Face(
             "Matrix",
             "How alike each two channels are in the window: red together, blue opposed.",
-            draw_matrix,
-        )
+            comparing(draw_now, draw_baseline, draw_difference),
+        ),
+        "genuine": Face(
+            "Genuine",
+            "What is left of each correlation after taking away what unrelated signals give by chance.",
+            only_now(draw_genuine),
+        ),
     },
     _controls,
 )

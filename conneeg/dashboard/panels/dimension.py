@@ -6,8 +6,9 @@ from dash.development.base_component import Component
 from conneeg.analysis.dimension import ChannelIntegral, integral_at
 from conneeg.analysis.settings import DIMENSION_FIELDS
 from conneeg.dashboard import controls
-from conneeg.dashboard.panels.integral_figures import KERNELS, curves_figure, distances_figure
-from conneeg.dashboard.panels.panel import Drawing, Face, Panel, Rows
+from conneeg.dashboard.panels.dimension_comparison import draw_both, draw_channels, integral_pair
+from conneeg.dashboard.panels.integral_figures import KERNELS, curves_figure, distances_figure, radius_axis
+from conneeg.dashboard.panels.panel import Drawing, Face, Panel, Rows, comparing, only_now
 from conneeg.dashboard.scene import Scene
 from conneeg.measures.correlation_integral import CorrelationIntegral, pair_distances
 from conneeg.measures.dimension import correlation_dimension
@@ -15,58 +16,54 @@ from conneeg.store.jobs import Priority
 
 # Upadhyaya and Yagi's r = 0.003 for 4097 samples. Normalized distances shrink as one over the length.
 PAPER_RADIUS_TIMES_SAMPLES = 0.003 * 4097
-_AXIS_TIMES_SAMPLES = (0.01, 40.0)
 _MOMENTS = 160
 _OFFSET_WARNING = "With the high-pass off, the signal's DC offset shifts these curves along r."
 
 
-def integral_of(scene: Scene) -> ChannelIntegral:
-    task = scene.task(integral_at, DIMENSION_FIELDS, scene.view.cursor, scene.channel)
-    return scene.later(task, Priority.QUICK)
+def _shown(scene: Scene) -> tuple[ChannelIntegral, str]:
+    """The integrals at the cursor or in the baseline, and Python that gives them as `trace`."""
+    view = scene.view
+    if view.compare == "baseline":
+        _, baseline, python = integral_pair(scene)
+        return baseline, f"{python}\ntrace = both[1]"
+    result = scene.later(
+        scene.task(integral_at, DIMENSION_FIELDS, view.cursor, scene.channel), Priority.QUICK
+    )
+    return result, f"trace = conneeg.integral_at(recording, settings, {view.cursor}, {scene.channel!r})"
 
 
 def draw_curves(scene: Scene) -> Drawing:
-    view, result = scene.view, integral_of(scene)
+    view, (result, python) = scene.view, _shown(scene)
     fits = {kernel: correlation_dimension(result.integral, kernel, view.fit_range) for kernel in KERNELS}
-    verdict = fits[view.kernel].verdict.rstrip(".")
+    verdict = fits[view.kernel].verdict.rstrip(".") + " (your fit range)" * bool(view.fit_range)
     return Drawing(
         curves_figure(result.integral, fits, radius_axis(result)),
-        f"{_subject(scene, result)}: {verdict}{' (your fit range)' if view.fit_range else ''}",
+        f"{_subject(scene, result)}: {verdict} · lag {result.lag}, Theiler window {result.theiler}",
         lambda: _rows(result.integral),
-        f"dimension = {_python(scene)}.integral",
+        f"{python}\ndimension = trace.integral",
         [] if view.high_pass else [_OFFSET_WARNING],
         {"span": result.span, "channel": result.channel},
     )
 
 
 def draw_distances(scene: Scene) -> Drawing:
-    view, result = scene.view, integral_of(scene)
+    view, (result, python) = scene.view, _shown(scene)
     pairs = pair_distances(result.signal, view.embedding, result.lag, size=_MOMENTS)
     times = result.span[0] + pairs.indices / result.sfreq
     radius = view.radius or PAPER_RADIUS_TIMES_SAMPLES / len(result.signal)
+    call = f"conneeg.pair_distances(trace.signal, {view.embedding}, trace.lag, size={_MOMENTS})"
     return Drawing(
         distances_figure(pairs.distances, times, radius),
         f"{_subject(scene, result)}: m = {view.embedding}, r = {radius:.2g}, {len(times)} moments",
         lambda: [["time (s)", *times], *np.column_stack([times, pairs.distances]).tolist()],
-        f"trace = {_python(scene)}\n"
-        f"dimension = conneeg.pair_distances(trace.signal, {view.embedding}, trace.lag, size={_MOMENTS}).distances",
+        f"{python}\ndimension = {call}.distances",
         extras={"span": result.span, "channel": result.channel},
     )
 
 
-def radius_axis(result: ChannelIntegral) -> tuple[float, float]:
-    """The same for every window of a length, unless the curves would fall outside it."""
-    low, high = (bound / len(result.signal) for bound in _AXIS_TIMES_SAMPLES)
-    radii = result.integral.radii
-    return (low, high) if 3 * low > radii.min() > low / 3 else (radii.min(), radii.max())
-
-
-def _python(scene: Scene) -> str:
-    return f"conneeg.integral_at(recording, settings, {scene.view.cursor}, {scene.channel!r})"
-
-
 def _subject(scene: Scene, result: ChannelIntegral) -> str:
-    return f"{scene.traces[result.channel].label}, {result.span[0]:.1f}–{result.span[1]:.1f} s"
+    where = "baseline " * (scene.view.compare == "baseline")
+    return f"{scene.traces[result.channel].label}, {where}{result.span[0]:.1f}–{result.span[1]:.1f} s"
 
 
 def _rows(integral: CorrelationIntegral) -> Rows:
@@ -86,12 +83,15 @@ def _more_controls(scene: Scene) -> list[Component]:
             "theiler", "Theiler", "Pairs this few samples apart are left out; the paper uses 0", empty="auto"
         ),
         controls.choice(
-            "kernel", "Verdict from", {kernel: kernel for kernel in KERNELS}, "The integral that is judged"
+            "kernel",
+            "Integral",
+            {kernel: kernel for kernel in KERNELS},
+            "The integral that is judged and compared",
         ),
         controls.switch(
             "fit_range", "Automatic fit range", "Drag across the curves to choose your own", None, None
         ),
-        controls.number("embedding", "Heatmap m", "Embedding dimension of the pair distances"),
+        controls.number("embedding", "m", "Embedding dimension of the heatmaps and of comparisons"),
         controls.number("radius", "r", "Radius of the heatmap; blank takes the paper's", empty="paper"),
     ]
 
@@ -103,12 +103,17 @@ PANEL = Panel(
         "curves": Face(
             "Curves",
             "Where the fitted slopes (amber) level off as m grows (green to violet), that is the dimension.",
-            draw_curves,
+            comparing(draw_curves, draw_curves, draw_both),
         ),
         "distances": Face(
             "Pair distances",
             "How far apart each two moments are, and what each integral counts of it.",
-            draw_distances,
+            comparing(draw_distances, draw_distances, only_now(draw_distances)),
+        ),
+        "channels": Face(
+            "All channels",
+            "Each channel's integral now minus the baseline's: red where its states lie closer together.",
+            draw_channels,
         ),
     },
     more_controls=_more_controls,

@@ -1,11 +1,12 @@
 """Figures of correlation integrals: their curves and slopes, and the distances behind them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from conneeg.analysis.dimension import ChannelIntegral
 from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure
 from conneeg.measures.correlation_integral import CorrelationIntegral
@@ -15,6 +16,7 @@ KERNELS: tuple[Kernel, ...] = ("classic", "modified")
 # From low to high embedding dimensions.
 _SHADES = ("#7fbf3f", "#2fa97c", "#21869c", "#3f60b0", "#7b3fa0")
 _SMALLEST_INTEGRAL = 1e-6
+_AXIS_TIMES_SAMPLES = (0.01, 40.0)
 _KERNEL_STYLES = {"classic": (figures.BLUE, "circle"), "modified": (figures.ORANGE, "diamond-open")}
 
 
@@ -24,37 +26,89 @@ def curves_figure(
     radius_range: tuple[float, float] | None = None,
 ) -> Figure:
     """log C against log r for both kernels, above the slope against m."""
-    low, high = np.log10(radius_range or (integral.radii.min(), integral.radii.max()))
-    count = len(integral.classic)
-    data, shapes, captions = [], [], []
-    for (kernel, fit), x_axis, middle in zip(fits.items(), ("x", "x2"), (0.24, 0.76), strict=True):
+    data, shapes = [], []
+    for (kernel, fit), x_axis in zip(fits.items(), ("x", "x2"), strict=True):
         data += curve_traces(integral, kernel, xaxis=x_axis)
         data += [_fitted_parts(integral, fit, x_axis), slope_trace(fit, kernel, *_KERNEL_STYLES[kernel])]
-        captions.append(
-            figures.caption(kernel, middle, 1, xref="paper", yref="paper", xanchor="center", yanchor="bottom")
-        )
         # Where each m has a region of its own, the thick parts of the curves tell it better than a band.
         if fit.fit_range and len(np.unique(fit.fit_ranges[np.isfinite(fit.slopes)], axis=0)) == 1:
             band = {"xref": x_axis, "yref": "y domain", "fillcolor": figures.HIGHLIGHT, "opacity": 0.16}
             shapes.append(
                 figures.rectangle(tuple(np.log10(fit.fit_range).tolist()), (0, 1), layer="below", **band)
             )
-    radius_axis = figures.axis("log₁₀ r (normalized)", range=[low, high], dtick=1, anchor="y")
+    radius_range = radius_range or (integral.radii.min(), integral.radii.max())
+    return _over_slopes(data, shapes, list(fits), radius_range, list(fits.values()))
+
+
+def _over_slopes(
+    data: list[dict[str, Any]],
+    shapes: list[dict[str, Any]],
+    titles: Sequence[str],
+    radius_range: tuple[float, float],
+    fits: Sequence[CorrelationDimension],
+) -> Figure:
+    radii = figures.axis("log₁₀ r (normalized)", range=np.log10(radius_range).tolist(), dtick=1, anchor="y")
+    place = {"xref": "paper", "yref": "paper", "xanchor": "center", "yanchor": "bottom"}
     return figures.figure(
         data,
         (40, 8, 18, 34),
-        xaxis={**radius_axis, "domain": [0, 0.48]},
-        xaxis2={**radius_axis, "domain": [0.52, 1]},
+        xaxis={**radii, "domain": [0, 0.48]},
+        xaxis2={**radii, "domain": [0.52, 1]},
         yaxis=figures.axis("log₁₀ C", range=[np.log10(_SMALLEST_INTEGRAL), 0.2], domain=[0.47, 1]),
-        xaxis3=figures.axis("embedding dimension m", range=[0.5, count + 0.5], anchor="y3", showgrid=False),
+        xaxis3=figures.axis(
+            "embedding dimension m", range=[0.5, len(fits[0].slopes) + 0.5], anchor="y3", showgrid=False
+        ),
         yaxis3=figures.axis("slope", range=[0, _slope_limit(fits)], domain=[0, 0.3], anchor="x3"),
         shapes=shapes,
-        annotations=captions,
+        annotations=[
+            figures.caption(title, x, 1, **place) for title, x in zip(titles, (0.24, 0.76), strict=True)
+        ],
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 0.31, "yanchor": "top"},
         dragmode="select",
         selectdirection="h",
         hovermode="closest",
+    )
+
+
+def radius_axis(result: ChannelIntegral) -> tuple[float, float]:
+    """The same for every window of a length, unless the curves would fall outside it."""
+    low, high = (bound / len(result.signal) for bound in _AXIS_TIMES_SAMPLES)
+    radii = result.integral.radii
+    return (low, high) if 3 * low > radii.min() > low / 3 else (radii.min(), radii.max())
+
+
+def comparison_figure(
+    integrals: Mapping[str, CorrelationIntegral],
+    fits: Mapping[str, CorrelationDimension],
+    dimension: int,
+    radius_range: tuple[float, float],
+) -> Figure:
+    """Two spans together: their curves at one embedding dimension, above their slopes against m."""
+    data = []
+    for (name, integral), colour, symbol in zip(
+        integrals.items(), (figures.BLUE, figures.GREEN), ("circle", "square-open"), strict=True
+    ):
+        for kernel, x_axis in zip(KERNELS, ("x", "x2"), strict=True):
+            x, y = _joined(
+                np.log10(integral.radii), _log(getattr(integral, kernel)[dimension - 1 : dimension])
+            )
+            line = {"color": colour, "width": 1.8, "dash": "solid" if colour == figures.BLUE else "dash"}
+            hover = name + ": log r %{x:.2f}, log C %{y:.2f}<extra></extra>"
+            data.append(
+                {
+                    "x": x,
+                    "y": y,
+                    "xaxis": x_axis,
+                    "mode": "lines",
+                    "line": line,
+                    "hovertemplate": hover,
+                    "showlegend": False,
+                }
+            )
+        data.append(slope_trace(fits[name], name, colour, symbol))
+    return _over_slopes(
+        data, [], [f"{kernel}, m = {dimension}" for kernel in KERNELS], radius_range, list(fits.values())
     )
 
 
@@ -158,8 +212,8 @@ def _fitted_parts(integral: CorrelationIntegral, fit: CorrelationDimension, x_ax
     }
 
 
-def _slope_limit(fits: Mapping[Kernel, CorrelationDimension]) -> float:
-    largest = max(np.nan_to_num(fit.slopes).max() for fit in fits.values())
+def _slope_limit(fits: Sequence[CorrelationDimension]) -> float:
+    largest = max(np.nan_to_num(fit.slopes).max() for fit in fits)
     return 10.0 if largest < 9.7 else float(np.ceil(largest / 10 + 0.03) * 10)
 
 

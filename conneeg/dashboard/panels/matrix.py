@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.dashboard import figures
@@ -46,6 +47,12 @@ class Roster:
     @property
     def extras(self) -> dict[str, Any]:
         return {"names": self.names, "labels": self.labels}
+
+    def picked_value(self, matrix: NDArray[Any]) -> list[str]:
+        """Words for the picked pair's entry, if there is one."""
+        if len(self.picked) < 2 or np.isnan(value := matrix[tuple(self.picked)]):
+            return []
+        return [f"{' – '.join(self.labels[row] for row in self.picked)}: {value:.2f}"]
 
     def ticks(self) -> dict[str, Any]:
         """Every channel where there is room; else the electrodes, and some channels along the large ones."""

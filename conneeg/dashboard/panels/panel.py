@@ -1,7 +1,7 @@
 """What a panel is made of."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dash.development.base_component import Component
@@ -14,15 +14,28 @@ Rows = Iterable[Sequence[object]]
 
 # Fields of the view that no panel depends on.
 TRACE_FIELDS = (
-    "start",
-    "page",
-    "gain",
-    "negative_up",
-    "rows",
-    "first_row",
-    "hide_marks",
-    "overview",
-    "drawer",
+    *(
+        "start",
+        "page",
+        "gain",
+        "negative_up",
+        "rows",
+        "first_row",
+        "hide_marks",
+        "overview",
+        "drawer",
+        "strip",
+    ),
+    *(
+        "onset_rise",
+        "onset_bias",
+        "onset_threshold",
+        "candidate",
+        "verdicts",
+        "origin",
+        "beside",
+        "beside_panels",
+    ),
 )
 
 
@@ -48,14 +61,17 @@ class Drawing:
     extras: Mapping[str, Any] = field(default_factory=dict)
 
 
+Draw = Callable[[Scene], Drawing]
+
+
 @dataclass(frozen=True)
 class Face:
     """One of a panel's views. `draw` may raise `PendingError`; `preview` then stands in."""
 
     title: str
     explanation: str
-    draw: Callable[[Scene], Drawing]
-    preview: Callable[[Scene], Drawing] | None = None
+    draw: Draw
+    preview: Draw | None = None
 
 
 @dataclass(frozen=True)
@@ -65,6 +81,7 @@ class Panel:
     Attributes:
         controls: Always in sight.
         more_controls: In sight when the panel is enlarged.
+        is_in_drawer: Shown in the drawer's tab of the same name, not among the four.
         own_fields: The fields of the view that no other panel depends on.
     """
 
@@ -74,6 +91,7 @@ class Panel:
     controls: Callable[[Scene], list[Component]] = lambda scene: []
     more_controls: Callable[[Scene], list[Component]] = lambda scene: []
     own_fields: tuple[str, ...] = ()
+    is_in_drawer: bool = False
 
     def face(self, view: View) -> Face:
         return self.faces[getattr(view, f"{self.id}_face")]
@@ -81,3 +99,27 @@ class Panel:
 
 def left_out_warning(labels: Sequence[str]) -> list[str]:
     return [f"Left out, being flat or without samples here: {', '.join(labels)}."] if labels else []
+
+
+def comparing(now: Draw, baseline: Draw, difference: Draw) -> Draw:
+    """Draws whichever of the three the view asks for."""
+    return lambda scene: {"now": now, "baseline": baseline, "difference": difference}[scene.view.compare](
+        scene
+    )
+
+
+def only_now(draw: Draw) -> Draw:
+    """For a face that has no baseline: it says so, rather than pass for one."""
+
+    def drawn(scene: Scene) -> Drawing:
+        drawing = draw(scene)
+        if scene.view.compare == "now":
+            return drawing
+        return replace(drawing, warnings=["This view shows the cursor, not the baseline.", *drawing.warnings])
+
+    return drawn
+
+
+def baseline_words(view: View, windows: int) -> str:
+    span = f"{view.baseline[0]:g}–{view.baseline[1]:g} s, {windows} window{'s' * (windows != 1)}"
+    return f"{'Baseline' if view.compare == 'baseline' else 'Now minus baseline'} ({span})"

@@ -1,4 +1,4 @@
-"""The eigenvalues, with collectivity, symmetry and the picked eigenvector."""
+"""A figure of eigenvalues, with collectivity, symmetry and the picked eigenvector."""
 
 from typing import Any
 
@@ -7,34 +7,12 @@ from numpy.typing import NDArray
 
 from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure
-from conneeg.dashboard.panels.correlation import correlation_of
 from conneeg.dashboard.panels.matrix import Roster
-from conneeg.dashboard.panels.panel import Drawing, Face, Panel, Rows, left_out_warning
-from conneeg.dashboard.scene import Scene
 from conneeg.measures.eigen import EigenSpectrum
 
 # The lower end of the logarithmic axis. Smaller eigenvalues sit on it, as triangles.
 FLOOR = 1e-3
 _PICK = {"pick": "eigen"}
-
-
-def draw_spectrum(scene: Scene) -> Drawing:
-    result = correlation_of(scene)
-    spectrum, roster = result.spectrum, Roster.of(scene, result.kept, "spectrum")
-    warnings = left_out_warning(scene.labels(result.left_out))
-    rank = scene.view.eigen
-    if rank and not (rank <= len(spectrum.values) and spectrum.is_unique[rank - 1]):
-        warnings.append(f"Rank {rank} has no eigenvector of its own here.")
-        rank = None
-    weights = dict(zip(result.kept, spectrum.vectors[:, rank - 1].tolist(), strict=True)) if rank else None
-    return Drawing(
-        spectrum_figure(spectrum, roster, rank),
-        _summary(spectrum, rank or 1),
-        lambda: _rows(spectrum, roster),
-        f"spectrum = conneeg.correlation_at(recording, settings, {result.cursor}).spectrum",
-        warnings,
-        {"weights": weights},
-    )
 
 
 def spectrum_figure(spectrum: EigenSpectrum, roster: Roster, rank: int | None = None) -> Figure:
@@ -138,38 +116,3 @@ def _add_eigenvector(
             (rank - 0.5, rank + 0.5), (top, 1), yref="paper", fillcolor=figures.HIGHLIGHT, opacity=0.35
         )
     )
-
-
-def _summary(spectrum: EigenSpectrum, rank: int) -> str:
-    parts = [f"Rank {rank}: {max(spectrum.values[rank - 1], 0):.3g}"]
-    if spectrum.is_unique[rank - 1]:
-        parts.append(f"collectivity {spectrum.collectivity[rank - 1]:.2f}")
-        parts.append(f"symmetry {spectrum.symmetry[rank - 1]:.2f}")
-    return f"{', '.join(parts)} · total strength {spectrum.total_strength:.2f}"
-
-
-def _rows(spectrum: EigenSpectrum, roster: Roster) -> Rows:
-    yield [
-        "rank",
-        "eigenvalue",
-        "collectivity",
-        "symmetry",
-        *(f"weight of {label}" for label in roster.labels),
-    ]
-    for index, value in enumerate(spectrum.values):
-        shape = [spectrum.collectivity[index], spectrum.symmetry[index], *spectrum.vectors[:, index]]
-        yield [index + 1, value, *(shape if spectrum.is_unique[index] else [np.nan] * len(shape))]
-
-
-PANEL = Panel(
-    "spectrum",
-    "Eigenvalues",
-    {
-        "spectrum": Face(
-            "Spectrum",
-            "A large eigenvalue is a pattern that many channels share; click one to see which.",
-            draw_spectrum,
-        )
-    },
-    own_fields=("eigen",),
-)

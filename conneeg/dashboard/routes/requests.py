@@ -2,17 +2,20 @@
 
 import errno
 import logging
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from flask import request
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from conneeg.dashboard.access import open_handle
-from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.access import open_handle, services
+from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.dashboard.view import View
 from conneeg.errors import ConneegError, NotFoundError, SettingsError
 
 logger = logging.getLogger(__name__)
+
+_POLL_SECONDS = 0.2
 
 FAULT = "This failed through a fault in conneeg. The server's log has more."
 
@@ -42,6 +45,18 @@ def read_body(kind: type[Parsed]) -> Parsed:
         raise SettingsError(
             f"The request is not valid ({'.'.join(map(str, fault['loc']))}: {fault['msg']})."
         ) from None
+
+
+def patiently(handle: str, purpose: str, answer: Callable[[Scene], dict[str, Any]]) -> dict[str, Any]:
+    """The answer for the request's view, or else `progress`: the results it lacks are wished for."""
+    body = read_body(ViewBody)
+    scene = body.scene(handle)
+    try:
+        return answer(scene)
+    except PendingError as pending:
+        services().jobs.wish(f"{body.tab}:{purpose}", scene.wishes, 10 * _POLL_SECONDS)
+        services().jobs.wait(_POLL_SECONDS)
+        return {"progress": pending.progress}
 
 
 def answer_error(error: ConneegError) -> tuple[dict[str, str], int]:

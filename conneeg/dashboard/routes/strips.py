@@ -7,14 +7,15 @@ import numpy as np
 from flask import Blueprint
 from pydantic import Field
 
-from conneeg.analysis.courses import CHUNK_WINDOWS, EigenCourse, chunks_between, course_chunk, join_courses
+from conneeg.analysis.courses import CHUNK_WINDOWS, EigenCourse, chunks_between, course_chunk
 from conneeg.analysis.pyramid import Node, overview
 from conneeg.analysis.settings import CORRELATION_FIELDS
 from conneeg.analysis.tasks import Task
 from conneeg.dashboard.access import services
 from conneeg.dashboard.figures import array
-from conneeg.dashboard.routes.requests import ViewBody, read_body
-from conneeg.dashboard.scene import PendingError, Scene
+from conneeg.dashboard.routes.requests import ViewBody, patiently, read_body
+from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.strip_maps import STRIP_MAPS, course_between, windows_between
 from conneeg.errors import MeasureError
 from conneeg.store.jobs import Priority
 
@@ -22,7 +23,6 @@ routes = Blueprint("strips", __name__)
 
 _CHUNKS_WISHED = 48
 _BACKGROUND_SECONDS = 20.0
-_POLL_SECONDS = 0.2
 
 
 class OverviewBody(ViewBody):
@@ -78,46 +78,20 @@ def overview_strip(handle: str) -> dict[str, Any]:
 
 @routes.post("/<handle>/courses")
 def courses(handle: str) -> dict[str, Any]:
-    """The courses from a page before the view's page to two after its start."""
-    body = read_body(ViewBody)
-    scene = body.scene(handle)
-    scene.signals.require_several()
-    if not scene.grid.stretches:
-        scene.grid.index_at(scene.view.cursor)
-    try:
-        return _courses(scene)
-    except PendingError as pending:
-        services().jobs.wish(f"{body.tab}:courses", scene.wishes, 10 * _POLL_SECONDS)
-        services().jobs.wait(_POLL_SECONDS)
-        return {"progress": pending.progress}
-
-
-def course_between(scene: Scene, *spans: range) -> list[EigenCourse]:
-    """The course over each span of window indices."""
-    shelf, grid = _CacheShelf(scene), scene.grid
-    numbers = [chunks_between(grid, span) for span in spans]
-    wanted = list(dict.fromkeys(number for some in numbers for number in some))
-    chunks = dict(zip(wanted, scene.all_later(shelf.tasks(wanted)), strict=True))
-    return [
-        join_courses([chunks[number] for number in some]).between(
-            grid.time(span.start), grid.time(span.stop - 1)
-        )
-        for span, some in zip(spans, numbers, strict=True)
-    ]
+    """The strength, and the view's map or the `reason` for its absence, around the page."""
+    return patiently(handle, "courses", _courses)
 
 
 def _courses(scene: Scene) -> dict[str, Any]:
     view = scene.view
-    around = range(
-        int((view.start - view.page) // view.step), int((view.start + 3 * view.page) // view.step) + 2
-    )
-    course, baseline = course_between(scene, around, scene.grid.inside(*view.baseline))
-    answer = {
-        "times": course.times.tolist(),
-        "strength": array(course.strength),
-        "baseline_windows": len(baseline.times),
-    }
+    # The page's script asks for whole pages, and scrolls up to one page further before it asks again.
+    start, stop = view.start - view.page / 2, view.start + 2.5 * view.page
+    answer: dict[str, Any] = {}
     try:
-        return {**answer, "scores": array(course.relative_to(baseline)) if len(course.times) else None}
+        answer["map"] = STRIP_MAPS[view.strip](scene, start, stop).plain()
     except MeasureError as error:
-        return {**answer, "reason": str(error)}
+        answer["reason"] = str(error)
+    if len(scene.signals.names) > 1:
+        (course,) = course_between(scene, windows_between(scene, start, stop))
+        answer |= {"times": course.times.tolist(), "strength": array(course.strength)}
+    return answer

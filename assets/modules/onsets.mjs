@@ -1,0 +1,118 @@
+// Onset candidates: proposals to accept, move or dismiss.
+import { pause, persistently } from "./api.mjs";
+import { byId, element, toast } from "./dom.mjs";
+import { addMark } from "./marks.mjs";
+import { firstTime, jumpTo, lastTime, setBaseline } from "./navigation.mjs";
+import { followRanking } from "./ranking.mjs";
+import { allTraces, pick } from "./rows.mjs";
+import { ask, boot, keyOf, percent, share, update, view, watch } from "./state.mjs";
+import { formatTime } from "./time_axis.mjs";
+
+// A longer recording is scanned only once somebody asks, as that keeps a worker busy for minutes.
+const SCANNED_UNASKED_SECONDS = 1200;
+const BASELINE_SECONDS = 30;
+
+export const scanFields = () => [...boot.montage_fields, "onset_rise", "onset_bias", "onset_threshold"];
+let found = [];
+
+const verdictOn = (start) => view.verdicts.find(([other]) => other === start)?.[1];
+const labelOf = (name) => allTraces().find((trace) => trace.name === name)?.label ?? name;
+
+export function mountOnsets() {
+  let scanned = "";
+  watch([...scanFields(), "drawer", "hide_marks"], () => {
+    byId("open-onsets").hidden = view.hide_marks;
+    if (scanned === keyOf(scanFields()) || view.hide_marks) return;
+    found = [];
+    show();
+    const isAsked = view.drawer === "onsets" || scanned !== "";
+    if (isAsked || lastTime() - firstTime() <= SCANNED_UNASKED_SECONDS) scan((scanned = keyOf(scanFields())));
+  });
+  watch(["candidate", "verdicts", "outline", "hide_marks", "origin"], show);
+  watch(["drawer"], pickFirst);
+  followRanking(() => found.some(({ start }) => start === view.candidate));
+}
+
+async function scan(key) {
+  const status = byId("scan-status");
+  while (key === keyOf(scanFields())) {
+    const answer = await persistently(() => ask("onsets")).catch((error) => ({ reason: error.message }));
+    if (key !== keyOf(scanFields())) return;
+    if (answer.reason) return void (status.textContent = answer.reason);
+    const isNews = answer.candidates.length !== found.length;
+    found = answer.candidates;
+    if (isNews) show();
+    if (isNews) pickFirst();
+    const count = found.length ? `${found.length} proposed by the scan: check the traces.` : "The scan proposes no seizure.";
+    const outcome = [count, "It can miss seizures and propose false ones.", ...answer.notices].join(" ");
+    status.textContent = answer.progress < 1 ? `Scanning from the cursor outward… ${percent(answer.progress)}` : outcome;
+    if (answer.progress === 1) return;
+    await pause(view.drawer === "onsets" ? 400 : 1000);
+  }
+}
+
+/** An open tab always shows some candidate's evidence; the cursor stays where it is. */
+function pickFirst() {
+  if (view.drawer !== "onsets" || !found.length || found.some(({ start }) => start === view.candidate)) return;
+  const distance = ({ start }) => Math.abs(start - view.cursor) + (verdictOn(start) === "dismissed") * 1e9;
+  update({ candidate: found.toSorted((a, b) => distance(a) - distance(b))[0].start });
+}
+
+function show() {
+  const listed = view.hide_marks ? [] : found;
+  const open = listed.filter(({ start }) => !verdictOn(start));
+  const asMark = ({ start }) => ({ onset: start, duration: 0, text: "Onset candidate", colour: "candidate" });
+  share("candidates", open.map(asMark));
+  byId("open-onsets").dataset.count = open.length || "";
+  const hadFocus = byId("candidates").contains(document.activeElement);
+  byId("candidates").replaceChildren(...listed.map(row));
+  if (hadFocus) byId("candidates").querySelector("[aria-pressed=true]")?.focus();
+  const picked = listed.find(({ start }) => start === view.candidate);
+  byId("candidate").replaceChildren(...(picked ? decision(picked) : []));
+}
+
+function row({ start, end, channels }) {
+  const onclick = () => {
+    update({ candidate: start, strip: "recruitment" });
+    jumpTo(start);
+    if (channels.length) pick(channels[0]);
+  };
+  const length = end === null ? "no end found" : `${Math.round(end - start)} s`;
+  const words = element("span", {}, channels.map(labelOf).join(", "), element("small", {}, ` · ${verdictOn(start) ?? length}`));
+  const button = element("button", { onclick, ariaPressed: start === view.candidate }, element("time", {}, formatTime(start)), words);
+  return element("li", { className: verdictOn(start) ?? "" }, button);
+}
+
+function decide(start, verdict) {
+  const others = view.verdicts.filter(([other]) => other !== start);
+  update({ verdicts: verdict ? [...others, [start, verdict]] : others });
+}
+
+function decision({ start, end, baseline, channels }) {
+  const button = (label, title, onclick, more = {}) => element("button", { title, onclick, ...more }, label);
+  const line = (...parts) => element("div", { className: "buttons" }, ...parts);
+  const compare = button("Compare with its baseline", "Pin the time before it as the baseline, and show the difference", () => {
+    setBaseline(Math.max(baseline[0], baseline[1] - BASELINE_SECONDS), baseline[1]);
+    update({ compare: "difference" });
+    jumpTo(start + view.window);
+  });
+  if (verdictOn(start)) return [line(button("Reconsider", "Make it a proposal again", () => decide(start, null)), compare)];
+  const fields = [["Start", start], ["End", end]].map(([name, time]) => {
+    const input = element("input", { value: time ?? "", placeholder: "none", ariaLabel: `${name} of the candidate, in seconds` });
+    const move = button("⌖", `Move the ${name.toLowerCase()} to the cursor`, () => (input.value = view.cursor));
+    return { input, parts: [element("span", {}, `${name} (s)`), input, move] };
+  });
+  const accept = async () => {
+    const [from, to] = fields.map(({ input }) => (input.value.trim() ? Number(input.value.replace(",", ".")) : null));
+    if (from === null || !(from <= (to ?? from))) return toast("Start and end must be numbers of seconds, the start first.");
+    const sources = channels.flatMap((name) => allTraces().find((trace) => trace.name === name)?.sources ?? []);
+    try {
+      await addMark({ onset: from, duration: (to ?? from) - from, text: "Seizure", channels: [...new Set(sources)] });
+      decide(start, "accepted");
+    } catch (error) {
+      toast(error.message);
+    }
+  };
+  const accepting = button("Accept", "Store it as a mark", accept, { className: "primary", hidden: boot.can_edit === false });
+  return [line(...fields.flatMap(({ parts }) => parts)), line(accepting, button("Dismiss", "Not a seizure", () => decide(start, "dismissed")), compare)];
+}

@@ -1,0 +1,58 @@
+// The picked candidate's channels, best first, with the evidence on each.
+import { byId, element } from "./dom.mjs";
+import { allTraces, pick } from "./rows.mjs";
+import { askUntilDone, keyOf, percent, view, watch } from "./state.mjs";
+
+const FIELDS = ["drawer", "candidate", "high_pass", "low_pass", "notch", "window", "step", "derivative", "band", "measure"];
+const MORE_FIELDS = ["sparsity", "smoothness", "penalty", "lag", "theiler", "dimension_window", "montage", "bad", "edits", "grids"];
+const MEASURES = { plv: "PLV", pplv: "pPLV", partial: "Partial r" };
+
+/** Title, explanation and decimals of each column after the channel's. */
+const columns = () => [
+  ["Index", "Epileptogenicity Index: how early and how strongly fast activity sets in, 1 at most", 2],
+  ["Delay (s)", "When the channel joins, after the start", 2],
+  [`${MEASURES[view.measure]} strength`, "The sum of its edges, over the first 5 s", 2],
+  ["Eigen­vector", "Its weight in the leading eigenvector, over the first 5 s", 2],
+  ["Δ dimen­sion", "Effective dimension (m = 10) in the first 5 s, minus that of the baseline: an index, not a fitted dimension", 1],
+];
+
+export function followRanking(isKnown) {
+  const root = byId("ranking");
+  const fields = [...FIELDS, ...MORE_FIELDS, "onset_rise", "onset_bias", "onset_threshold"];
+  let shown = "";
+
+  const markPicked = () => root.querySelectorAll("tbody button").forEach((button) => (button.ariaPressed = button.value === view.channel));
+  function show({ rows = [], progress }) {
+    const note = progress === undefined ? null : element("p", { className: "note" }, `Computing… ${percent(progress)}`);
+    root.replaceChildren(...[rows.length ? table(rows, note ? "…" : "–") : null, note].filter(Boolean));
+    root.dataset.state = note ? "pending" : "final";
+    markPicked();
+  }
+
+  watch([...fields, "candidates"], async () => {
+    const wanted = () => (view.drawer === "onsets" && isKnown() ? keyOf(fields) : "");
+    if (shown === wanted()) return;
+    const asked = (shown = wanted());
+    root.replaceChildren();
+    delete root.dataset.state;
+    try {
+      const answer = asked && (await askUntilDone("ranking", () => asked === wanted(), show));
+      if (answer) show(answer);
+    } catch (error) {
+      if (asked === wanted()) root.replaceChildren(element("p", { className: "problem" }, error.message));
+    }
+  });
+  watch(["channel"], markPicked);
+}
+
+function table(rows, blank) {
+  const titles = columns().map(([text, title]) => element("th", { title }, text));
+  const lines = rows.map(([name, ...values]) => {
+    const label = allTraces().find((trace) => trace.name === name)?.label ?? name;
+    const cells = columns().map(([, , decimals], index) => element("td", {}, values[index]?.toFixed(decimals).replace("-", "−") ?? blank));
+    cells[0].style.setProperty("--share", values[0] ?? 0);
+    return element("tr", {}, element("th", {}, element("button", { value: name, onclick: () => pick(name) }, label)), ...cells);
+  });
+  const head = element("thead", {}, element("tr", {}, element("th", {}, "Channel"), ...titles));
+  return element("table", {}, head, element("tbody", {}, ...lines));
+}

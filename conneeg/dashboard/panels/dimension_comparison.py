@@ -1,0 +1,131 @@
+"""Correlation integrals of the baseline beside those at the cursor."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from conneeg.analysis.dimension import ChannelIntegral, TraceIntegrals, integral_at, integrals_at
+from conneeg.analysis.settings import DIMENSION_FIELDS
+from conneeg.analysis.tasks import Task
+from conneeg.analysis.windows import bounds_around
+from conneeg.dashboard import figures
+from conneeg.dashboard.panels.integral_figures import KERNELS, comparison_figure, radius_axis
+from conneeg.dashboard.panels.matrix import Roster
+from conneeg.dashboard.panels.panel import Drawing, Rows, left_out_warning
+from conneeg.dashboard.scene import Scene
+from conneeg.errors import MeasureError
+from conneeg.measures.dimension import correlation_dimension
+
+Result = TypeVar("Result")
+
+_SHORTEST_SECONDS = 1.0
+
+
+def shared_length(scene: Scene, cursor: float, baseline: tuple[float, float]) -> float:
+    """Seconds of signal that fit both at `cursor` and in the baseline: only equal lengths compare."""
+    length = min(scene.view.dimension_window, baseline[1] - baseline[0])
+    for centre in (cursor, sum(baseline) / 2):
+        first, end = bounds_around(scene.recording, centre, length)
+        if end - first < round(length * scene.recording.sfreq):
+            length = (end - first) / scene.recording.sfreq
+    if length < _SHORTEST_SECONDS:
+        raise MeasureError(f"The baseline and the cursor each need {_SHORTEST_SECONDS:g} s without a gap.")
+    return length
+
+
+def now_and_baseline(
+    scene: Scene,
+    function: Callable[..., Result],
+    cursor: float,
+    baseline: tuple[float, float],
+    argument: object,
+) -> tuple[Result, Result, str]:
+    """`function` at the cursor and in the middle of the baseline, and Python that gives them as `both`."""
+    length = shared_length(scene, cursor, baseline)
+    settings = scene.view.only(DIMENSION_FIELDS).replace(dimension_window=length)
+    centres = (cursor, sum(baseline) / 2)
+    now, before = scene.all_later([Task(function, settings, (centre, argument)) for centre in centres])
+    shortened = f"settings.replace(dimension_window={length})"
+    call = f"conneeg.{function.__name__}(recording, {shortened}, time, {argument!r})"
+    return now, before, f"both = [{call} for time in {centres}]  # now, and the baseline"
+
+
+def integral_pair(scene: Scene) -> tuple[ChannelIntegral, ChannelIntegral, str]:
+    return now_and_baseline(scene, integral_at, scene.view.cursor, scene.view.baseline, scene.channel)
+
+
+def draw_both(scene: Scene) -> Drawing:
+    view = scene.view
+    now, baseline, python = integral_pair(scene)
+    results = {"now": now, "baseline": baseline}
+    fits = {
+        name: correlation_dimension(one.integral, view.kernel, view.fit_range)
+        for name, one in results.items()
+    }
+    drawn = comparison_figure(
+        {name: one.integral for name, one in results.items()}, fits, view.embedding, radius_axis(now)
+    )
+    verdicts = "; ".join(f"{name}: {fit.verdict.rstrip('.')}" for name, fit in fits.items())
+
+    def rows() -> Rows:
+        yield ["span", "m", "r", *KERNELS]
+        for name, one in results.items():
+            curves = (getattr(one.integral, kernel)[view.embedding - 1] for kernel in KERNELS)
+            yield from ([name, view.embedding, *row] for row in zip(one.integral.radii, *curves, strict=True))
+
+    return Drawing(
+        drawn,
+        f"{scene.traces[now.channel].label}, {now.span[1] - now.span[0]:.3g} s each · {verdicts}",
+        rows,
+        f"{python}\ndimension = [one.integral for one in both]",
+        extras={"span": now.span, "channel": now.channel},
+    )
+
+
+def draw_channels(scene: Scene) -> Drawing:
+    view = scene.view
+    now, baseline, python = now_and_baseline(scene, integrals_at, view.cursor, view.baseline, view.embedding)
+    change = getattr(now, view.kernel) - getattr(baseline, view.kernel)
+    roster = Roster.of(scene, now.names, "dimension")
+    return Drawing(
+        _channels_figure(roster, now, change),
+        f"{view.kernel.capitalize()} C at m = {view.embedding}: {_span(now)} minus {_span(baseline)}",
+        lambda: [
+            ["channel", *(f"r = {r:.4g}" for r in now.radii)],
+            *([label, *row] for label, row in zip(roster.labels, change.tolist(), strict=True)),
+        ],
+        f"{python}\ndimension = both[0].{view.kernel} - both[1].{view.kernel}",
+        left_out_warning(
+            [label for label, row in zip(roster.labels, change, strict=True) if np.isnan(row[0])]
+        ),
+        roster.extras,
+    )
+
+
+def _span(result: TraceIntegrals) -> str:
+    return f"{result.span[0]:.1f}–{result.span[1]:.1f} s"
+
+
+def _channels_figure(roster: Roster, now: TraceIntegrals, change: np.ndarray) -> figures.Figure:
+    x = np.log10(now.radii)
+    heatmap = {
+        "type": "heatmap",
+        "x": x.tolist(),
+        "z": figures.array(change),
+        "zmin": -0.3,
+        "zmax": 0.3,
+        "colorscale": figures.colour_scale(figures.DIVERGING),
+        "colorbar": figures.colour_bar("ΔC"),
+        "hoverinfo": "none",
+        "meta": {"pick": "row", "quantity": "ΔC"},
+    }
+    lanes = [f"M{x[0]},{row - 0.5}H{x[-1]}V{row + 0.5}H{x[0]}Z" for row in roster.picked]
+    ticks = roster.ticks()
+    return figures.figure(
+        [heatmap],
+        (14 + 6 * min(12, max(map(len, ticks["ticktext"]))), 48, 4, 36),
+        xaxis=figures.axis("log₁₀ r (normalized)", range=[x[0], x[-1]], showgrid=False),
+        yaxis=figures.axis(range=[len(change) - 0.5, -0.5], showgrid=False, **ticks),
+        shapes=[figures.path(lanes, figures.HIGHLIGHT, 1.2)] if lanes else [],
+    )

@@ -1,0 +1,136 @@
+"""The maps that can lie under the traces, on their time axis."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conneeg.analysis.courses import EigenCourse, chunks_between, course_chunk, join_courses
+from conneeg.analysis.onset_sections import SECTION_SECONDS, onset_sections
+from conneeg.analysis.settings import CORRELATION_FIELDS
+from conneeg.dashboard import figures
+from conneeg.dashboard.onsets import section_task
+from conneeg.dashboard.scene import Scene
+from conneeg.errors import MeasureError
+from conneeg.measures.onset_features import FRAME
+from conneeg.measures.spectrogram import spectrogram
+
+_LARGEST_SCORE = 8
+_LARGEST_RISE = 6
+_HEAT = ("#f7f7f7", "#fde3b0", "#f6a13c", "#d2491b", "#7f1010")
+_MAGMA = ("#0b0724", "#50127b", "#b6377a", "#fb8761", "#fcfdbf")
+_DECIBELS = (-20, 40)
+_TOP_HZ = 150.0
+_COLUMNS_A_PAGE = 80
+
+
+@dataclass(frozen=True)
+class StripMap:
+    """Times x rows of values, with all that it takes to label them.
+
+    Attributes:
+        title: Two short lines.
+        ends: What the first and the last row stand for.
+        rows: A name for each row.
+    """
+
+    times: NDArray[np.float64]
+    step: float
+    values: NDArray[Any]
+    limits: tuple[float, float]
+    unit: str
+    colours: Sequence[str]
+    title: tuple[str, str]
+    ends: tuple[str, str]
+    rows: Sequence[str]
+
+    def plain(self) -> dict[str, Any]:
+        return {**vars(self), "times": self.times.tolist(), "values": figures.array(self.values)}
+
+
+def course_between(scene: Scene, *spans: range) -> list[EigenCourse]:
+    """The course over each span of window indices."""
+    grid = scene.grid
+    numbers = [chunks_between(grid, span) for span in spans]
+    wanted = list(dict.fromkeys(number for some in numbers for number in some))
+    tasks = [scene.task(course_chunk, CORRELATION_FIELDS, number) for number in wanted]
+    chunks = dict(zip(wanted, scene.all_later(tasks), strict=True))
+    return [
+        join_courses([chunks[number] for number in some]).between(
+            grid.time(span.start), grid.time(span.stop - 1)
+        )
+        for span, some in zip(spans, numbers, strict=True)
+    ]
+
+
+def windows_between(scene: Scene, start: float, stop: float) -> range:
+    return range(int(start // scene.view.step), int(stop // scene.view.step) + 2)
+
+
+def eigenvalue_map(scene: Scene, start: float, stop: float) -> StripMap:
+    scene.signals.require_several()
+    course, baseline = course_between(
+        scene, windows_between(scene, start, stop), scene.grid.inside(*scene.view.baseline)
+    )
+    if not len(course.times):
+        raise MeasureError(f"No window of {scene.view.window:g} s fits here.")
+    scores = course.relative_to(baseline)
+    ranks = [f"rank {rank}" for rank in range(1, scores.shape[1] + 1)]
+    limits, title, ends = (
+        (-_LARGEST_SCORE, _LARGEST_SCORE),
+        ("Eigenvalue", "vs baseline"),
+        ("largest", "smallest"),
+    )
+    return StripMap(
+        course.times, scene.view.step, scores, limits, "SD", figures.DIVERGING, title, ends, ranks
+    )
+
+
+def recruitment_map(scene: Scene, start: float, stop: float) -> StripMap:
+    numbers = [
+        number
+        for number in onset_sections(scene.recording)
+        if start // SECTION_SECONDS <= number <= stop // SECTION_SECONDS
+    ]
+    if not numbers:
+        raise MeasureError("There is nothing to scan here.")
+    sections = scene.all_later([section_task(scene, number) for number in numbers])
+    times = np.concatenate(
+        [
+            number * SECTION_SECONDS + FRAME * np.arange(0.5, len(one.rise))
+            for number, one in zip(numbers, sections, strict=True)
+        ]
+    )
+    inside = (times > start) & (times < stop)
+    rise = np.concatenate([section.rise for section in sections])[inside]
+    labels = scene.labels(sections[0].names)
+    title = ("Slope over", "its baseline")
+    return StripMap(
+        times[inside], FRAME, rise, (1, _LARGEST_RISE), "×", _HEAT, title, (labels[0], labels[-1]), labels
+    )
+
+
+def spectrogram_map(scene: Scene, start: float, stop: float) -> StripMap:
+    sfreq, page = scene.recording.sfreq, scene.view.page
+    window, step = min(max(page / 20, 0.25), 2.0), max(1, round(page / _COLUMNS_A_PAGE * sfreq)) / sfreq
+    first = round(start * sfreq)
+    signal = scene.signals.read_samples(first, round(stop * sfreq), [scene.signals.row_of(scene.channel)])[0]
+    result = spectrogram(signal, sfreq, window, step)
+    shown = (result.frequencies > 0) & (result.frequencies <= _TOP_HZ)
+    frequencies = result.frequencies[shown][::-1]
+    decibels = 10 * np.log10(np.maximum(result.power[shown][::-1].T, 1e-30))
+    title, ends = (
+        ("Power, µV²/Hz", scene.traces[scene.channel].label),
+        (f"{frequencies[0]:.0f} Hz", f"{frequencies[-1]:.2g} Hz"),
+    )
+    rows = [f"{frequency:.3g} Hz" for frequency in frequencies]
+    return StripMap(first / sfreq + result.times, step, decibels, _DECIBELS, "dB", _MAGMA, title, ends, rows)
+
+
+STRIP_MAPS: dict[str, Callable[[Scene, float, float], StripMap]] = {
+    "eigenvalues": eigenvalue_map,
+    "recruitment": recruitment_map,
+    "spectrogram": spectrogram_map,
+}
