@@ -63,7 +63,8 @@ def seizure_row(trials):
             firsts.append(names[0] in truth.focus)
             shares.append(len(truth.focus & set(names[: len(truth.focus)])) / len(truth.focus))
     return (
-        f"{len(trials) - len(errors)} | {extra} | {np.median(errors):+.1f} | {np.quantile(np.abs(errors), 0.9):.1f} | "
+        f"{len(trials) - len(errors)} | {extra} | {np.median(errors):+.1f} | "
+        f"{np.quantile(np.abs(errors), 0.9):.1f} | "
         f"{np.median(end_errors):.1f} | {np.mean(firsts):.0%} | {np.mean(shares):.0%}"
     )
 

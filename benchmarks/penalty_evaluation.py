@@ -56,9 +56,8 @@ def on_recording(path):
     print(f"\nA window is worth {choice.effective_samples:.0f} samples.")
     for values in ((choice.sparsity, choice.smoothness), (0.3, 1.0)):
         weights = conneeg.time_varying_graphical_lasso(matrices, *values).partial
-        print(
-            f"λ, γ = {values}: {np.mean(weights[:, *np.triu_indices(len(phasors), 1)] > 0):.0%} of pairs are edges"
-        )
+        share = np.mean(weights[:, *np.triu_indices(len(phasors), 1)] > 0)
+        print(f"λ, γ = {values}: {share:.0%} of the pairs are edges")
 
 
 if __name__ == "__main__":

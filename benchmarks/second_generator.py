@@ -1,4 +1,4 @@
-"""Simulated EEG that shares no code with conneeg.models, so that the onset detector meets what it was not tuned on.
+"""Simulated EEG that shares no code with conneeg.models, for evaluating the onset detector.
 
 The background is autoregressive, and the discharges are band-passed noise, sawteeth and Ricker wavelets.
 """
@@ -64,7 +64,7 @@ class Scene:
         return 4 * signal.sawtooth(2 * np.pi * cycles, 0.3)
 
     def add_seizure(self, start, end, pattern, spread=0.5, size=1.0):
-        """Two to four channels start; a share `spread` of all joins 2 to 12 s later. It builds up over 1 to 4 s."""
+        """Two to four channels start, building up over 1 to 4 s; a share `spread` joins 2 to 12 s later."""
         order = self.rng.permutation(len(self.samples))
         focus = order[: self.rng.integers(2, 5)]
         build_up = self.rng.uniform(1, 4)

@@ -72,7 +72,7 @@ class PhaseDifferences:
 def cross_correlation(
     first: ArrayLike, second: ArrayLike, sfreq: float = 1.0, max_lag: float | None = None
 ) -> CrossCorrelation:
-    """Correlate the overlapping parts at every lag up to `max_lag` seconds (default: a quarter of the span)."""
+    """Correlate the overlapping parts at lags up to `max_lag` seconds, by default a quarter of the span."""
     x, y = (stats.zscore(row) for row in _varying_pair(first, second))
     if not 0 < sfreq < np.inf:
         raise MeasureError(f"The sampling rate must be above 0 Hz, not {sfreq:g}.")
@@ -138,7 +138,7 @@ def _pair(first: ArrayLike, second: ArrayLike) -> NDArray[np.float64]:
     x, y = as_signal(first), as_signal(second)
     if x.shape != y.shape or x.size < _FEWEST_SAMPLES:
         raise MeasureError(
-            f"Give two signals of one length, {_FEWEST_SAMPLES} samples or more, not shapes {x.shape} and {y.shape}."
+            f"Give two signals of one length, {_FEWEST_SAMPLES} samples or more, not {x.size} and {y.size}."
         )
     return np.stack([x, y])
 

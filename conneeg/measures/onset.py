@@ -8,22 +8,17 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from conneeg.errors import SettingsError
+from conneeg.measures.onset_baseline import FEWEST_SECONDS, GUARD, SECOND, QuietSeconds, baseline_of
 from conneeg.measures.onset_features import FRAME, SLOPE_BANDS, second_means
 from conneeg.measures.onset_ranking import ChannelOnset, foot_of_rise, page_hinkley, rank_channels
 
-_SECOND = round(1 / FRAME)
 _BANDS = len(SLOPE_BANDS)
 # All in frames.
-_FIRST_BASELINE = 4 * _SECOND
-_BASELINE = 120 * _SECOND
-_RECENT = 20 * _SECOND
-_GUARD = 30 * _SECOND  # before the present: a slow onset must not raise its own baseline
-_POSTICTAL = 120 * _SECOND  # kept out of the baseline, or the recovery would pass for a rise
-_STRIDE = 5 * _SECOND
-_VOTE = 3 * _SECOND + 1
-_PAUSE = 8 * _SECOND  # the longest lull within one seizure
-_LONGEST = 600 * _SECOND
-_RESTART_GAP = 60 * _SECOND
+_STRIDE = 5 * SECOND
+_VOTE = 3 * SECOND + 1
+_PAUSE = 8 * SECOND  # the longest lull within one seizure
+_LONGEST = 600 * SECOND
+_RESTART_GAP = 60 * SECOND
 # A seizure, once found, extends both ways while the slope is above this power of the threshold.
 _HYSTERESIS = 0.7
 
@@ -100,7 +95,7 @@ def detect_onsets(features: NDArray[np.float16], names: Sequence[str], settings:
     """Scan frames x features x channels, as `onset_features` gives them, with NaN for what is missing."""
     scanner = _Scanner(features, list(names), settings)
     known = np.flatnonzero(np.isfinite(features[:, 0]).any(axis=1))
-    needed = _FIRST_BASELINE + scanner.sustain
+    needed = FEWEST_SECONDS * SECOND + scanner.sustain
     stretches = np.split(known, np.flatnonzero(np.diff(known) > _RESTART_GAP) + 1)
     for stretch in stretches:
         if stretch.size >= needed:
@@ -120,7 +115,7 @@ class _Scanner:
 
     def __init__(self, features: NDArray[np.float16], names: list[str], settings: OnsetSettings) -> None:
         self.features, self.names, self.settings = features, names, settings
-        self.sustain = round(settings.min_duration * _SECOND)
+        self.sustain = round(settings.min_duration * SECOND)
         self.evidence = np.full((len(features), len(names)), np.nan, np.float16)
         self.seizures: list[Seizure] = []
         self.notices: list[str] = []
@@ -128,45 +123,32 @@ class _Scanner:
     def scan(self, known: NDArray[np.intp]) -> None:
         """Scan one stretch, given as the frames that have a signal."""
         position, end = int(known[0]), int(known[-1]) + 1
-        floor, quiet = position, known[2::_SECOND]
+        floor, quiet = position, QuietSeconds(known)
         while position < end:
-            reference = _reference_frames(quiet, position)
-            # The latest seconds keep up with a background that grows; the whole ignores a passing lull.
-            baseline = np.fmax(self._baseline(reference), self._baseline(reference[-_RECENT // _SECOND :]))
-            reach = min(end, position + _STRIDE + self.sustain + _VOTE)
-            first = max(floor, position - _VOTE)
-            rise = self._rise(first, reach, baseline)
-            runs = _runs(self._is_active(self._is_raised(rise)))
-            found = [first + low for low, high in runs if high - low >= self.sustain]
-            self._keep(position, rise[position - first :])
-            if not found:
+            seconds = quiet.before(position)
+            baseline = baseline_of(self.features, seconds)
+            alarm = self._alarm(floor, position, end, baseline)
+            if alarm is None:
                 position += _STRIDE
                 continue
-            seizure, position = self._follow(
-                max(floor, found[0] - _GUARD), found[0], end, baseline, reference
-            )
+            seizure, position = self._follow(max(floor, alarm - GUARD), alarm, end, baseline, seconds)
             self.seizures.append(seizure)
             floor = position
-            if seizure.end is not None:
-                quiet = quiet[
-                    (quiet <= max(reference[-1], seizure.start / FRAME - _SECOND))
-                    | (quiet > position + _POSTICTAL)
-                ]
-            elif (quiet := known[known >= position][2::_SECOND]).size:
+            quiet.leave_out(round(seizure.start / FRAME), position)
+            if position >= alarm + _LONGEST - _VOTE and np.count_nonzero(known >= position) > _VOTE:
+                quiet = QuietSeconds(known[known >= position])
                 self.notices.append(
-                    f"The rise from {seizure.start:g} s lasts over ten minutes: ongoing seizure activity, or a "
+                    f"The rise from {seizure.start:g} s lasts over ten minutes: an ongoing seizure, or a "
                     f"change of gain or electrodes. From {position * FRAME:g} s it counts as the baseline."
                 )
-            else:
-                return
 
-    def _baseline(self, frames: NDArray[np.intp]) -> NDArray[np.float32]:
-        """Features x channels: the median of the seconds around these frames, NaN with fewer than three."""
-        around = np.minimum(frames[:, None] + np.arange(-2, 2), len(self.features) - 1)
-        seconds = np.sort(np.exp2(self.features[around], dtype=np.float32).mean(axis=1), axis=0)
-        counts = np.isfinite(seconds).sum(axis=0, keepdims=True)
-        middle = np.take_along_axis(seconds, np.concatenate([(counts - 1) // 2, counts // 2]), axis=0)
-        return np.where(counts[0] >= 3, middle.mean(axis=0), np.nan)
+    def _alarm(self, floor: int, position: int, end: int, baseline: NDArray[np.float32]) -> int | None:
+        """The frame, near this stride and not before `floor`, from which enough channels stay raised."""
+        first = max(floor, position - _VOTE)
+        rise = self._rise(first, min(end, position + _STRIDE + self.sustain + _VOTE), baseline)
+        self._keep(position, rise[position - first :])
+        runs = _runs(self._is_active(self._is_raised(rise)))
+        return next((first + low for low, high in runs if high - low >= self.sustain), None)
 
     def _rise(self, first: int, end: int, baseline: NDArray[np.float32]) -> NDArray[np.float32]:
         return second_means(self.features[:, :_BANDS], first, end) / baseline[:_BANDS]
@@ -183,7 +165,7 @@ class _Scanner:
         return np.asarray(raised.sum(axis=1) >= min(self.settings.min_channels, len(self.names)))
 
     def _follow(
-        self, first: int, alarm: int, end: int, baseline: NDArray[np.float32], reference: NDArray[np.intp]
+        self, first: int, alarm: int, end: int, baseline: NDArray[np.float32], seconds: NDArray[np.intp]
     ) -> tuple[Seizure, int]:
         """The seizure that is under way at frame `alarm`, and the frame where the scan goes on."""
         reach = min(end, alarm + _LONGEST)
@@ -192,10 +174,10 @@ class _Scanner:
         high = _episode_end(self._is_active(stirring), alarm + self.sustain // 2 - first)
         self._keep(first, rise[:high])
         after = np.isfinite(rise[high : high + _VOTE]).any(axis=(1, 2))
-        is_open = after.sum() < _SECOND
+        is_open = after.sum() < SECOND
         channels = self._channels(first, _crossings(raised[:high], alarm - first), stirring[:high], baseline)
         start = channels[0].recruitment - channels[0].delay
-        span = (float(reference[0] - 2) * FRAME, float(reference[-1] + 2) * FRAME)
+        span = (float(seconds[0] - 2) * FRAME, float(seconds[-1] + 2) * FRAME)
         # A 1 s mean stays up for half a second after its signal has fallen.
         stop = None if is_open else (first + high - 1) * FRAME
         return Seizure(start, stop, channels, span), first + high
@@ -228,16 +210,9 @@ def _crossings(raised: NDArray[np.bool_], alarm: int) -> dict[int, int]:
     crossings: dict[int, int] = {}
     for row, column in enumerate(raised.T):
         for low, high in _runs(column):
-            if high > alarm and (low <= alarm or high - low >= _SECOND):
+            if high > alarm and (low <= alarm or high - low >= SECOND):
                 crossings.setdefault(row, low)
     return crossings
-
-
-def _reference_frames(quiet: NDArray[np.intp], position: int) -> NDArray[np.intp]:
-    """One frame for each second of the baseline. Early in a recording the guard has to be shorter."""
-    before = int(np.searchsorted(quiet, position))
-    count = max(_FIRST_BASELINE // _SECOND, before // 3, int(np.searchsorted(quiet, position - _GUARD)))
-    return quiet[max(0, count - _BASELINE // _SECOND) : count]
 
 
 def _runs(flags: NDArray[np.bool_]) -> list[tuple[int, int]]:
@@ -254,6 +229,6 @@ def _episode_end(active: NDArray[np.bool_], inside: int) -> int:
     """The end of the run that holds frame `inside`, or of the runs of some length that follow it closely."""
     high = _run_at(active, inside)[1]
     for start, end in _runs(active):
-        if high < start <= high + _PAUSE and end - start >= 2 * _SECOND:
+        if high < start <= high + _PAUSE and end - start >= 2 * SECOND:
             high = end
     return high

@@ -67,7 +67,7 @@ def _gain(hertz: NDArray[np.float64], band: tuple[float, float]) -> NDArray[np.f
 
 
 def second_means(features: NDArray[np.float16], first: int, end: int) -> NDArray[np.float32]:
-    """Frames `first` to `end`, out of the logarithm and averaged over 1 s; NaN where that would cross a gap."""
+    """Frames `first` to `end`, out of the logarithm and averaged over 1 s; NaN beside a gap."""
     low, high = max(0, first - 2), min(len(features), end + 2)
     values = np.full((end - first + 4, *features.shape[1:]), np.nan, np.float32)
     values[low - first + 2 : high - first + 2] = np.exp2(features[low:high], dtype=np.float32)

@@ -58,7 +58,7 @@ def foot_of_rise(rise: NDArray[np.floating], crossing: int, threshold: float) ->
 
 
 def page_hinkley(series: NDArray[np.floating], bias: float, threshold: float) -> int | None:
-    """The index at which a series starts to exceed its running mean by `bias`, if it then sums to `threshold`."""
+    """Where a series starts to exceed its running mean by `bias`, if the excess sums to `threshold`."""
     known = np.isfinite(series)
     values = np.where(known, series, 0).astype(np.float64)
     means = np.cumsum(values) / np.maximum(np.cumsum(known), 1)

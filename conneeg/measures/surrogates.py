@@ -31,7 +31,7 @@ def iaaft_surrogates(
     iterations: int = 20,
     progress: Progress | None = None,
 ) -> NDArray[np.float64]:
-    """Iterated amplitude-adjusted Fourier transform surrogates (Schreiber and Schmitz), of each channel alone.
+    """Iterated amplitude-adjusted Fourier transform surrogates, of each channel alone.
 
     Args:
         signals: Channels x samples.
@@ -64,7 +64,7 @@ def iaaft_surrogates(
 
 
 def _order(rows: NDArray[np.floating]) -> NDArray[np.int64]:
-    """`argsort` of float32 rows, as flat indices. Sorting each value's bits joined to its index is quicker."""
+    """`argsort` of float32 rows, as flat indices. Sorting a value's bits with its index is quicker."""
     bits = rows.view(np.int32)
     keys = (bits ^ ((bits >> 31) & 0x7FFFFFFF)).astype(np.int64) << 32
     keys |= np.arange(rows.size).reshape(rows.shape)

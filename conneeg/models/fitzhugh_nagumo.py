@@ -8,8 +8,8 @@ The lecture gives no constants. These make both neurons fire on their own, at di
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.integrate import odeint
 from numpy.typing import NDArray
+from scipy.integrate import odeint
 
 from conneeg.errors import MeasureError
 
@@ -32,7 +32,7 @@ def coupled_neurons(coupling: float, n_samples: int = 4000) -> CoupledNeurons:
     """One sample a time unit, after the transient. A cycle takes about 110 units."""
     if not 0 <= coupling <= 10 or n_samples < 2:
         raise MeasureError(
-            f"The model needs a coupling from 0 to 10 and 2 samples or more, not {coupling:g} and {n_samples}."
+            f"The model needs a coupling of 0 to 10 and 2 samples or more, not {coupling:g} and {n_samples}."
         )
     time = np.arange(_SETTLING_SAMPLES + n_samples, dtype=np.float64)
     states = odeint(_slope, [0.1, 0.5, 0.0, 0.1], time, args=(coupling,), rtol=1e-7, atol=1e-9)

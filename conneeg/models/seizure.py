@@ -108,7 +108,7 @@ def _check(seed: int, duration: float, sfreq: float, pattern: Pattern | None, no
         raise MeasureError(f"The seed must be a whole number from 0 up, not {seed}.")
     if not (_SHORTEST_SEIZURE <= duration < np.inf and 128 <= sfreq < np.inf):
         raise MeasureError(
-            f"The model needs {_SHORTEST_SEIZURE:g} s and 128 Hz at least, not {duration:g} s at {sfreq:g} Hz."
+            f"The model needs {_SHORTEST_SEIZURE:g} s and 128 Hz or more, not {duration:g} s at {sfreq:g} Hz."
         )
     if pattern not in (*get_args(Pattern), None):
         raise MeasureError(f"The pattern is one of {', '.join(get_args(Pattern))} or None, not {pattern!r}.")

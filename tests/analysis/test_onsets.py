@@ -95,6 +95,12 @@ def test_a_seizure_goes_on_over_a_short_gap_and_is_left_open_at_a_long_one():
     assert spans(with_gap(scene, 50, 600)) == about((30, None))
 
 
+def test_a_seizure_that_ends_within_a_gap_keeps_the_baseline_for_the_next():
+    onsets = conneeg.find_onsets(with_gap(seizing(120, (20, 50), (80, 100)), 50, 20))
+    assert [(each.start, each.end) for each in onsets.seizures] == about((20, None), (100, 120))
+    assert onsets.notices == ()
+
+
 def test_channels_that_wake_from_flat_are_no_seizure():
     scene = seizing(120)
     scene.samples[:, : 10 * 128] = 0
