@@ -66,7 +66,9 @@ def as_hermitian(matrices: NDArray[Any]) -> NDArray[Any]:
         )
     asymmetry = matrices - matrices.conj().swapaxes(-1, -2)
     if np.abs(asymmetry).max() > HERMITIAN_TOLERANCE * largest:
-        raise MeasureError("The matrix must be symmetric (Hermitian, if complex), as a correlation matrix is.")
+        raise MeasureError(
+            "The matrix must be symmetric (Hermitian, if complex), as a correlation matrix is."
+        )
     hermitian: NDArray[Any] = matrices - asymmetry / 2
     return hermitian
 

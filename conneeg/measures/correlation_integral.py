@@ -24,8 +24,10 @@ class CorrelationIntegral:
         pairs: The number of pairs, for each m.
         close_in_time: The part of `classic` that comes from pairs within `suggested_theiler` samples
             of each other. It tells of the signal's smoothness, not of its dimension.
-        covariance: Of the longest delay vectors, in the radii's unit squared. It tells what slope
-            mere noise with this spectrum would have.
+        covariance: Of the longest delay vectors, outliers aside, in the radii's unit squared. It tells
+            what slope mere noise with this spectrum would have.
+        correlation_time: The signal's `autocorrelation_lag`.
+        kurtosis: Of the signal: 3 for Gaussian noise, and far more if a few large events dominate.
     """
 
     classic: NDArray[np.float64]
@@ -38,6 +40,8 @@ class CorrelationIntegral:
     normalize: bool
     close_in_time: NDArray[np.float64] = field(repr=False)
     covariance: NDArray[np.float64] = field(repr=False)
+    correlation_time: int = field(repr=False)
+    kurtosis: float = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +96,9 @@ def correlation_integral(
         theiler=theiler,
         normalize=normalize,
         close_in_time=close[0] / pairs[:, None],
-        covariance=np.atleast_2d(np.cov(vectors / unit, rowvar=False)),
+        covariance=_trimmed_covariance(vectors / unit),
+        correlation_time=autocorrelation_lag(samples),
+        kurtosis=float(np.square(np.square((samples - samples.mean()) / samples.std())).mean()),
     )
 
 
@@ -139,8 +145,19 @@ def _samples_and_unit(signal: ArrayLike, normalize: bool) -> tuple[NDArray[np.fl
     """The samples as given, and what a radius of 1 means in their unit."""
     samples = as_signal(signal)
     if flat_channels(samples[None])[0]:
-        raise MeasureError("The signal is flat, so all its distances are zero. Choose another channel or span.")
+        raise MeasureError(
+            "The signal is flat, so all its distances are zero. Choose another channel or span."
+        )
     return samples, float(np.abs(samples).sum()) if normalize else 1.0
+
+
+def _trimmed_covariance(vectors: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Without the most unusual tenth: one step or spike would make a smooth signal look broadband."""
+    centred = vectors - vectors.mean(axis=0)
+    whitening = np.linalg.pinv(centred.T @ centred, hermitian=True, rtol=1e-10)
+    oddness = np.vecdot(centred @ whitening, centred)
+    usual = vectors[oddness <= np.quantile(oddness, 0.9, method="higher")]
+    return np.atleast_2d(np.cov(usual, rowvar=False))
 
 
 def _as_radii(radii: ArrayLike) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from conneeg.measures._lasso.problem import TIGHTEST_GAP, Problem, Solution
 from conneeg.measures.parallel import thread_count
 
 # Many edges share the error among them, so a wider gap keeps each partial within 1e-3 as well.
-_GAP_PER_EDGE, _WIDEST_GAP = 7e-9, 1e-4
+_GAP_PER_EDGE, _WIDEST_GAP = 3e-9, 1e-4
 # Measuring the gap costs several steps, so it is foretold from the residual, at first with this ratio.
 _GAP_PER_RESIDUAL = 70.0
 # Steps without a clearly lower residual that count as a stall.
