@@ -59,8 +59,8 @@ def _lines(text: str) -> list[Line]:
 
 
 def _split(text: str, delimiter: str, has_quoting: bool) -> Iterator[Line]:
-    quoting = csv.QUOTE_MINIMAL if has_quoting else csv.QUOTE_NONE
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, quoting=quoting, strict=True)
+    quote = '"' if has_quoting else None
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, quotechar=quote, strict=True)
     number = 1
     try:
         for row in reader:

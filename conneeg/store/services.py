@@ -9,6 +9,7 @@ from conneeg.analysis.workers import make_executor
 from conneeg.errors import StoreError
 from conneeg.store.config import Config
 from conneeg.store.database import Database
+from conneeg.store.downloads import Downloads
 from conneeg.store.jobs import JobQueue
 from conneeg.store.library import Entry, Library
 from conneeg.store.marks import Marks
@@ -27,6 +28,7 @@ class Services:
         self.database = Database(folder / "store.sqlite")
         self.library = Library(self.database, folder / "recordings")
         self.marks = Marks(self.database)
+        self.downloads = Downloads(folder)
         self.uploads = Uploads(
             self.library, folder / "uploads", int(config.max_upload_gb * 1e9), int(config.spare_disk_gb * 1e9)
         )

@@ -39,6 +39,6 @@ def _cell(value: object) -> str:
         return "" if math.isnan(value) else repr(float(value)) if value > -math.inf else "'-inf"
     if value is None or isinstance(value, int | np.integer):
         return "" if value is None else str(value)
-    # Where lists are separated by semicolons, a spreadsheet starts a new cell after each.
-    text = ";".join(map(guarded, str(value).split(";")))
+    # Where lists are separated by semicolons, a spreadsheet starts a new cell after one, or after a break.
+    text = "".join(map(guarded, re.split(r"(?<=[;\t\r\n])", str(value))))
     return '"' + text.replace('"', '""') + '"'

@@ -1,4 +1,4 @@
-"""The start page: drop a file, open the demo, or reopen a recording."""
+"""The start page: drop a file, open the demo or a public recording, or reopen a recording."""
 
 from enum import StrEnum
 
@@ -9,6 +9,7 @@ from conneeg.dashboard import controls
 from conneeg.dashboard.access import address, current_owner, owned_entry, services
 from conneeg.dashboard.pages.frame import sheet, simulated_badge
 from conneeg.errors import ConneegError
+from conneeg.store.examples import Example, list_examples
 from conneeg.store.library import Entry
 
 FORMATS = (
@@ -31,7 +32,7 @@ def layout() -> Component:
             className="lead",
         ),
         _drop_zone(),
-        html.Div(className="cards", children=[_demo_card(), _lessons_card()]),
+        html.Div(className="cards", children=[_demo_card(), _lessons_card(), _examples_card()]),
         html.Section(_recent(), id=Id.RECENT),
         html.Footer("conneeg is for research and teaching. It is not a medical device."),
     )
@@ -91,6 +92,35 @@ def _demo_card() -> Component:
 def _lessons_card() -> Component:
     words = "From Pearson's coefficient to the correlation dimension, with sliders, and a homework."
     return html.A([html.Strong("Learn the methods"), html.Span(words)], href=address("learn"))
+
+
+def _examples_card() -> Component | None:
+    try:
+        examples = list_examples()
+    except ConneegError as error:
+        return html.P(str(error), role="alert", className="problem")
+    if not examples:
+        return None
+    fetching = [html.Progress(id="example-progress", max="1"), html.Button("Cancel", id="cancel-example")]
+    return html.Div(
+        [
+            html.Strong("Open a real seizure"),
+            html.Span("Public recordings of patients, downloaded when you choose one."),
+            html.Div([_example_button(example) for example in examples], className="buttons"),
+            html.Div(fetching, className="fetching"),
+            html.P(id="example-status", role="status"),
+            *map(html.Small, dict.fromkeys(example.credit for example in examples)),
+        ],
+        id="examples",
+    )
+
+
+def _example_button(example: Example) -> Component:
+    state = "downloaded" if example.is_in(services().config.data_dir) else example.size
+    marks = "\n".join(f"{mark.onset:g} s: {mark.text}" for mark in example.marks)
+    return html.Button(
+        [example.title, " ", html.Small(state)], title=marks, **controls.data(example=example.name)
+    )
 
 
 def _recent() -> list[Component]:

@@ -1,0 +1,60 @@
+"""The graph of the cursor's window as GraphML."""
+
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
+
+from conneeg import __version__
+from conneeg.analysis.settings import GRAPH_FIELDS
+from conneeg.dashboard.exports.captions import settings_line
+from conneeg.dashboard.exports.pictures import xml_safe
+from conneeg.dashboard.panels.graph_results import MEASURES, graph_of, min_edge
+from conneeg.dashboard.panels.network import strongest_edges
+from conneeg.dashboard.scene import Scene
+
+_TYPES = {str: "string", float: "double", bool: "boolean"}
+
+
+def graphml(scene: Scene) -> str:
+    view, graph = scene.view, graph_of(scene)
+    root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+    body = Element("graph", edgedefault="undirected")
+    about: dict[str, str | float | bool] = {
+        "recording": scene.opened.title,
+        "simulated": scene.recording.is_simulated,
+        "cursor": float(graph.cursor),
+        "measure": MEASURES[view.measure],
+        "weakest_edge": float(min_edge(view)),
+        "converged": bool(graph.converged),
+        "settings": settings_line(view, GRAPH_FIELDS),
+        "conneeg": __version__,
+    }
+    _describe(root, body, about)
+    for row, name in enumerate(graph.names):
+        trace = scene.traces[name]
+        facts = {"name": name, "label": trace.label, "electrode": trace.electrode}
+        position = dict(zip("xyz", map(float, trace.position or ()), strict=False))
+        is_left_out = bool(np.isnan(graph.weights[row, row]))
+        _describe(
+            root, SubElement(body, "node", id=f"n{row}"), {**facts, **position, "left_out": is_left_out}
+        )
+    for one, other in strongest_edges(graph.weights, min_edge(view)):
+        edge = SubElement(body, "edge", source=f"n{one}", target=f"n{other}")
+        _describe(root, edge, {"weight": float(graph.weights[one, other])})
+    root.append(body)
+    indent(root)
+    # A reader turns a plain carriage return into a line feed.
+    text = tostring(root, "unicode").replace("\r", "&#13;")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{xml_safe(text)}\n'
+
+
+def _describe(root: Element, owner: Element, facts: Mapping[str, str | float | bool]) -> None:
+    for name, value in facts.items():
+        if root.find(f"key[@id='{name}']") is None:
+            SubElement(
+                root,
+                "key",
+                {"id": name, "for": owner.tag, "attr.name": name, "attr.type": _TYPES[type(value)]},
+            )
+        SubElement(owner, "data", key=name).text = value if isinstance(value, str) else str(value).lower()

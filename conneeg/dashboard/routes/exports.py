@@ -1,0 +1,91 @@
+"""Exports. Each answer is `progress`, or a file's name and content, so no user's text is ever in a header."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import Blueprint
+
+from conneeg.dashboard.exports.course_table import course_table
+from conneeg.dashboard.exports.graphml import graphml
+from conneeg.dashboard.exports.names import file_name
+from conneeg.dashboard.exports.pictures import panel_picture, traces_picture
+from conneeg.dashboard.exports.report import report
+from conneeg.dashboard.exports.snippet import snippet
+from conneeg.dashboard.panels import PANELS
+from conneeg.dashboard.panels.panel import Panel
+from conneeg.dashboard.routes.requests import patiently
+from conneeg.dashboard.scene import Scene
+from conneeg.errors import NotFoundError
+from conneeg.store.spreadsheets import to_csv
+
+routes = Blueprint("exports", __name__, url_prefix="/<handle>/export")
+
+Answer = dict[str, Any]
+
+
+@routes.post("/picture/<part>")
+def picture(handle: str, part: str) -> Answer:
+    def answer(scene: Scene) -> Answer:
+        if part == "traces":
+            return {"name": _name(scene, part, scene.view.start), "figure": traces_picture(scene)}
+        return {"name": _panel_name(scene, part), "figure": panel_picture(scene, _panel(part))}
+
+    return _export(handle, answer)
+
+
+@routes.post("/table/<part>")
+def table(handle: str, part: str) -> Answer:
+    def answer(scene: Scene) -> Answer:
+        if part == "courses":
+            return {"name": file_name(scene.opened, "courses.csv"), "text": to_csv(course_table(scene))}
+        rows = _panel(part).face(scene.view).draw(scene).table()
+        return {"name": f"{_panel_name(scene, part)}.csv", "text": to_csv(rows)}
+
+    return _export(handle, answer)
+
+
+@routes.post("/graphml")
+def graph(handle: str) -> Answer:
+    def answer(scene: Scene) -> Answer:
+        return {"name": f"{_name(scene, 'graph', scene.view.cursor)}.graphml", "text": graphml(scene)}
+
+    return _export(handle, answer)
+
+
+@routes.post("/report")
+def case_report(handle: str) -> Answer:
+    def answer(scene: Scene) -> Answer:
+        text, figures = report(scene)
+        return {"name": f"{_name(scene, 'report', scene.view.cursor)}.html", "text": text, "figures": figures}
+
+    return _export(handle, answer)
+
+
+@routes.post("/python")
+def python(handle: str) -> Answer:
+    return _export(handle, lambda scene: {"text": snippet(scene)})
+
+
+def _export(handle: str, answer: Callable[[Scene], Answer]) -> Answer:
+    return patiently(handle, "export", answer)
+
+
+def _panel(name: str) -> Panel:
+    if name not in PANELS:
+        raise NotFoundError("There is no such panel.")
+    panel: Panel = PANELS[name]
+    return panel
+
+
+def _panel_name(scene: Scene, part: str) -> str:
+    view = scene.view
+    words = [
+        _panel(part).id,
+        getattr(view, f"{part}_face"),
+        *([view.compare] if view.compare != "now" else []),
+    ]
+    return _name(scene, "_".join(dict.fromkeys(words)), view.cursor)
+
+
+def _name(scene: Scene, what: str, seconds: float) -> str:
+    return file_name(scene.opened, f"{what}_{seconds:.10g}s")
