@@ -36,7 +36,7 @@ def scale_amplitudes(signals: Signals, strength: float, seed: int = 0) -> Signal
 
 
 def modulate_amplitudes(signals: Signals, strength: float, seed: int = 0) -> Signals:
-    """Multiply each channel by `1 + strength sin(2π t / P + θ)`, with its own θ and P (100 to 250 samples)."""
+    """Multiply each channel by `1 + strength sin(2π t / P + θ)`, each with its own θ and period P."""
     _check(signals, strength)
     rng = np.random.default_rng(seed)
     periods, starts = rng.uniform(*MODULATION_PERIODS, (len(signals), 1)), rng.random((len(signals), 1))
