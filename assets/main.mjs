@@ -1,9 +1,11 @@
 // Dash renders the pages. When an element with data-mount appears, its script takes it over.
 import { followDisplay, showDisplayOnButtons } from "./modules/display.mjs";
+import { mountLesson } from "./modules/lesson.mjs";
 import { mountUploader } from "./modules/uploader.mjs";
 import { mountViewer } from "./modules/viewer.mjs";
 
 const MOUNTS = {
+  lesson: mountLesson,
   uploader: mountUploader,
   viewer: mountViewer,
   redirect: (element) => location.replace(element.dataset.to),

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
 from conneeg.dashboard.access import address, current_owner, open_handle, owned_entry, services
+from conneeg.dashboard.lessons import page as lessons
 from conneeg.dashboard.pages import reading, start, viewer
 from conneeg.dashboard.pages.frame import apply_theme_before_paint, problem_page
 from conneeg.errors import ConneegError, NotFoundError, RecordingError, SettingsError
@@ -22,6 +23,7 @@ def register(app: Dash) -> None:
     apply_theme_before_paint(app)
     start.register(app)
     reading.register(app)
+    lessons.register(app)
 
     @app.callback(Output(Id.PAGE, "children"), Input(Id.ADDRESS, "pathname"), State(Id.ADDRESS, "search"))
     def show(pathname: str, query: str | None) -> Component:
@@ -40,6 +42,10 @@ def _page(parts: list[str], query: str) -> Component:
         case ["demo"]:
             entry = services().library.add_demo(current_owner())
             return html.Div(**controls.data(mount="redirect", to=address(f"r/{entry.id}{query}")))
+        case ["learn"]:
+            return lessons.index()
+        case ["learn", name]:
+            return lessons.layout(name, query)
         case ["r", handle]:
             return _recording_page(handle, query)
         case ["r", handle, "reading"]:

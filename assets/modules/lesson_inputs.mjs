@@ -1,0 +1,66 @@
+// A lesson's controls, built from the server's list. Each is { box, show(value) }, and calls `set` on a change.
+import { element } from "./dom.mjs";
+
+export const nearest = (stops, value) =>
+  stops.reduce((best, stop, index) => (Math.abs(stop - value) < Math.abs(stops[best] - value) ? index : best), 0);
+
+function labelled({ name, label }, input, ...more) {
+  input.id = `set-${name}`;
+  return element("div", {}, element("label", { htmlFor: input.id }, label), ...more, input);
+}
+
+const KINDS = {
+  slider(control, set) {
+    const { stops, unit } = control;
+    const input = element("input", { type: "range", min: 0, max: stops.length - 1 });
+    const words = element("b", { ariaHidden: true });
+    input.oninput = () => set(stops[input.value]);
+    const show = (value) => {
+      input.value = nearest(stops, value);
+      words.textContent = input.ariaValueText = `${value} ${unit}`.replace("-", "−").trim();
+    };
+    return { box: labelled(control, input, words), show };
+  },
+
+  whole(control, set) {
+    const input = element("input", { type: "number", min: control.low, max: control.high, required: true });
+    input.onchange = () => input.reportValidity() && set(input.valueAsNumber);
+    return { box: labelled(control, input), show: (value) => (input.value = value) };
+  },
+
+  choice(control, set) {
+    const select = element("select", {}, ...control.options.map(([value, text]) => element("option", { value }, text)));
+    select.onchange = () => set(select.value);
+    return { box: labelled(control, select), show: (value) => (select.value = value) };
+  },
+
+  switch({ name, label }, set) {
+    const button = element("button", { id: `set-${name}` }, label);
+    button.onclick = () => set(button.ariaPressed !== "true");
+    return { box: element("div", {}, button), show: (value) => (button.ariaPressed = value) };
+  },
+
+  // One stop for Tab; the arrow keys move among the options.
+  ticks({ name, label, options }, set) {
+    const buttons = options.map(([value, text], index) => element("button", { value, tabIndex: index ? -1 : 0 }, text));
+    const list = element("div", { id: `set-${name}`, role: "toolbar", ariaLabel: label }, ...buttons);
+    list.onclick = ({ target }) => {
+      const ticked = buttons.filter((button) => (button.ariaPressed === "true") !== (button === target));
+      set(ticked.map((button) => button.value));
+    };
+    list.onkeydown = ({ key, target }) => {
+      const next = { ArrowLeft: target.previousSibling, ArrowRight: target.nextSibling }[key];
+      if (!next) return;
+      for (const button of buttons) button.tabIndex = button === next ? 0 : -1;
+      next.focus();
+    };
+    const show = (values) => buttons.forEach((button) => (button.ariaPressed = values.includes(button.value)));
+    return { box: element("div", {}, element("span", {}, label), list), show };
+  },
+};
+
+export function makeInput(control, set) {
+  const input = KINDS[control.kind](control, set);
+  input.box.className = control.kind;
+  return input;
+}

@@ -1,0 +1,110 @@
+"""The recording behind a homework, with its hidden answer: simulated from a seed, or a lecturer's own."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+
+from conneeg.analysis.courses import EigenCourse, eigen_course
+from conneeg.analysis.settings import CORRELATION_FIELDS, Settings, default_settings
+from conneeg.dashboard.access import open_handle
+from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.view import View
+from conneeg.errors import SettingsError
+from conneeg.models.seizure import simulate_seizure
+from conneeg.recordings.recording import Annotation, Recording
+
+MOST_SECONDS = 600
+# Over all channels. An excerpt of 128 channels at 2 kHz may last nearly 5 minutes.
+MOST_SAMPLES = 75_000_000
+_MARGIN_SECONDS = (25, 70)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Times are seconds.
+
+    Attributes:
+        span: The part of the recording that the student sees.
+        course: The eigenvalues over the span, of the signals or of their derivative.
+        end: None if it is not marked.
+        channels: Where the seizure starts; empty if that is not known.
+        mark: The text of the mark at the start.
+    """
+
+    recording: Recording
+    settings: Settings
+    span: tuple[int, int]
+    course: Callable[[bool], EigenCourse]
+    start: float
+    end: float | None
+    channels: tuple[str, ...] = ()
+    mark: str = ""
+
+    @property
+    def baseline(self) -> tuple[float, float]:
+        """Depends on the span alone, so that it gives nothing away."""
+        first, last = self.span
+        return first, first + min(20, max(5, (last - first) // 4))
+
+
+@lru_cache(maxsize=8)
+def simulated_case(seed: int) -> Case:
+    seizure = simulate_seizure(seed, n_channels=18, annotate=False)
+    assert seizure.start is not None
+    recording, settings = seizure.recording, Settings()
+
+    @cache
+    def course(derivative: bool) -> EigenCourse:
+        return eigen_course(recording, settings.replace(derivative=derivative))
+
+    span = (0, round(recording.duration))
+    return Case(recording, settings, span, course, seizure.start, seizure.end, seizure.onset_channels)
+
+
+def marked_case(handle: str, start_mark: int, end_mark: int) -> Case:
+    """The marks are counted from 1 in the recording's list; an `end_mark` of 0 is none."""
+    opened = open_handle(handle)
+    recording = opened.recording
+    start = _mark(recording, start_mark)
+    end = _mark(recording, end_mark) if end_mark else None
+    # One mark with a duration can be both.
+    stop = None if end is None else end.onset + (end.duration if end_mark == start_mark else 0)
+    if stop is not None and stop <= start.onset:
+        raise SettingsError("The seizure must end after it starts. Choose a later mark for the end, or none.")
+    settings, span = default_settings(recording), _excerpt(recording, start.onset, stop)
+
+    def course(derivative: bool) -> EigenCourse:
+        scene = Scene(opened, View(**dict(settings.replace(derivative=derivative))))
+        return scene.now(scene.task(eigen_course, CORRELATION_FIELDS, *span))
+
+    return Case(recording, settings, span, course, start.onset, stop, mark=start.text)
+
+
+def _mark(recording: Recording, number: int) -> Annotation:
+    if not 1 <= number <= len(recording.annotations):
+        raise SettingsError(f"This recording has no mark number {number}. Set the homework up again.")
+    mark = recording.annotations[number - 1]
+    if not 0 <= mark.onset <= recording.duration:
+        raise SettingsError(f"Mark number {number} lies outside the recording. Choose another.")
+    return mark
+
+
+def _excerpt(recording: Recording, start: float, end: float | None) -> tuple[int, int]:
+    """The seizure with margins that are the same for the whole class, and that a student cannot guess."""
+    longest = min(MOST_SECONDS, MOST_SAMPLES / (recording.sfreq * len(recording.channels)))
+    length = 0 if end is None else end - start
+    if length > 0.8 * longest:
+        raise SettingsError(
+            f"A homework on this recording can hold a seizure of up to {0.8 * longest:.0f} s. "
+            "Choose marks that are closer together, or no end."
+        )
+    margins = np.random.default_rng(round(1000 * start)).uniform(*_MARGIN_SECONDS, 2)
+    before, after = (margins * min(1, (longest - length) / margins.sum())).tolist()
+    first = max(math.ceil(recording.segments[0][0]), math.floor(start - before))
+    last = min(math.floor(recording.duration), math.ceil(start + length + after))
+    if last - first < 8:
+        raise SettingsError("A homework needs at least 8 s of signal. Choose a longer recording.")
+    return first, last
