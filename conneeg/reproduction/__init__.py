@@ -1,0 +1,1 @@
+"""The published results, recomputed with the measures that the dashboard uses."""
