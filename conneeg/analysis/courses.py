@@ -1,9 +1,10 @@
 """Eigenvalues, total correlation strength and amplitude against time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,19 +74,30 @@ def chunks_between(grid: WindowGrid, indices: range) -> list[int]:
     )
 
 
+def chunk_correlations(
+    recording: Recording, settings: Settings, chunk: int
+) -> Iterator[tuple[NDArray[np.float64], NDArray[np.float64]]]:
+    """For each existing window of a chunk: the correlation matrix and the standard deviations."""
+    signals, grid = Signals(recording, settings), WindowGrid(recording, settings)
+    # Chained, since a loop's variable would keep one excerpt in memory while the next is read.
+    excerpts = chain.from_iterable(signals.excerpts(grid, span) for span in _spans(grid, chunk))
+    return chain.from_iterable(map(partial(correlations, derivative=settings.derivative), excerpts))
+
+
+def _spans(grid: WindowGrid, chunk: int) -> list[range]:
+    return grid.among(range(chunk * CHUNK_WINDOWS, (chunk + 1) * CHUNK_WINDOWS))
+
+
 def course_chunk(recording: Recording, settings: Settings, chunk: int) -> EigenCourse:
     """The course of windows `chunk * CHUNK_WINDOWS` onwards. Chunks are independent of each other."""
     signals = Signals(recording, settings)
     if not signals.analysed:
         signals.require_several()
     grid = WindowGrid(recording, settings)
-    spans = grid.among(range(chunk * CHUNK_WINDOWS, (chunk + 1) * CHUNK_WINDOWS))
-    times = np.array([grid.time(index) for span in spans for index in span])
+    times = np.array([grid.time(index) for span in _spans(grid, chunk) for index in span])
     values = np.full((len(times), len(signals.analysed)), np.nan)
     strength, amplitude = np.full((2, len(times)), np.nan)
-    excerpts = (excerpt for span in spans for excerpt in signals.excerpts(grid, span))
-    windows = (window for excerpt in excerpts for window in correlations(excerpt, settings.derivative))
-    for row, (matrix, deviations) in enumerate(windows):
+    for row, (matrix, deviations) in enumerate(chunk_correlations(recording, settings, chunk)):
         report_progress(row / len(times))
         kept = np.isfinite(deviations)
         if kept.any():

@@ -1,5 +1,6 @@
 """Traces reduced to the minimum and maximum under each pixel."""
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,7 +19,8 @@ def trace_envelope(
     """
     signals = Signals(recording, settings)
     edges = np.linspace(start, stop, bins + 1) * recording.sfreq
-    pieces = int(np.ceil((edges[-1] - edges[0]) * len(signals.traces) / EXCERPT_SAMPLES))
+    affordable = max(EXCERPT_SAMPLES / max(1, len(signals.traces)), 2 * signals.filter.margin)
+    pieces = int(np.ceil((edges[-1] - edges[0]) / affordable))
     stride = -(-bins // max(1, pieces))
     parts = [_reduce(signals, edges[first : first + stride + 1]) for first in range(0, bins, stride)]
     return np.concatenate(parts, axis=2)
@@ -27,13 +29,28 @@ def trace_envelope(
 def _reduce(signals: Signals, edges: NDArray[np.float64]) -> NDArray[np.float32]:
     first = int(np.floor(edges[0]))
     samples = signals.read_samples(first, int(edges[-1]) + 2, range(len(signals.traces)))
-    edges = edges - first
-    left = edges.astype(np.intp)
-    at_edges = samples[:, left] + (samples[:, left + 1] - samples[:, left]) * (edges - left)
-    cuts = np.ceil(edges).astype(np.intp)
-    has_samples = np.diff(cuts) > 0
     envelope = np.empty((2, len(samples), len(edges) - 1), np.float32)
-    for side, extreme in enumerate((np.fmin, np.fmax)):
-        inside = np.where(has_samples, extreme.reduceat(samples, cuts, axis=1)[:, :-1], np.nan)
-        envelope[side] = extreme(inside, extreme(at_edges[:, :-1], at_edges[:, 1:]))
+    edges = edges - first
+    for row, trace in enumerate(samples):
+        _extremes(trace, edges, envelope[0, row], envelope[1, row])
     return envelope
+
+
+@numba.njit(cache=True, nogil=True)
+def _extremes(
+    trace: NDArray[np.float64],
+    edges: NDArray[np.float64],
+    minima: NDArray[np.float32],
+    maxima: NDArray[np.float32],
+) -> None:
+    """A comparison with NaN is false, which skips what is missing."""
+    for index in range(len(edges) - 1):
+        low, high = np.inf, -np.inf
+        for edge in (edges[index], edges[index + 1]):
+            left = int(edge)
+            value = trace[left] + ((trace[left + 1] - trace[left]) * (edge - left) if edge > left else 0)
+            low, high = value if value < low else low, value if value > high else high
+        for sample in range(np.uint64(np.ceil(edges[index])), np.uint64(np.ceil(edges[index + 1]))):
+            value = trace[sample]
+            low, high = value if value < low else low, value if value > high else high
+        minima[index], maxima[index] = (low, high) if low <= high else (np.nan, np.nan)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import get_blas_funcs
 
 from conneeg.analysis.signals import Bounds, Excerpt
 
@@ -30,7 +31,11 @@ def mean_products(samples: NDArray[Any], bounds: Bounds) -> Iterator[tuple[NDArr
 
 
 def _sums(piece: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    return piece @ (piece.conj().T if np.iscomplexobj(piece) else piece.T), piece.sum(axis=1)
+    if not np.iscomplexobj(piece):
+        return piece @ piece.T, piece.sum(axis=1)
+    # NumPy computes one triangle only for a real product.
+    triangle = get_blas_funcs("herk", (piece,))(1.0, piece.T, trans=2)
+    return triangle.T + np.triu(triangle, 1).conj(), piece.sum(axis=1)
 
 
 def correlations(

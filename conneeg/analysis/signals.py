@@ -1,5 +1,6 @@
 """A recording seen through a montage and filters."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,7 +17,7 @@ from conneeg.recordings.montage import Montage, build_montage
 from conneeg.recordings.recording import Recording, Run
 
 # Samples, over all channels, that one excerpt aims to stay under; it bounds the memory in use.
-EXCERPT_SAMPLES = 9_000_000
+EXCERPT_SAMPLES = 4_400_000
 
 Bounds = Sequence[tuple[int, int]]
 
@@ -102,15 +103,18 @@ class Signals:
         first, end = max(run.first, bounds[0][0] - margin), min(run.end, bounds[-1][1] + margin)
         samples, flat = self._filtered(first, end, self.analysed if rows is None else rows, bounds)
         shifted = [(low - first, high - first) for low, high in bounds]
-        for row in np.flatnonzero(~np.isfinite(samples.sum(axis=1))):
-            missing = ~np.isfinite(samples[row])
+        for row in np.flatnonzero(~np.isfinite(samples).all(axis=1)):
+            missing = np.isnan(samples[row])
             flat[:, row] |= [missing[max(0, low - margin) : high + margin].any() for low, high in shifted]
         return Excerpt(samples, shifted, flat)
 
     def excerpts(self, grid: WindowGrid, indices: range, margin: int = 0) -> Iterator[Excerpt]:
         """Cover consecutive windows of one stretch, in excerpts of bounded size."""
         affordable = EXCERPT_SAMPLES // max(1, len(self.analysed)) - grid.length
-        count = max(1, int(affordable / (grid.step * self.recording.sfreq)))
+        # The margins are read in any case: a much shorter excerpt would cost time and save little memory.
+        length = max(affordable, self.filter.margin + margin)
+        most = max(1, int(length / (grid.step * self.recording.sfreq)))
+        count = math.ceil(len(indices) / math.ceil(len(indices) / most)) if indices else 1
         for offset in range(0, len(indices), count):
             yield self.excerpt(
                 [grid.bounds(index) for index in indices[offset : offset + count]], margin=margin
@@ -134,6 +138,7 @@ class Signals:
         # Judged before filtering and averaging, either of which would lend a dead channel a signal.
         shifted = [(start - low, stop - low) for start, stop in bounds]
         flat = _constant(samples, shifted) | self._all_sources(_constant(stored, shifted), inputs, rows)
+        del stored
         unfiltered = [index for index, row in enumerate(rows) if self.traces[row].unit != MICROVOLT]
         kept = samples[unfiltered]
         self.filter.apply(samples, true_start=low == run.first, true_end=high == run.end)
@@ -159,5 +164,5 @@ def _constant(samples: NDArray[np.float64], bounds: Bounds) -> NDArray[np.bool_]
         suspects = np.flatnonzero(
             (window[:, 0] == window[:, -1]) & (window[:, 0] == window[:, (end - first) // 2])
         )
-        constant[index, suspects] = np.ptp(window[suspects], axis=1) == 0
+        constant[index, suspects] = (window[suspects] == window[suspects, :1]).all(axis=1)
     return constant

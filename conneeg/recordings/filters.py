@@ -1,4 +1,8 @@
-"""Zero-phase filters whose result does not depend on how a recording is cut into chunks."""
+"""Zero-phase filters whose result does not depend on how a recording is cut into chunks.
+
+They equal SciPy's `butter`, `iirnotch` and `sosfiltfilt`. Importing `scipy.signal` for these few
+coefficients would cost every worker more than half a second and 40 MB.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +11,6 @@ from functools import lru_cache
 import numba
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
 
 from conneeg.errors import RecordingError
 
@@ -16,7 +19,9 @@ NOTCH_HARMONICS = 3
 # A margin ends where the slowest pole has decayed to this share.
 _RESIDUE = 1e-7
 # Channels filtered side by side, which lets the compiler use vector instructions.
-_LANES = 32
+_LANES = 16
+# Samples turned from lanes back into rows at a time: few enough for the fastest cache.
+_TILE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +39,13 @@ class Filter:
     def apply(self, samples: NDArray[np.float64], true_start: bool = True, true_end: bool = True) -> None:
         """Filter channels x samples in place, mirroring at the signal's true ends.
 
-        Stretches between missing (NaN) samples are filtered each on their own.
+        An infinite sample counts as missing (NaN). Stretches between those are filtered each on their own.
         """
         if not len(self.sections) or not samples.size:
+            samples[np.isinf(samples)] = np.nan
             return
         mirror = min(self.margin, samples.shape[1] - 1)
-        steady_state = signal.sosfilt_zi(self.sections)
+        steady_state = _steady_state(self.sections)
         skipped = _filter_rows(samples, self.sections, steady_state, mirror * true_start, mirror * true_end)
         for row in np.flatnonzero(skipped):
             present = np.isfinite(samples[row])
@@ -70,20 +76,47 @@ def design_filter(
                 f"A filter at {frequency:g} Hz is impossible at a sampling rate of {sfreq:g} Hz: "
                 f"choose one below {sfreq / 2:g} Hz."
             )
-    stages = [np.empty((0, 6))]
+    stages = []
     for order, high, low in ((2, high_pass, low_pass), (4, *band)):
         if high:
-            stages.append(signal.butter(order, high, "highpass", fs=sfreq, output="sos"))
+            stages += _butterworth(order, high / sfreq, is_high_pass=True)
         if low:
-            stages.append(signal.butter(4, low, "lowpass", fs=sfreq, output="sos"))
+            stages += _butterworth(4, low / sfreq, is_high_pass=False)
     for frequency in notch * np.arange(1, NOTCH_HARMONICS + 1):
         if 0 < frequency < sfreq / 2:
-            stages.append(np.concatenate(signal.iirnotch(frequency, frequency / NOTCH_WIDTH_HZ, sfreq))[None])
-    sections = np.vstack(stages)
+            stages.append(_notch(frequency / sfreq, NOTCH_WIDTH_HZ / sfreq))
+    sections = np.reshape(stages, (-1, 6))
     if not len(sections):
         return Filter(sections, 0)
     slowest = max(np.abs(np.roots(section[3:])).max() for section in sections)
     return Filter(sections, math.ceil(math.log(_RESIDUE) / math.log(slowest)))
+
+
+def _butterworth(order: int, cycles: float, is_high_pass: bool) -> list[list[float]]:
+    """The bilinear transform of each pair of poles. `cycles` is the edge, in cycles per sample."""
+    edge = math.tan(math.pi * cycles)
+    numerator = [1, -2, 1] if is_high_pass else [edge**2, 2 * edge**2, edge**2]
+    sections = []
+    for pair in range(order // 2):
+        damping = 2 * edge * math.cos(math.pi * (2 * pair + 1) / (2 * order))
+        denominator = [1 + damping + edge**2, 2 * (edge**2 - 1), 1 - damping + edge**2]
+        sections.append([value / denominator[0] for value in (*numerator, *denominator)])
+    return sections
+
+
+def _notch(cycles: float, width: float) -> list[float]:
+    gain = 1 / (1 + math.tan(math.pi * width))
+    middle = -2 * gain * math.cos(2 * math.pi * cycles)
+    return [gain, middle, gain, 1, middle, 2 * gain - 1]
+
+
+def _steady_state(sections: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Sections x 2: the delays after an input that has been 1 for ever."""
+    numerators, denominators = sections[:, :3], sections[:, 3:]
+    outputs = np.cumprod(numerators.sum(axis=1) / denominators.sum(axis=1))
+    inputs = np.concatenate([[1.0], outputs[:-1]])
+    far = numerators[:, 2] * inputs - denominators[:, 2] * outputs
+    return np.stack([outputs - numerators[:, 0] * inputs, far], axis=1)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -97,26 +130,24 @@ def _filter_rows(
     """Filter in place; rows with a sample that is not finite are left alone, and flagged."""
     rows, length = samples.shape
     skipped = np.zeros(rows, np.bool_)
-    work = np.zeros((before + length + after, min(_LANES, rows)))
+    work = np.empty((before + length + after, min(_LANES, rows)))
     for top in range(0, rows, _LANES):
-        lanes = min(_LANES, rows - top)
-        for first in range(0, length, 64):
-            for lane in range(lanes):
-                for time in range(first, min(first + 64, length)):
-                    work[before + time, lane] = samples[top + lane, time]
-        for offset in range(1, before + 1):
-            work[before - offset] = work[before + offset]
-        for offset in range(1, after + 1):
-            work[before + length - 1 + offset] = work[before + length - 1 - offset]
+        group = samples[top : top + _LANES]
+        for time in range(len(work)):
+            mirrored = np.uint64(length - 1 - abs(length - 1 - abs(time - before)))
+            for lane in range(len(group)):
+                work[time, lane] = group[lane, mirrored]
         _sweep(work, sections, steady_state, 0, 1)
         _sweep(work, sections, steady_state, len(work) - 1, -1)
-        for lane in range(lanes):
+        for lane in range(len(group)):
             skipped[top + lane] = not np.isfinite(work[0, lane])
-        for first in range(0, length, 64):
-            for lane in range(lanes):
+        for first in range(0, length, _TILE):
+            tile = work[before + first : before + min(first + _TILE, length)]
+            for lane in range(len(group)):
                 if not skipped[top + lane]:
-                    for time in range(first, min(first + 64, length)):
-                        samples[top + lane, time] = work[before + time, lane]
+                    target = group[lane, first:]
+                    for time in range(len(tile)):
+                        target[time] = tile[time, lane]
     return skipped
 
 
