@@ -1,20 +1,30 @@
-"""Local worker processes that live on between tasks."""
+"""Workers that live on between tasks: local processes, or a Dask cluster."""
 
 import multiprocessing
 import os
 import signal
 import threading
 from concurrent.futures import Executor, ProcessPoolExecutor
+from functools import cache
+from importlib.util import find_spec
 
 from threadpoolctl import threadpool_limits
 
+from conneeg.errors import ConneegError
 from conneeg.measures.parallel import set_thread_count
 
 _NICENESS = 5
 
 
 def make_executor(workers: int, scheduler: str = "") -> Executor:
-    return local_pool(workers)
+    """So many local processes, or else the Dask cluster whose scheduler has this address."""
+    if not scheduler:
+        return local_pool(workers)
+    if find_spec("distributed") is None:
+        raise ConneegError('A scheduler needs Dask. Install it with: pip install "conneeg[cluster]"')
+    from conneeg.analysis.cluster import ClusterExecutor
+
+    return ClusterExecutor(scheduler, use_one_core)
 
 
 def local_pool(workers: int) -> ProcessPoolExecutor:
@@ -23,6 +33,7 @@ def local_pool(workers: int) -> ProcessPoolExecutor:
     return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_local_worker)
 
 
+@cache
 def use_one_core() -> None:
     """Keep this process from competing with its fellow workers."""
     import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, which must be loaded to be limited)
