@@ -178,6 +178,7 @@ def _delay_vectors(
     if len(samples) <= span + theiler:
         raise MeasureError(
             f"Embedding dimension {dimension} with lag {lag} and Theiler window {theiler} needs more than "
-            f"{span + theiler} samples, and the signal has {len(samples)}. Lower these, or take a longer span."
+            f"{span + theiler} samples, and the signal has {len(samples)}. "
+            "Lower these, or take a longer span."
         )
     return sliding_window_view(samples, span)[:, ::lag]

@@ -15,7 +15,7 @@ from conneeg.measures.parallel import single_threaded_blas
 
 __all__ = ["GraphicalLasso", "Penalty", "time_varying_graphical_lasso"]
 
-# Below this share of the largest, an eigenvalue may be the rounding of single-precision phases or stored samples.
+# Below this share of the largest, an eigenvalue may be mere rounding.
 _SINGULAR = 1e-8
 _NEGLIGIBLE_WEIGHT = 1e-12
 

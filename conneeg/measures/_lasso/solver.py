@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from conneeg.measures._lasso.ascent import DualAscent
-from conneeg.measures._lasso.problem import TIGHTEST_GAP, Problem, Solution
+from conneeg.measures._lasso.problem import TIGHTEST_GAP, Problem, Solution, Stack
 from conneeg.measures.parallel import thread_count
 
 # Many edges share the error among them, so a wider gap keeps each partial within 1e-3 as well.
@@ -44,8 +44,8 @@ def solve(
             watch.record_gap(estimate.gap, goal)
 
 
-def _default_tolerance(precision: np.ndarray) -> float:
-    edges = int(np.count_nonzero(precision)) - precision.shape[0] * precision.shape[1]
+def _default_tolerance(precision: Stack) -> float:
+    edges = int(np.count_nonzero(precision)) - len(precision) * len(precision[0])
     return min(max(_GAP_PER_EDGE * edges, TIGHTEST_GAP), _WIDEST_GAP)
 
 

@@ -5,7 +5,8 @@ tile, row by row. Tiles on the diagonal are stored whole. Every loop then runs o
 in full SIMD registers; LAPACK spends most of its time on overhead at the size of an EEG montage.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -19,10 +20,25 @@ AREA = SIDE * SIDE
 
 Tiled = NDArray[np.floating[Any]]
 
-# The kernels allocate nothing, so they can do without reference counts (_nrt), which cost a third of the time.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}, "_nrt": False}
-kernel = numba.njit(nogil=True, cache=True, no_cfunc_wrapper=True, **_OPTIONS)
-helper = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "nsz"},
+    "no_cfunc_wrapper": True,
+    "_nrt": False,  # the kernels allocate nothing, and counting references would slow them
+}
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and keep on disk."""
+    return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
+
+
+def helper(function: Function) -> Function:
+    """Compile for the use of kernels alone, which is quicker."""
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 class Tiling:
@@ -168,8 +184,7 @@ def _subtract_product(target: Tiled, to: int, keep: bool, left: Tiled, i: int, r
         _real_product(target, (1, to), True, 1.0, left, (1, i), right, (0, j))
 
 
-@intrinsic
-def _real_product(
+def _declare_real_product(
     _: Any, target: Any, to: Any, keep: Any, sign: Any, left: Any, i: Any, right: Any, j: Any
 ) -> Any:
     """`target = keep · target + sign · leftᵀ right` on the first tile of each array, one row a register.
@@ -178,23 +193,24 @@ def _real_product(
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        code: Any = cgutils  # untyped
         number = context.get_value_type(target.dtype)
         row_type = ir.VectorType(number, SIDE)
 
         def tile(argument: int) -> Any:
             array = context.make_array(target)(context, builder, values[argument])
-            part, index = cgutils.unpack_tuple(builder, values[argument + 1])
+            part, index = code.unpack_tuple(builder, values[argument + 1])
             start = [part, builder.mul(index, index.type(AREA))]
-            return cgutils.get_item_pointer(context, builder, target, array, start)
+            return code.get_item_pointer(context, builder, target, array, start)
 
         out, first, second = tile(0), tile(4), tile(6)
 
         def row(data: Any, index: int) -> Any:
-            return builder.bitcast(cgutils.gep(builder, data, SIDE * index), row_type.as_pointer())
+            return builder.bitcast(code.gep(builder, data, SIDE * index), row_type.as_pointer())
 
         def spread(value: Any) -> Any:
-            lane = builder.insert_element(row_type(None), value, cgutils.int32_t(0))
-            return builder.shuffle_vector(lane, lane, ir.VectorType(cgutils.int32_t, SIDE)(None))
+            lane = builder.insert_element(row_type(None), value, code.int32_t(0))
+            return builder.shuffle_vector(lane, lane, ir.VectorType(code.int32_t, SIDE)(None))
 
         signs = spread(builder.fptrunc(values[3], number))
         sums = [
@@ -203,11 +219,14 @@ def _real_product(
         for k in range(SIDE):
             factors = builder.fmul(signs, builder.load(row(second, k), align=4))
             for i in range(SIDE):
-                weights = spread(builder.load(cgutils.gep(builder, first, SIDE * k + i)))
+                weights = spread(builder.load(code.gep(builder, first, SIDE * k + i)))
                 product = builder.fmul(weights, factors, flags=["contract"])
                 sums[i] = builder.fadd(sums[i], product, flags=["contract"])
         for i in range(SIDE):
             builder.store(sums[i], row(out, i), align=4)
 
-    place = numba.types.UniTuple(numba.intp, 2)
+    place = cast(Any, numba.types).UniTuple(numba.intp, 2)
     return numba.void(target, place, numba.boolean, numba.float64, left, place, right, place), generate
+
+
+_real_product: Any = intrinsic(_declare_real_product)

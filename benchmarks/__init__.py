@@ -1,0 +1,1 @@
+"""Speed and accuracy measurements. Each peer runs in the same run as conneeg."""
