@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import urllib.request
 
 
 class Server:
@@ -47,3 +48,8 @@ class Server:
 
     def __exit__(self, *_):
         self.stop()
+
+
+def fetch(url):
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as response:
+        return response.read()

@@ -57,7 +57,7 @@ function makeFrame() {
 }
 
 function alignedControls(isFramed) {
-  const name = element("span", { title: boot.title }, `0 = ${view.origin} s of ${boot.title}`);
+  const name = element("span", { title: boot.title }, `0 = ${view.origin} s${isFramed ? ` of ${boot.title}` : ""}`);
   if (isFramed) return element("div", { id: "aligned-controls" }, name);
   const options = Object.entries(PANEL_PAIRS).map(([value, words]) => element("option", { value, selected: value === view.beside_panels }, words));
   const panels = element("select", { ariaLabel: "Panels", onchange: () => update({ beside_panels: panels.value }) }, ...options);

@@ -91,7 +91,7 @@ function decide(start, verdict) {
 function decision({ start, end, baseline, channels }) {
   const button = (label, title, onclick, more = {}) => element("button", { title, onclick, ...more }, label);
   const line = (...parts) => element("div", { className: "buttons" }, ...parts);
-  const compare = button("Compare with its baseline", "Pin the time before it as the baseline, and show the difference", () => {
+  const compare = button("Compare with baseline", "Pin the time before it as the baseline, and show the difference", () => {
     setBaseline(Math.max(baseline[0], baseline[1] - BASELINE_SECONDS), baseline[1]);
     update({ compare: "difference" });
     jumpTo(start + view.window);
@@ -99,8 +99,8 @@ function decision({ start, end, baseline, channels }) {
   if (verdictOn(start)) return [line(button("Reconsider", "Make it a proposal again", () => decide(start, null)), compare)];
   const fields = [["Start", start], ["End", end]].map(([name, time]) => {
     const input = element("input", { value: time ?? "", placeholder: "none", ariaLabel: `${name} of the candidate, in seconds` });
-    const move = button("⌖", `Move the ${name.toLowerCase()} to the cursor`, () => (input.value = view.cursor));
-    return { input, parts: [element("span", {}, `${name} (s)`), input, move] };
+    const move = button("At the cursor", `Move the ${name.toLowerCase()} to the cursor`, () => (input.value = view.cursor));
+    return { input, parts: [element("span", { className: "field-name" }, `${name} (s)`), input, move] };
   });
   const accept = async () => {
     const [from, to] = fields.map(({ input }) => (input.value.trim() ? Number(input.value.replace(",", ".")) : null));
@@ -114,5 +114,5 @@ function decision({ start, end, baseline, channels }) {
     }
   };
   const accepting = button("Accept", "Store it as a mark", accept, { className: "primary", hidden: boot.can_edit === false });
-  return [line(...fields.flatMap(({ parts }) => parts)), line(accepting, button("Dismiss", "Not a seizure", () => decide(start, "dismissed")), compare)];
+  return [...fields.map(({ parts }) => line(...parts)), line(accepting, button("Dismiss", "Not a seizure", () => decide(start, "dismissed")), compare)];
 }

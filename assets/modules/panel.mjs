@@ -54,7 +54,8 @@ export class Panel {
     if (this.key === key) return false;
     [this.key, this.answer] = [key, null];
     this.#setState("outdated", "");
-    this.part("explanation").textContent = boot.panels[this.id].explanations[view[`${this.id}_face`]];
+    const [usual, ofDifference] = boot.panels[this.id].explanations[view[`${this.id}_face`]];
+    this.part("explanation").textContent = (view.compare === "difference" && ofDifference) || usual;
     if (shared.extras[this.id]) share("extras", { ...shared.extras, [this.id]: null });
     return true;
   }

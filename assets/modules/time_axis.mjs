@@ -5,10 +5,11 @@ import { boot, view } from "./state.mjs";
 
 const SPACINGS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400];
 const PLAIN_SECONDS = 900;
+const SIGNED = new Intl.NumberFormat("en", { signDisplay: "exceptZero", maximumFractionDigits: 2, useGrouping: false });
 
 /** Seconds in a short recording, h:mm:ss in a long one; counted from the onset where two are aligned. */
 export function formatTime(seconds) {
-  if (view.origin !== null) return `${seconds > view.origin + 0.005 ? "+" : ""}${Number((seconds - view.origin).toFixed(2))} s`;
+  if (view.origin !== null) return `${SIGNED.format(seconds - view.origin).replace("-", "−")} s`;
   const rounded = Math.round(seconds * 100) / 100;
   if (lastTime() <= PLAIN_SECONDS || rounded < 0) return `${rounded} s`;
   const two = (value) => (value < 10 ? "0" : "") + Number(value.toFixed(2));

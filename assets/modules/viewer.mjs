@@ -37,6 +37,7 @@ export function mountViewer(root) {
   followViewInAddress();
   watch(["drawer"], () => {
     byId("drawer").hidden = !view.drawer;
+    byId("drawer-title").textContent = byId(`open-${view.drawer}`)?.textContent ?? "";
     for (const tab of root.querySelectorAll("[data-tab]")) tab.hidden = tab.dataset.tab !== view.drawer;
   });
   watch(["cursor", "window", "origin"], () => {

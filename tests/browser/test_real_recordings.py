@@ -50,7 +50,7 @@ def test_an_uploaded_seizure_is_paged_through_and_reopened_from_its_link(new_pag
     traces = [one.locator("#traces canvas").first.evaluate("c => c.toDataURL()") for one in (page, colleague)]
     assert traces[0] == traces[1]
 
-    page.get_by_role("button", name="Marks").first.click()
+    page.locator("#open-marks").click()
     expect(page.locator("#marks-tab")).to_contain_text(re.compile(r"10\.23 s\s*eeg sz start"))
 
 

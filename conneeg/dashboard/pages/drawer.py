@@ -10,25 +10,34 @@ from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.scene import Scene
 
 
-def drawer(scene: Scene) -> Component:
+def drawer_tabs(scene: Scene) -> Component:
+    """The buttons above the drawer, which open it and close it."""
+    count = len(scene.recording.notices)
     tabs = {
-        "onsets": ("Onsets", _onsets_tab()),
-        "marks": ("Marks", None),
-        "pair": ("Pair", [panel_frame(scene, PANELS["pair"])]),
-        "channels": ("Channels", None),
-        "file": ("File", _file_tab(scene)),
+        "onsets": ("Onsets", "Proposed seizures, and their channels"),
+        "marks": ("Marks", "The file's marks, and your own"),
+        "pair": ("Pair", "The two channels of the picked cell or edge"),
+        "channels": ("Channels", "Bad channels, electrodes and grids"),
+        "file": ("File", "How the file was read, and what was assumed or repaired"),
     }
-    header = html.Header(
-        [
-            *(controls.switch("drawer", title, title, name, name) for name, (title, _) in tabs.items()),
-            controls.action("close", "✕", "", className="quiet", **controls.labelled("Close the drawer")),
-        ]
+    flagged = {"file": {"className": "warning", **controls.data(count=str(count))}} if count else {}
+    buttons = [
+        controls.switch("drawer", label, hint, name, "", id=f"open-{name}", **flagged.get(name, {}))
+        for name, (label, hint) in tabs.items()
+    ]
+    return html.Nav(buttons, id="drawer-tabs")
+
+
+def drawer(scene: Scene) -> Component:
+    pair = [panel_frame(scene, PANELS["pair"])]
+    tabs = {"onsets": _onsets_tab(), "marks": [], "pair": pair, "channels": [], "file": _file_tab(scene)}
+    closing = controls.action(
+        "close", "✕", "", className="quiet", **controls.labelled("Close the drawer (Esc)")
     )
     bodies = [
-        html.Section(content, id=f"{name}-tab", **controls.data(tab=name))
-        for name, (_, content) in tabs.items()
+        html.Section(content, id=f"{name}-tab", **controls.data(tab=name)) for name, content in tabs.items()
     ]
-    return html.Aside([header, *bodies], id="drawer", hidden=True)
+    return html.Aside([html.Header([html.H2(id="drawer-title"), closing]), *bodies], id="drawer", hidden=True)
 
 
 def _onsets_tab() -> list[Component]:

@@ -39,7 +39,7 @@ def toolbar(scene: Scene) -> Component:
     )
     groups = [_signal_controls(scene), _display_controls(), _analysis_controls(recording.sfreq)]
     return html.Header(
-        [wordmark(), title, *(html.Div(group, className="group") for group in groups), _buttons(scene)],
+        [wordmark(), title, *(html.Div(group, className="group") for group in groups), _buttons()],
         id="toolbar",
     )
 
@@ -101,27 +101,14 @@ def _analysis_controls(sfreq: float) -> list[Component]:
     ]
 
 
-def _buttons(scene: Scene) -> Component:
-    count = len(scene.recording.notices)
-    file_label = f"{count} notice{'s' * (count != 1)}" if count else "File"
+def _buttons() -> Component:
     return html.Nav(
         [
-            controls.switch(
-                "drawer", "Onsets", "Proposed seizures, and their channels", "onsets", "", id="open-onsets"
-            ),
-            controls.switch("drawer", "Marks", "The marks in this recording", "marks", ""),
-            controls.switch(
-                "drawer", "Channels", "Bad channels, electrodes and grids", "channels", "", id="open-channels"
-            ),
-            controls.switch(
-                "drawer",
-                file_label,
-                "How the file was read",
-                "file",
-                "",
-                className="warning" if count else "",
-            ),
             controls.action("export", "Export", "Figures, numbers, a report or a Python snippet"),
+            controls.action("theme", "◐", "", **controls.labelled("Light or dark (D)")),
+            controls.action(
+                "present", "Aa", "", **controls.labelled("Large type and lines, for a projector (L)")
+            ),
             controls.action("help", "?", "", **controls.labelled("Keys and mouse")),
         ]
     )

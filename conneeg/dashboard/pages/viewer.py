@@ -10,11 +10,10 @@ from conneeg.analysis.settings import MONTAGE_FIELDS, SIGNAL_FIELDS
 from conneeg.dashboard import controls
 from conneeg.dashboard.access import Opened
 from conneeg.dashboard.first_view import GAIN_STEPS, view_from_query
-from conneeg.dashboard.pages.drawer import drawer
+from conneeg.dashboard.pages.drawer import drawer, drawer_tabs
 from conneeg.dashboard.pages.panel_frame import panel_frame
 from conneeg.dashboard.pages.toolbar import PAGE_SECONDS, toolbar
 from conneeg.dashboard.panels import PANELS
-from conneeg.dashboard.panels.panel import TRACE_FIELDS
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import LINK_VERSION, MAX_BASELINE_SECONDS, View
 
@@ -24,7 +23,15 @@ def layout(opened: Opened, query: str) -> Component:
     return html.Div(
         [
             toolbar(scene),
-            html.Div(html.Canvas(), id="overview", title="Click or drag to jump; turn the wheel to zoom"),
+            html.Div(
+                [
+                    html.Div(
+                        html.Canvas(), id="overview", title="Click or drag to jump; turn the wheel to zoom"
+                    ),
+                    drawer_tabs(scene),
+                ],
+                id="overview-row",
+            ),
             html.Main(
                 [
                     _signals(),
@@ -76,10 +83,6 @@ def _transport() -> Component:
             ),
             controls.choice("compare", "", compared, hint),
             controls.switch("negative_up", "− up", "Draw negative voltages upwards"),
-            controls.action("theme", "◐", "", **controls.labelled("Light or dark (D)")),
-            controls.action(
-                "present", "Aa", "", **controls.labelled("Large type and lines, for a projector (L)")
-            ),
         ],
         id="transport",
     )
@@ -87,12 +90,14 @@ def _transport() -> Component:
 
 def _boot(scene: Scene) -> dict[str, Any]:
     """All that the page's script must know, so that it repeats none of it."""
-    own = {name: {f"{name}_face", *panel.own_fields} for name, panel in PANELS.items()}
     panels = {
         name: {
-            "ignores": sorted(set(TRACE_FIELDS).union(*own.values()) - own[name]),
+            "ignores": sorted(panel.ignored_fields(PANELS.values())),
             "is_in_drawer": panel.is_in_drawer,
-            "explanations": {face_name: face.explanation for face_name, face in panel.faces.items()},
+            "explanations": {
+                face_name: [face.explanation, face.difference_explanation]
+                for face_name, face in panel.faces.items()
+            },
         }
         for name, panel in PANELS.items()
     }

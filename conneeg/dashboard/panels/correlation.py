@@ -110,6 +110,7 @@ PANEL = Panel(
             "Matrix",
             "How alike each two channels are in the window: red together, blue opposed.",
             comparing(draw_now, draw_baseline, draw_difference),
+            difference_explanation="Red where r has risen since the baseline, blue where it has fallen.",
         ),
         "genuine": Face(
             "Genuine",

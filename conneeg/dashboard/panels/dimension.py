@@ -104,6 +104,7 @@ PANEL = Panel(
             "Curves",
             "Where the fitted slopes (amber) level off as m grows (green to violet), that is the dimension.",
             comparing(draw_curves, draw_curves, draw_both),
+            difference_explanation="The integrals now (solid) and in the baseline (dashed).",
         ),
         "distances": Face(
             "Pair distances",

@@ -102,8 +102,8 @@ def _network(scene: Scene, shown: _Shown) -> Drawing:
         roster, shown.edges, edges[:MOST_EDGES], quantity, view.graph_face == "ring", view.measure == "plv"
     )
     notes = [f"strongest {MOST_EDGES} drawn"] if len(edges) > MOST_EDGES else []
-    if is_difference or view.measure == "partial":
-        notes.append("orange: lost" if is_difference else "orange: negative")
+    if view.measure == "partial" and not is_difference:
+        notes.append("orange: negative")
     return _drawing(scene, roster, shown, drawn, notes)
 
 
@@ -138,8 +138,17 @@ def _face(title: str, explanation: str, draw: Callable[[Scene, _Shown], Drawing]
     def drawing(source: Callable[[Scene], _Shown]) -> Callable[[Scene], Drawing]:
         return lambda scene: draw(scene, source(scene))
 
+    changes = (
+        _CHANGED_EDGES
+        if draw is _network
+        else "Red where an edge has grown since the baseline, blue where it has shrunk."
+    )
     return Face(
-        title, explanation, comparing(*map(drawing, (_now, _baseline, _difference))), drawing(_preview)
+        title,
+        explanation,
+        comparing(*map(drawing, (_now, _baseline, _difference))),
+        drawing(_preview),
+        changes,
     )
 
 
@@ -168,6 +177,7 @@ def _more_controls(scene: Scene) -> list[Component]:
     ]
 
 
+_CHANGED_EDGES = "Blue edges are new since the baseline, orange ones are gone; those in both are not drawn."
 _EDGES = "A line joins two channels that stay coupled in the band; all but PLV keep only direct links."
 PANEL = Panel(
     "graph",
@@ -177,7 +187,7 @@ PANEL = Panel(
         "positions": _face("Positions", _EDGES, _network),
         "matrix": _face("Matrix", "The strength of every edge in this window; white is no edge.", _matrix),
         "history": Face(
-            "Against time", "Each row is one edge, followed around the cursor.", only_now(draw_history)
+            "Over time", "Each row is one edge, followed around the cursor.", only_now(draw_history)
         ),
     },
     _controls,

@@ -80,18 +80,22 @@ def network_figure(
     classes = _DENSE_CLASSES if is_dense else _CLASSES
     levels = np.searchsorted([low for low, _, _ in classes], np.abs(values), "right") - 1
     is_picked = np.isin(edges, roster.picked).sum(axis=1) == max(1, len(roster.picked))
-    colours = np.where(is_picked, figures.HIGHLIGHT, np.where(values < 0, figures.ORANGE, figures.BLUE))
+    colours = np.where(values < 0, figures.ORANGE, figures.BLUE)
+    # Where colour tells the sign, a picked edge keeps it, and stands out by its weight alone.
+    if (values >= 0).all():
+        colours[is_picked] = figures.HIGHLIGHT
+    kinds: dict[tuple[bool, str, int], list[str]] = {}
+    for index, curve in enumerate(curves):
+        kinds.setdefault((bool(is_picked[index]), str(colours[index]), int(levels[index])), []).append(curve)
     shapes = [
         figures.path(
-            (curves[index] for index in chosen),
+            lines,
             colour,
-            width + 0.3 * (colour == figures.HIGHLIGHT),
-            opacity=opacity**0.3 if colour == figures.HIGHLIGHT else opacity,
+            classes[level][1] + 0.4 * picked,
+            opacity=classes[level][2] ** (0.2 if picked else 1),
             layer="below",
         )
-        for colour in (figures.BLUE, figures.ORANGE, figures.HIGHLIGHT)
-        for level, (_, width, opacity) in enumerate(classes)
-        if len(chosen := np.flatnonzero((levels == level) & (colours == colour)))
+        for (picked, colour, level), lines in sorted(kinds.items())
     ]
     reach = [-1.22, 1.22]
     return figures.figure(

@@ -35,7 +35,6 @@ def draw_relation(scene: Scene) -> Drawing:
 
 def _figure(pair: PairRelation, labels: list[str], unit: str, band: str) -> Figure:
     lag = 1000 * pair.lagged.peak_lag
-    leader = f", {labels[lag < 0]} leads by {abs(lag):.3g} ms" if lag else " at no lag"
     parts = [
         ("", _signal_traces(pair, labels), figures.axis("time (s)"), figures.axis(unit)),
         (
@@ -45,9 +44,9 @@ def _figure(pair: PairRelation, labels: list[str], unit: str, band: str) -> Figu
             figures.axis(f"{labels[1]} ({unit})"),
         ),
         (
-            f"largest r = {pair.lagged.peak:.2f}{leader}",
+            f"largest r = {pair.lagged.peak:.2f}, at {lag:+.3g} ms",
             [_line(1000 * pair.lagged.lags, pair.lagged.values, figures.PURPLE)],
-            figures.axis(f"lag of {labels[1]} (ms)", zeroline=True),
+            figures.axis(f"lag of {labels[1]} behind {labels[0]} (ms)"),
             figures.axis("r", range=[-1.05, 1.05]),
         ),
         (
@@ -135,5 +134,6 @@ PANEL = Panel(
             only_now(draw_relation),
         )
     },
+    own_fields=("band",),
     is_in_drawer=True,
 )

@@ -72,6 +72,7 @@ class Face:
     explanation: str
     draw: Draw
     preview: Draw | None = None
+    difference_explanation: str = ""
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Panel:
         controls: Always in sight.
         more_controls: In sight when the panel is enlarged.
         is_in_drawer: Shown in the drawer's tab of the same name, not among the four.
-        own_fields: The fields of the view that no other panel depends on.
+        own_fields: Fields of the view that only the panels which list them depend on.
     """
 
     id: str
@@ -92,6 +93,11 @@ class Panel:
     more_controls: Callable[[Scene], list[Component]] = lambda scene: []
     own_fields: tuple[str, ...] = ()
     is_in_drawer: bool = False
+
+    def ignored_fields(self, panels: Iterable["Panel"]) -> set[str]:
+        """The fields of the view whose change leaves this panel as it is."""
+        claimed = {name for panel in panels for name in (f"{panel.id}_face", *panel.own_fields)}
+        return {*TRACE_FIELDS, *claimed} - {f"{self.id}_face", *self.own_fields}
 
     def face(self, view: View) -> Face:
         return self.faces[getattr(view, f"{self.id}_face")]

@@ -72,7 +72,7 @@ def draw_difference(scene: Scene) -> Drawing:
         _curve(baseline.values, "baseline", line={"color": figures.GREEN, "width": 1.5}),
         bars,
     ]
-    limit = max(len(ranks) / 4, 1.05 * np.abs(change).max())
+    limit = max(len(ranks) / 8, 1.05 * np.abs(change).max())
     drawn["layout"]["yaxis2"] |= figures.axis("difference", range=[-limit, limit], dtick=None, zeroline=True)
     return Drawing(
         drawn,
@@ -144,6 +144,7 @@ PANEL = Panel(
             "Spectrum",
             "A large eigenvalue is a pattern that many channels share; click one to see which.",
             comparing(draw_now, draw_baseline, draw_difference),
+            difference_explanation="The eigenvalues now, against their means in the baseline.",
         ),
         "chance": Face(
             "Chance band",

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
+from conneeg.recordings.readers.mat5_checks import check_mat5
 from conneeg.recordings.readers.matrix_sources import SMALL_VALUES, StoredMatrix
 from conneeg.recordings.recording import SampleSource
 
@@ -29,6 +30,7 @@ def load_variables(path: Path) -> tuple[dict[str, Any], str]:
             return _Hdf5Walk(path, file).convert(file, 0), "7.3"
     from scipy.io import loadmat
 
+    check_mat5(path)
     variables = loadmat(str(path), appendmat=False)
     return {name: _from_scipy(value) for name, value in variables.items() if not name.startswith("__")}, "5"
 

@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+
+.PHONY: run test lint benchmark browser lock
+
+run: .venv/runtime-installed
+	$(BIN)/conneeg serve $(ARGS)
+
+test: .venv/development-installed browser
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/development-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/development-installed browser
+	$(PIP) install --constraint requirements-dev.txt --editable ".[benchmark]"
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Where neither way works, the browser tests are skipped, and say so.
+browser: .venv/development-installed
+	@[ -n "$$CONNEEG_BROWSER" ] || command -v chromium || command -v chromium-browser || command -v google-chrome \
+		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
+		|| $(BIN)/playwright install chromium || true
+
+# Pins the dependencies of pyproject.toml anew, for every platform. Needs uv.
+lock:
+	uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate --no-header \
+		--extra formats --extra cluster --extra server --extra dev --output-file requirements-dev.txt
+	uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate --no-header \
+		--constraint requirements-dev.txt --output-file requirements.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "conneeg needs Python 3.11 or newer")'
+	$(PYTHON) -m venv .venv
+
+.venv/runtime-installed: requirements.txt pyproject.toml | $(BIN)/python
+	@echo "Installing into .venv; this takes a minute or two."
+	$(PIP) install --requirement requirements.txt --editable .
+	@touch $@
+
+.venv/development-installed: requirements-dev.txt pyproject.toml | $(BIN)/python
+	$(PIP) install --requirement requirements-dev.txt --editable .
+	@touch $@ .venv/runtime-installed

@@ -1,0 +1,133 @@
+import dataclasses
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+import conneeg
+from conneeg.bundled import DEMO_RECORDING
+from conneeg.dashboard.panels import PANELS
+from conneeg.dashboard.panels.matrix import Roster
+from conneeg.dashboard.panels.network import position_points
+from conneeg.dashboard.panels.panel import TRACE_FIELDS
+from conneeg.dashboard.view import View
+from tests.dashboard.client import eventually, numbers
+
+FACES = [(name, face) for name, panel in PANELS.items() for face in panel.faces if face != "positions"]
+
+
+@pytest.fixture(scope="module")
+def recording():
+    return conneeg.read_recording(DEMO_RECORDING)
+
+
+@pytest.mark.parametrize("compare", ["now", "baseline", "difference"])
+@pytest.mark.parametrize(("panel", "face"), FACES)
+def test_every_face_gives_a_figure_that_plotly_accepts(demo, panel, face, compare):
+    state = demo.panel(
+        panel, **{f"{panel}_face": face}, compare=compare, pair=["LH1", "LA2"], eigen=2, dimension_window=4
+    )
+    assert state["state"] == "final", state
+    assert go.Figure(state["figure"]).data
+    assert "nan" not in state["summary"]
+    is_compared = "aseline" in state["summary"] or "minus" in state["summary"]
+    assert compare == "now" or is_compared or "not the baseline" in state["warnings"][0]
+
+
+def test_the_difference_is_now_minus_the_baseline(demo, recording):
+    view = View(**demo.view)
+    expected = (
+        conneeg.correlation_at(recording, view, 50).matrix
+        - conneeg.correlation_over(recording, view, 0, 30).matrix
+    )
+    shown = demo.panel("correlation", compare="difference")["figure"]["data"][0]["z"]
+    np.testing.assert_allclose(numbers(shown), expected, atol=1e-6)
+
+    now, before = (
+        np.triu(one.weights, 1) > 0
+        for one in (conneeg.graph_at(recording, view, 50), conneeg.graph_over(recording, view, 0, 30))
+    )
+    summary = demo.panel("graph", compare="difference")["summary"]
+    assert f"{(now & ~before).sum()} edges gained, {(before & ~now).sum()} lost" in summary
+
+
+def test_no_panel_depends_on_a_field_that_the_page_ignores_for_it(demo):
+    others = {
+        "start": 3,
+        "page": 2,
+        "gain": 7,
+        "rows": 5,
+        "eigen": 3,
+        "band": [4, 8],
+        "measure": "plv",
+        "sparsity": 0.1,
+    }
+    others |= {
+        "min_edge": 0.2,
+        "lag": 2,
+        "theiler": 0,
+        "kernel": "modified",
+        "embedding": 3,
+        "dimension_window": 3,
+    }
+    for name, panel in PANELS.items():
+        ignored = panel.ignored_fields(PANELS.values())
+        assert set(TRACE_FIELDS) <= ignored <= set(View.model_fields)
+        changes = {field: value for field, value in others.items() if field in ignored}
+        assert demo.panel(name, pair=["LH1", "LA2"], **changes) == demo.panel(name, pair=["LH1", "LA2"])
+
+
+def test_a_cold_graph_comes_first_as_a_preview_without_a_cursor(demo):
+    state = demo.post("panels", {"sparsity": 0.31}, panels=["graph", "correlation"]).json
+    assert (state["graph"]["state"], state["correlation"]["state"]) == ("preview", "final")
+    assert "cursor" not in state["graph"]
+    assert demo.panel("graph", sparsity=0.31)["cursor"] == 50
+
+
+def test_a_panel_that_cannot_compute_says_why_and_the_others_go_on(demo):
+    view = {"montage": "average", "measure": "partial", "sparsity": 0, "smoothness": 0}
+    assert "singular" in demo.panel("graph", **view)["reason"]
+    assert "not a brain channel" in demo.panel("dimension", channel="EKG")["reason"]
+    assert demo.panel("spectrum", **view)["state"] == "final"
+
+
+def test_the_traces_are_the_extremes_of_the_filtered_signal(demo, recording):
+    envelope = np.frombuffer(demo.post("traces", bins=100).data, "<f4").reshape(2, 33, 100)
+    filtered = conneeg.Signals(recording, View()).read(45, 55 + 1 / 256)
+    np.testing.assert_allclose(envelope[0, :32].min(axis=1), filtered.min(axis=1), rtol=1e-5)
+    np.testing.assert_allclose(envelope[1, :32].max(axis=1), filtered.max(axis=1), rtol=1e-5)
+
+
+def test_the_eigenvalue_map_is_each_rank_in_baseline_deviations(demo, recording):
+    shown = eventually(lambda: demo.post("courses").json.get("map"))
+    values = {
+        time: conneeg.correlation_at(recording, View(), time).spectrum.values for time in (*range(1, 30), 50)
+    }
+    baseline = np.array([values[time] for time in range(1, 30)])
+    expected = (values[50] - baseline.mean(axis=0)) / baseline.std(axis=0, ddof=1)
+    np.testing.assert_allclose(numbers(shown["values"])[shown["times"].index(50)], expected, atol=1e-3)
+
+
+def test_the_spectrogram_peaks_at_the_rhythm_of_the_picked_channel(demo, recording):
+    shown = eventually(lambda: demo.post("courses", {"strip": "spectrogram"}).json.get("map"))
+    column = np.abs(np.array(shown["times"]) - 50).argmin()
+    power = np.abs(
+        np.fft.rfft(conneeg.Signals(recording, View()).read(49.5, 50.5, [12])[0] * np.hanning(256))
+    )
+    assert float(shown["rows"][numbers(shown["values"])[column].argmax()].split()[0]) == pytest.approx(
+        power.argmax(), abs=2
+    )
+
+
+def test_contacts_in_a_tilted_plane_keep_their_distances_on_the_screen(recording):
+    flat = np.array([[0, 0], [10, 0], [20, 0], [0, 10], [10, 10]])
+    positions = flat @ np.array([[0.6, 0, 0.8], [0, 1, 0]]) + 50
+    traces = {
+        trace.name: dataclasses.replace(trace, position=tuple(position))
+        for trace, position in zip(conneeg.Signals(recording, View()).traces, positions, strict=False)
+    }
+    points = position_points(Roster(tuple(traces), traces))
+    distances = np.abs(points[:, None] - points)
+    np.testing.assert_allclose(
+        distances / distances[0, 1] * 10, np.linalg.norm(flat[:, None] - flat, axis=2), atol=1e-9
+    )

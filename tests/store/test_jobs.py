@@ -1,0 +1,53 @@
+from conneeg import Settings
+from conneeg.analysis.tasks import Task
+from conneeg.store.jobs import Job, Priority
+from conneeg.store.results import Failure
+from tests.dashboard.client import eventually
+from tests.store import slow
+
+
+def job(services, function, *arguments, priority=Priority.HEAVY):
+    _, source = services.library.open(services.library.add_demo(""))
+    task = Task(function, Settings(), tuple(str(one) if hasattr(one, "name") else one for one in arguments))
+    return Job(task.key(source), source, task, priority)
+
+
+def test_work_that_nobody_waits_for_is_stopped_and_the_urgent_goes_first(start_services, tmp_path):
+    services = start_services(workers=1)
+    left, never, later, urgent = (
+        job(services, slow.until_released, tmp_path, name, priority=priority)
+        for name, priority in {"left": 1, "never": 1, "later": 3, "urgent": 0}.items()
+    )
+    services.jobs.wish("tab", [left, never], 60)
+    eventually(lambda: services.jobs.progress(left.key) == 0.25)
+
+    services.jobs.wish("tab", [later, urgent], 60)
+    eventually(lambda: "urgent" in slow.events(tmp_path))
+    (tmp_path / "release").touch()
+    eventually(lambda: services.results.get(later.key))
+    assert slow.events(tmp_path) == ["left", "left-ended", "urgent", "urgent-ended", "later", "later-ended"]
+    assert services.results.get(left.key) is None
+
+
+def test_two_server_processes_compute_one_result_once_and_it_survives_a_restart(start_services, tmp_path):
+    both = [start_services(workers=1), start_services(workers=1)]
+    wanted = job(both[0], slow.until_released, tmp_path, "shared")
+    for services in both:
+        services.jobs.wish("one", [wanted], 60)
+        services.jobs.wish("other", [wanted], 60)
+    eventually(lambda: all(services.jobs.progress(wanted.key) for services in both))
+    (tmp_path / "release").touch()
+    eventually(lambda: all(services.results.get(wanted.key) for services in both))
+    assert start_services().results.get(wanted.key) == "shared"
+    assert slow.events(tmp_path) == ["shared", "shared-ended"]
+
+
+def test_a_dead_worker_is_replaced_and_a_failure_is_told(start_services, tmp_path):
+    services = start_services(workers=1)
+    (tmp_path / "always").mkdir()
+    once, always = job(services, slow.dying, tmp_path, 1), job(services, slow.dying, tmp_path / "always", 99)
+    undefined = job(services, slow.undefined)
+    services.jobs.wish("tab", [undefined, once, always], 300)
+    assert "worker died" in eventually(lambda: services.jobs.trouble(always.key))
+    assert services.results.get(undefined.key) == Failure("There is no such number.")
+    assert services.results.get(once.key) == "survived"
