@@ -53,7 +53,7 @@ def _integral_row(signal: Array) -> Row:
 
     def with_neurokit() -> None:
         for m in DIMENSIONS[1:]:  # it does not embed in one dimension
-            neurokit2.fractal_correlation(scaled, delay=1, dimension=m, radius=radii)
+            neurokit2.fractal_correlation(scaled, delay=1, dimension=m, radius=len(radii))
 
     integral, longest = ours(), pdist(plain.delay_vectors(scaled, DIMENSIONS[-1]))
     modified = [np.exp(-longest[longest <= radius] / radius).sum() / len(longest) for radius in radii]
@@ -89,7 +89,8 @@ def _complex_lasso_row(matrices: Array) -> Row:
     peer_seconds, iterations = _plain_admm(matrices, "frobenius", optimum)
     our_seconds, note = _our_lasso(matrices, "frobenius", optimum)
     note += f" ADMM is stopped after {iterations} iterations, when it first is within 1e-3."
-    work = f"Graphical lasso, {len(matrices)} complex matrices of {matrices.shape[1]} channels, Frobenius penalty"
+    count, size = matrices.shape[:2]
+    work = f"Graphical lasso, {count} complex matrices of {size} channels, Frobenius penalty"
     return Row(work, "plain NumPy ADMM", peer_seconds, our_seconds, 4, 10, note)
 
 

@@ -1,6 +1,6 @@
 """Both correlation integrals from one pass over the pairs of delay vectors.
 
-The upper bits of a squared distance in single precision name its *cell*, at most 0.2 % wide in
+The upper bits of a squared distance in single precision name its *cell*, at most 0.4 % wide in
 distance. A cell that holds a radius also tallies the pairs beyond it, so the classic count has no
 binning error. A tally also sums the lower bits, which gives the mean distance for the modified kernel.
 """
@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from conneeg.measures.parallel import map_in_threads, thread_count
 
-_LOWER_BITS = 15
+_LOWER_BITS = 16
 # One 64-bit addition updates a tally: the count sits above the sum of the lower bits.
-_COUNT_SHIFT = 39
+_COUNT_SHIFT = 40
 _PAIRS_PER_JOB = 2**23
 _SERIES_TERMS = 11
 

@@ -43,7 +43,7 @@ def partials(precision):
 
 
 def admm_iterates(matrices, sparsity, smoothness, penalty, rho=2.0, relaxation=1.7):
-    """Over-relaxed ADMM for the time-varying graphical lasso, split as K = X, Z = X, W = ΔX. Yields each Z."""
+    """Over-relaxed ADMM for the graphical lasso, split as K = X, Z = X, W = ΔX. Yields each Z."""
     count, size = matrices.shape[:2]
     limits = sparsity / rho * (1 - np.eye(size))
     difference = np.diff(np.eye(count), axis=0)
