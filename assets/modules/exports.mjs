@@ -42,16 +42,18 @@ function showDialog() {
   const button = (label, what, make) => element("button", { ariaLabel: `${what} as ${label}`, onclick: () => run(make) }, label);
   const pictures = (what, part) => ["PNG", "SVG"].map((format) => button(format, what, picture(part, format.toLowerCase())));
   const table = (what, part) => button("CSV", what, file(`table/${part}`));
+  const onlyTable = (what, part) => [what, element("span"), element("span"), table(what, part)];
   const panelRows = Object.keys(boot.panels).flatMap((id) => {
     if (boot.panels[id].is_in_drawer && view.drawer !== id) return [];
-    const title = (byId(id).querySelector("h2") ?? byId("drawer").querySelector("[aria-pressed=true]")).textContent;
+    const title = byId(id).querySelector("h2")?.textContent ?? id[0].toUpperCase() + id.slice(1);
     const more = id === "graph" ? [button("GraphML", title, file("graphml"))] : [];
     return [[title, ...pictures(title, id), table(title, id), ...more]];
   });
   const rows = [
     ["Traces", ...pictures("Traces", "traces")],
-    ["Time courses", element("span"), element("span"), table("Time courses", "courses")],
     ...panelRows,
+    onlyTable("Time courses", "courses"),
+    onlyTable("Onset ranking", "ranking"),
   ];
   const whole = [
     element("button", { className: "primary", onclick: () => run(report) }, "Save the report"),
@@ -62,7 +64,7 @@ function showDialog() {
     { id: "export", ariaLabel: "Export" },
     element("h2", {}, "Export this view"),
     element("div", { className: "buttons" }, ...whole),
-    element("p", { className: "note" }, "The report is one file to print, with traces, panels, marks, ranking and settings."),
+    element("p", { className: "note" }, "The report is one file to print: traces, panels, marks and ranking."),
     element("div", { className: "formats" }, ...rows.flatMap(([title, ...cells]) => [element("strong", {}, title), ...cells])),
     code,
     progress,

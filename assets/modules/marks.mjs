@@ -78,7 +78,7 @@ function edit(mark) {
 
 function tools() {
   const button = (label, title, onclick) => element("button", { title, onclick }, label);
-  const exporting = button("Export events.tsv", "Save the marks made here in the BIDS format", telling(exportEvents));
+  const exporting = button("Export .tsv", "Save the marks made here as a BIDS events.tsv", telling(exportEvents));
   watch(["marks"], () => (exporting.disabled = !shared.marks.length));
   if (!canEdit()) return element("div", { className: "buttons" }, exporting);
 
@@ -95,7 +95,7 @@ function tools() {
     return file ? (await importEvents(file)).message : "";
   });
   const importing = button("Import…", "Add the marks of a BIDS events.tsv", () => chooser.click());
-  return element("div", { className: "buttons" }, button("Add a mark", "At the cursor (M)", add), undoing, importing, exporting, chooser);
+  return element("div", { className: "buttons" }, button("Add", "Add a mark at the cursor (M)", add), undoing, importing, exporting, chooser);
 }
 
 async function exportEvents() {

@@ -20,6 +20,8 @@ _NAMES = {
     "penalty": "temporal penalty",
     "theiler": "Theiler window",
     "min_edge": "weakest edge",
+    "embedding": "picked m",
+    "radius": "picked r",
     "eigen": "picked rank",
     "channel": "picked channel",
     "pair": "picked pair",

@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from conneeg import __version__
-from conneeg.analysis.settings import SIGNAL_FIELDS
+from conneeg.analysis.settings import SIGNAL_FIELDS, Settings
 from conneeg.analysis.signals import montage_of
 from conneeg.dashboard.exports.captions import every_setting, settings_line
 from conneeg.dashboard.exports.drawings import draw_all
@@ -45,7 +45,8 @@ def report(scene: Scene) -> tuple[str, list[Figure]]:
     pictures = [on_paper(traces, _TRACES_WIDTH, traces["layout"]["height"], 11)]
     panels = []
     for panel, drawing in drawn:
-        part: dict[str, Any] = {"title": panel.title, "face": panel.face(view)}
+        own = settings_line(view, Settings.model_fields.keys() & panel.own_fields)
+        part: dict[str, Any] = {"title": panel.title, "face": panel.face(view), "settings": own}
         if isinstance(drawing, str):
             panels.append({**part, "reason": drawing})
         else:

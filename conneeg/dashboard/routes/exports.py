@@ -11,11 +11,12 @@ from conneeg.dashboard.exports.names import file_name
 from conneeg.dashboard.exports.pictures import panel_picture, traces_picture
 from conneeg.dashboard.exports.report import report
 from conneeg.dashboard.exports.snippet import snippet
+from conneeg.dashboard.onsets import ranking_table
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.panels.panel import Panel
 from conneeg.dashboard.routes.requests import patiently
 from conneeg.dashboard.scene import Scene
-from conneeg.errors import NotFoundError
+from conneeg.errors import MeasureError, NotFoundError
 from conneeg.store.spreadsheets import to_csv
 
 routes = Blueprint("exports", __name__, url_prefix="/<handle>/export")
@@ -38,6 +39,10 @@ def table(handle: str, part: str) -> Answer:
     def answer(scene: Scene) -> Answer:
         if part == "courses":
             return {"name": file_name(scene.opened, "courses.csv"), "text": to_csv(course_table(scene))}
+        if part == "ranking":
+            if not (ranking := list(ranking_table(scene))):
+                raise MeasureError("No onset candidate is proposed here. Pick one in the Onsets tab.")
+            return {"name": file_name(scene.opened, "ranking.csv"), "text": to_csv(ranking)}
         rows = _panel(part).face(scene.view).draw(scene).table()
         return {"name": f"{_panel_name(scene, part)}.csv", "text": to_csv(rows)}
 
