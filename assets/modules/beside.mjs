@@ -6,7 +6,7 @@ import { jumpTo, placeCursor, tidy } from "./navigation.mjs";
 import { boot, shared, update, view, watch } from "./state.mjs";
 
 // What each half keeps to itself.
-const OWN = ["origin", "beside", "drawer", "overview", "candidate", "verdicts", "edits", "grids"];
+const OWN = ["origin", "beside", "drawer", "overview", "candidate", "verdicts", "edits", "grids", "talk", "slide"];
 const PANEL_PAIRS = { "correlation spectrum": "Matrix, spectrum", "correlation graph": "Matrix, graph", "graph dimension": "Graph, dimension" };
 
 /** The shared part of a view, with its times moved by `shift`. */

@@ -63,9 +63,10 @@ function drawMarks(context, axis, height) {
   const lineHeight = headroom() - 5;
   const lineEnds = [];
   const marks = [...shared.annotations, ...shared.candidates].sort((a, b) => a.onset - b.onset);
-  for (const { onset, duration, text, colour = "mark" } of marks) {
+  for (const { onset, duration, text, channels, colour = "mark" } of marks) {
     if (onset > view.start + view.page || onset + duration < view.start) continue;
     if (duration) axis.shade(context, "mark-span", onset, onset + duration, 0, height);
+    if (channels?.length) markRows(context, axis, height, channels, onset, onset + duration);
     axis.shade(context, colour, onset, onset, 0, height);
     const label = text.length > 48 ? `${text.slice(0, 47)}…` : text;
     const width = context.measureText(label).width + 8;
@@ -76,6 +77,17 @@ function drawMarks(context, axis, height) {
     fill(context, colour, left, 4 + line * (lineHeight + 1), width, lineHeight);
     write(context, "on-mark", label, left + 4, 4.5 + line * (lineHeight + 1) + lineHeight / 2);
   }
+}
+
+function markRows(context, axis, height, channels, from, to) {
+  const { first, count } = shownRows();
+  const rowHeight = (height - headroom()) / count;
+  allTraces().slice(first, first + count).forEach(({ name, sources }, row) => {
+    if (![name, ...sources].some((one) => channels.includes(one))) return;
+    const top = headroom() + row * rowHeight;
+    axis.shade(context, "mark-span", from, to, top, rowHeight);
+    fill(context, "mark", axis.x(from) - 2, top + 1, 5, rowHeight - 2);
+  });
 }
 
 function drawScale(context, width, height) {

@@ -14,6 +14,7 @@ import { followOutline } from "./outline.mjs";
 import { mountOverview } from "./overview.mjs";
 import { mountPanels } from "./panels.mjs";
 import { boot, view, watch } from "./state.mjs";
+import { mountTalks } from "./talks.mjs";
 import { formatTime } from "./time_axis.mjs";
 import { mountTraces } from "./traces.mjs";
 
@@ -32,6 +33,7 @@ export function mountViewer(root) {
   mountExports();
   mountOnsets();
   mountBeside();
+  mountTalks();
   mountChannelTable();
   followKeys();
   followViewInAddress();

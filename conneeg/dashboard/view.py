@@ -35,6 +35,7 @@ class View(Settings):
         compare: Whether the panels show the cursor's window, the baseline, or their difference.
         strip: The map under the traces.
         candidate, verdicts: The picked onset candidate, and those decided on, each by its start.
+        talk, slide: The talk whose captions are shown, and which of its views (from 0).
         origin: The time that the axis counts from, where two seizures are aligned.
         beside: The recording ("" for this one) and the onset of the seizure shown beside this one.
     """
@@ -53,7 +54,7 @@ class View(Settings):
     pair: tuple[Name, Name] | None = None
     eigen: int | None = Field(default=None, ge=1, le=4096)
     enlarged: Literal["", "correlation", "spectrum", "graph", "dimension"] = ""
-    drawer: Literal["", "onsets", "marks", "pair", "channels", "file"] = ""
+    drawer: Literal["", "onsets", "marks", "pair", "channels", "talks", "file"] = ""
     compare: Literal["now", "baseline", "difference"] = "now"
     strip: Literal["eigenvalues", "recruitment", "spectrogram"] = "eigenvalues"
     pair_face: Literal["relation"] = "relation"
@@ -71,6 +72,8 @@ class View(Settings):
     onset_threshold: float = 15.0
     candidate: Seconds | None = None
     verdicts: tuple[tuple[Seconds, Literal["accepted", "dismissed"]], ...] = Field(default=(), max_length=500)
+    talk: Handle = ""
+    slide: int = Field(default=0, ge=0, le=1000)
     origin: Seconds | None = None
     beside: tuple[Handle, Seconds] | None = None
     beside_panels: Literal["correlation spectrum", "correlation graph", "graph dimension"] = (

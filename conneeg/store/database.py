@@ -34,6 +34,14 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             channels TEXT NOT NULL,
             PRIMARY KEY (recording, id)
         )""",
+        """CREATE TABLE talks (
+            recording TEXT NOT NULL REFERENCES recordings (id) ON DELETE CASCADE,
+            id TEXT NOT NULL,
+            version INTEGER NOT NULL,
+            title TEXT NOT NULL,
+            slides TEXT NOT NULL,
+            PRIMARY KEY (recording, id)
+        )""",
     ),
 )
 

@@ -14,6 +14,7 @@ from conneeg.store.jobs import JobQueue
 from conneeg.store.library import Entry, Library
 from conneeg.store.marks import Marks
 from conneeg.store.results import ResultCache
+from conneeg.store.talks import Talks
 from conneeg.store.uploads import Uploads
 
 
@@ -28,6 +29,7 @@ class Services:
         self.database = Database(folder / "store.sqlite")
         self.library = Library(self.database, folder / "recordings")
         self.marks = Marks(self.database)
+        self.talks = Talks(self.database)
         self.downloads = Downloads(folder)
         self.uploads = Uploads(
             self.library, folder / "uploads", int(config.max_upload_gb * 1e9), int(config.spare_disk_gb * 1e9)

@@ -52,7 +52,7 @@ def test_from_upload_to_candidate_comparison_mark_and_report(page, server, outsi
     settle(page)
     page.get_by_role("button", name="Export", exact=True).click()
     with page.expect_download() as download:
-        page.get_by_role("button", name=re.compile("report", re.I)).click()
+        page.get_by_role("button", name="Save the report").click()
     report = download.value.path().read_text(encoding="utf-8")
     for words in (best.name, "Seizure", "eeg sz start", "edges gained", conneeg.__version__):
         assert words in report

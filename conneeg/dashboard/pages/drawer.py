@@ -18,6 +18,7 @@ def drawer_tabs(scene: Scene) -> Component:
         "marks": ("Marks", "The file's marks, and your own"),
         "pair": ("Pair", "The two channels of the picked cell or edge"),
         "channels": ("Channels", "Bad channels, electrodes and grids"),
+        "talks": ("Talks", "Sequences of captioned views, to step through"),
         "file": ("File", "How the file was read, and what was assumed or repaired"),
     }
     flagged = {"file": {"className": "warning", **controls.data(count=str(count))}} if count else {}
@@ -30,7 +31,14 @@ def drawer_tabs(scene: Scene) -> Component:
 
 def drawer(scene: Scene) -> Component:
     pair = [panel_frame(scene, PANELS["pair"])]
-    tabs = {"onsets": _onsets_tab(), "marks": [], "pair": pair, "channels": [], "file": _file_tab(scene)}
+    tabs = {
+        "onsets": _onsets_tab(),
+        "marks": [],
+        "pair": pair,
+        "channels": [],
+        "talks": [],
+        "file": _file_tab(scene),
+    }
     closing = controls.action(
         "close", "✕", "", className="quiet", **controls.labelled("Close the drawer (Esc)")
     )

@@ -35,6 +35,8 @@ TRACE_FIELDS = (
         "origin",
         "beside",
         "beside_panels",
+        "talk",
+        "slide",
     ),
 )
 

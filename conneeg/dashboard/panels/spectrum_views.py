@@ -142,7 +142,7 @@ PANEL = Panel(
     {
         "spectrum": Face(
             "Spectrum",
-            "A large eigenvalue is a pattern that many channels share; click one to see which.",
+            "A large eigenvalue is a pattern that many channels share; its eigenvector (click) tells which.",
             comparing(draw_now, draw_baseline, draw_difference),
             difference_explanation="The eigenvalues now, against their means in the baseline.",
         ),
