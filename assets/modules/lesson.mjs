@@ -84,7 +84,8 @@ function adopt(state) {
     if (inputs.has(control.name)) return;
     const input = makeInput(control, (value) => change({ [control.name]: value }));
     inputs.set(control.name, { ...input, control });
-    byId("inputs").insertBefore(input.box, byId("inputs").children[index] ?? null);
+    const row = byId(control.kind === "switch" ? "switches" : "inputs");
+    row.insertBefore(input.box, row.children[index] ?? null);
   });
   showValues();
 }

@@ -17,7 +17,8 @@ const KINDS = {
     input.oninput = () => set(stops[input.value]);
     const show = (value) => {
       input.value = nearest(stops, value);
-      words.textContent = input.ariaValueText = `${value} ${unit}`.replace("-", "−").trim();
+      const counted = value === 1 ? unit.replace(/(\w{3})s$/, "$1") : unit;
+      words.textContent = input.ariaValueText = `${value} ${counted}`.replace("-", "−").trim();
     };
     return { box: labelled(control, input, words), show };
   },

@@ -7,7 +7,9 @@ import { element, style } from "./dom.mjs";
 const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false, typesetMath: false };
 // The server leaves margins for type of this size.
 const MARGINS_FONT_SIZE = 10.5;
-const HEAVIER = new Set(["line.width", "marker.size"]);
+const SMALL_PIXELS = 420;
+// Markers grow by their area.
+const GROWTH = { "line.width": 1, "marker.size": 0.5 };
 const CONTENT = new Set(["x", "y", "z", "customdata", "meta", "text", "hovertext", "ticktext", "name"]);
 
 let loading;
@@ -20,8 +22,7 @@ export function loadPlotly() {
   return loading;
 }
 
-function template() {
-  const size = parseFloat(style("plot-font-size"));
+function template(size) {
   const font = { family: style("font"), size, color: style("muted") };
   const axis = { gridcolor: style("line-soft"), linecolor: style("line"), showline: true, title: { font }, automargin: false };
   const hoverlabel = { bgcolor: style("ink"), bordercolor: style("ink"), font: { ...font, color: style("surface") } };
@@ -33,7 +34,7 @@ function template() {
 /** A copy of a part of a figure in the theme's colours, with lines and markers `weight` times as heavy. */
 function restyled(part, weight, name = "", owner = "") {
   if (typeof part === "string") return themed(part);
-  if (typeof part === "number") return HEAVIER.has(`${owner}.${name}`) ? part * weight : part;
+  if (typeof part === "number") return part * weight ** (GROWTH[`${owner}.${name}`] ?? 0);
   if (Array.isArray(part)) return part.map((item) => restyled(item, weight, name, owner));
   if (part?.constructor !== Object) return part;
   const entry = ([key, value]) => [key, CONTENT.has(key) ? value : restyled(value, weight, key, name)];
@@ -42,11 +43,12 @@ function restyled(part, weight, name = "", owner = "") {
 
 export async function plot(target, figure, { width, height }) {
   await loadPlotly();
+  const size = parseFloat(style(width < SMALL_PIXELS ? "small-plot-font-size" : "plot-font-size"));
   const weight = Number(style("plot-line-scale"));
   const { data, layout: given } = isDark() || weight !== 1 ? restyled(figure, weight) : figure;
   // Plotly writes into the layout it is given, and this one may be drawn again at another size.
-  const layout = { ...structuredClone(given), template: template(), width, height, autosize: false };
-  const room = parseFloat(style("plot-font-size")) / MARGINS_FONT_SIZE;
+  const layout = { ...structuredClone(given), template: template(size), width, height, autosize: false };
+  const room = size / MARGINS_FONT_SIZE;
   for (const side of "lrtb") if (layout.margin?.[side]) layout.margin[side] *= room;
   await window.Plotly.react(target, data, layout, CONFIG);
 }

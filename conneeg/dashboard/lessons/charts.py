@@ -98,7 +98,14 @@ def correlation_figure(channels: Roster, matrix: Array) -> Figure:
     """The dashboard's matrix, with its values under the pointer, or in the cells if these are few."""
     drawn = matrix_figure(channels, matrix, "r", -1, 1)
     drawn["data"][0].update(hoverinfo="z", zhoverformat=".2f")
+    drawn["data"][0]["colorbar"]["tickvals"] = [-1, 0, 1]
     if len(matrix) <= 4:
-        drawn["data"][0]["texttemplate"] = "%{z:.2f}"
-        drawn["layout"]["xaxis"]["tickangle"] = 0
+        drawn["data"][0].update(texttemplate="%{z:.2f}", showscale=False)
+        drawn["layout"]["xaxis"]["constraintoward"] = "center"
+    if [group.electrode for group in channels.groups] == [""]:
+        rows = range(len(matrix)) if len(matrix) <= 4 else range(0, len(matrix), 3)
+        ticks = {"tickvals": list(rows), "ticktext": [figures.text(channels.labels[row]) for row in rows]}
+        drawn["layout"]["shapes"] = []
+        drawn["layout"]["xaxis"].update(ticks, tickangle=0)
+        drawn["layout"]["yaxis"].update(ticks)
     return drawn

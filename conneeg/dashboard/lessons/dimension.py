@@ -55,6 +55,8 @@ def _result(system: str, oversampling: int, samples: int, lag: int, theiler: int
     fits = {kernel: correlation_dimension(integral, kernel) for kernel in KERNELS}
     curves = curves_figure(integral, fits)
     curves["layout"]["dragmode"] = False
+    if all(np.nan_to_num(fit.slopes).max() < 2.8 for fit in fits.values()):
+        curves["layout"]["yaxis3"]["range"] = [0, 4]
     trace = charts.chart(
         [charts.line(range(min(samples, 150)), signal[:150], BLUE)], axis("sample"), axis("x")
     )
@@ -150,9 +152,11 @@ _TRAPS = Part(
     "Traps",
     (
         "A slope can always be fitted, and most mistakes make it look low.",
-        "Short data hold too few close pairs. Oversampling adds samples but no new turns of the orbit, and "
-        "with a lag of one sample it flattens the embedding onto the diagonal. Neighbours in time are then "
-        "close just because the signal is smooth: a Theiler window W leaves such pairs out.",
+        "Short data hold too few close pairs: N samples cannot show more than about 2 log₁₀ N dimensions. "
+        "Oversampling fills the data with near copies, and with a lag of one sample it flattens the "
+        "embedding onto the diagonal.",
+        "Neighbours in time are close just because the signal is smooth. A Theiler window W leaves such "
+        "pairs out.",
         "The blind slope is fitted at the smallest radii, with no checks. The dimension beside it is given "
         "only if the curves pass the dashboard's checks.",
     ),
@@ -163,7 +167,7 @@ _TRAPS = Part(
     "low-dimensional attractor. In the last, W = 50 alone restores it. The checks refuse a dimension every "
     "time.",
     (
-        Choice("system", "Signal", "smooth", {"smooth": "Smoothed noise", "lorenz": "Lorenz flow"}),
+        Choice("system", "Signal", "smooth", {"smooth": "Smooth noise", "lorenz": "Lorenz flow"}),
         Slider("samples", "Samples N", MOST_SAMPLES, _LENGTHS),
         Slider("oversampling", "Oversampling", 1, (1, 2, 3, 5, 10, 20, 30, 50), "×"),
         Slider("lag", "Lag L", 1, (1, 2, 3, 5, 10, 20)),

@@ -11,13 +11,13 @@ from conneeg.dashboard.lessons.charts import Array
 from conneeg.dashboard.lessons.eigen_plane import gaussian_signals
 from conneeg.dashboard.lessons.inputs import Slider, Values, steps
 from conneeg.dashboard.lessons.lesson import RUMMEL, Lesson, Number, Part, Plot, Result, Simulation
-from conneeg.dashboard.lessons.simulations import simulation_of
+from conneeg.dashboard.lessons.simulations import first_window, simulation_of
 from conneeg.dashboard.panels.spectrum import spectrum_figure
 from conneeg.measures.correlation import correlation_matrix
 from conneeg.measures.eigen import eigen_spectrum
 
 COUNT, SAMPLES = 16, 2000
-_CHANNELS = charts.roster([f"A{number}" for number in range(1, COUNT + 1)])
+_CHANNELS = charts.roster([str(number) for number in range(1, COUNT + 1)])
 _RANKS = np.arange(1, COUNT + 1)
 _STRENGTHS = steps(0, 0.95, 0.05)
 
@@ -53,7 +53,7 @@ def draw_blocks(values: Values) -> Result:
             charts.dots(_RANKS, found, BLUE, "finite data"),
         ],
         axis("rank, largest first"),
-        axis("eigenvalue", range=[-0.2, 10]),
+        axis("eigenvalue", range=[-0.2, max(6, 1.08 * max(true[0], found[0]))]),
     )
     return Result(
         {
@@ -128,14 +128,13 @@ def _simulation(model: Callable[[Values], Array], values: Values) -> Simulation:
     settings = ", ".join(
         f"{name} {value:g}" for name, value in values.items() if name not in ("rank", "samples")
     )
-    window = values.get("samples", SAMPLES) / 100
-    view = {"window": window, "step": window / 2, "cursor": window / 2, "eigen": values.get("rank", 1)}
+    view = {**first_window(values.get("samples", SAMPLES) / 100), "eigen": values.get("rank", 1)}
     signals = gaussian_signals(model(values), 3 * SAMPLES)
-    return simulation_of(f"Blocks: {settings}", signals, 100, _CHANNELS.names, **view)
+    return simulation_of(f"Blocks: {settings}", signals, 100, [f"A{rank}" for rank in _RANKS], **view)
 
 
 _WITHIN = Slider("r", "r within a block", 0.6, _STRENGTHS)
-_SIZE = Slider("size", "Block size k", 8, steps(2, COUNT, 1), "channels")
+_SIZE = Slider("size", "Block k", 8, steps(2, COUNT, 1), "channels")
 _BLOCKS = Part(
     "blocks",
     "Blocks",
@@ -196,9 +195,9 @@ _VECTORS = Part(
     "eigenvalue stays near 5.2 and the collectivity at 8/16.",
     (
         _SIZE,
-        Slider("opposed", "With their sign turned", 0, steps(0, 8, 1), "channels"),
+        Slider("opposed", "Sign turned", 0, steps(0, 8, 1), "channels"),
         _WITHIN,
-        Slider("rank", "Eigenvector shown", 1, steps(1, COUNT, 1)),
+        Slider("rank", "Rank shown", 1, steps(1, COUNT, 1)),
     ),
     '"matrix spectrum" 1fr / 1fr 1.3fr',
     draw_vectors,

@@ -10,7 +10,7 @@ from conneeg.dashboard.lessons import charts
 from conneeg.dashboard.lessons.charts import Array
 from conneeg.dashboard.lessons.inputs import Slider, Values, steps
 from conneeg.dashboard.lessons.lesson import Number, Part, Plot, Result, Simulation
-from conneeg.dashboard.lessons.simulations import simulation_of
+from conneeg.dashboard.lessons.simulations import first_window, simulation_of
 from conneeg.measures.eigen import eigen_spectrum
 
 
@@ -71,7 +71,7 @@ def _square(data: list[dict[str, Any]], reach: float) -> figures.Figure:
 
 def simulation(values: Values) -> Simulation:
     signals = gaussian_signals(_matrix(values), 3000)
-    view = {"window": 6, "step": 3, "cursor": 3, "eigen": 1}
+    view = {**first_window(6), "eigen": 1}
     return simulation_of(f"Two channels: r = {values['r']:g}", signals, 100, ("A1", "A2"), **view)
 
 

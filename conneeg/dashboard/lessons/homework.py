@@ -187,13 +187,14 @@ _CASE = Part(
         "This recording holds a seizure, and its marks are hidden. When does it start, when does it end, "
         "and on which channels does it begin?",
         "The map shows how far each eigenvalue has moved from its baseline: red above, blue below. Click it "
-        "or the traces to move there. Mark the start and the end, and tick the channels that change first.",
-        "Repeat with the first derivative, and only then reveal the answer. Everyone who opens this address "
-        "gets the same case.",
+        "or the traces to move there. A focal start may hardly show in it, so search the traces before the "
+        "change, too.",
+        "Mark the start and the end, and tick the channels that change first. Repeat with the first "
+        "derivative, and only then reveal the answer.",
+        "Everyone who opens this address gets the same case. It holds your marks too, so share it before "
+        "you begin.",
     ),
-    r""
-    r"z_i(t)=\frac{\lambda_i(t)-\text{mean}_{\text{baseline}}\,\lambda_i}{\text{SD}_{\text{baseline}}\,\lambda_i}\qquad\quad "
-    r"x'_t=x_{t+1}-x_t",
+    r"z_i(t)=\frac{\lambda_i(t)-\text{baseline mean}}{\text{baseline SD}}\qquad\quad x'_t=x_{t+1}-x_t",
     "Why can the first derivative show an onset that the plain signals hide?",
     "Differencing weighs each rhythm roughly by its frequency. Slow waves dominate the plain signals, and so "
     "their correlations, while many seizures begin with small, fast activity on a few contacts. In the "

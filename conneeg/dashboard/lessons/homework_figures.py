@@ -67,12 +67,12 @@ def course_figure(case: Case, derivative: bool, cursor: float | None, marks: Seq
         "zmin": -_LARGEST_SCORE,
         "zmax": _LARGEST_SCORE,
         "colorscale": figures.colour_scale(figures.DIVERGING),
-        "colorbar": figures.colour_bar("SD", len=1),
+        "colorbar": figures.colour_bar("SD", len=1, tickvals=[-_LARGEST_SCORE, 0, _LARGEST_SCORE]),
         "hoverinfo": "skip",
     }
     drawn = figures.figure(
         [heatmap],
-        (40, 44, 4, 34),
+        (40, 44, 8, 34),
         xaxis=axis("time (s)", range=case.span, showgrid=False),
         yaxis=axis("rank", range=[len(filled) + 0.5, 0.5], tickvals=[1, len(filled)], showgrid=False),
         shapes=[] if cursor is None else [charts.upright(cursor, "#111", 1)],

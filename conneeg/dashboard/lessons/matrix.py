@@ -9,17 +9,18 @@ from conneeg.dashboard.lessons import charts
 from conneeg.dashboard.lessons.charts import Array
 from conneeg.dashboard.lessons.inputs import Choice, Slider, Values, steps
 from conneeg.dashboard.lessons.lesson import RUMMEL, Lesson, Number, Part, Plot, Result, Simulation
-from conneeg.dashboard.lessons.simulations import simulation_of
-from conneeg.dashboard.panels.spectrum import spectrum_figure
+from conneeg.dashboard.lessons.simulations import first_window, simulation_of
 from conneeg.measures.correlation import correlation_matrix
 from conneeg.measures.eigen import eigen_spectrum
 from conneeg.models.waveforms import rhythm
 
-SFREQ, SECONDS = 128, 30
+SFREQ, SECONDS = 128, 60
 _ELECTRODES = np.repeat([0, 1, 2], 4)
 _CHANNELS = charts.roster([f"{label}{contact}" for label in "ABD" for contact in range(1, 5)], "AAAABBBBDDDD")
 _WINDOWS = (4, 6, 8, 10, 12, 13, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 640, 1280, 2560)
 _ROUNDING = 1e-9
+# The lower end of the logarithmic axis.
+_FLOOR = 1e-3
 
 
 @cache
@@ -41,16 +42,16 @@ def draw(values: Values) -> Result:
     matrix = correlation_matrix(signals[:, :length])
     spectrum = eigen_spectrum(matrix)
     between = matrix[_ELECTRODES[:, None] < _ELECTRODES]
-    rows = signals[:, : max(length, 2 * SFREQ)] / (4.5 * signals.std())
+    rows = signals[:, : max(length, 2 * SFREQ)] / (6 * signals.std())
     traces = charts.stacked(rows, 0, 1 / SFREQ, _CHANNELS.names, charts.colours_of(_CHANNELS), "time (s)")
     traces["layout"]["shapes"] = [
         figures.rectangle((0, length / SFREQ), (0, 1), yref="paper", fillcolor=figures.BLUE, opacity=0.13)
     ]
     return Result(
         {
-            "traces": Plot("Three electrodes; the window is shaded", traces),
+            "traces": Plot("The window is shaded", traces),
             "matrix": Plot("Correlation matrix C", charts.correlation_figure(_CHANNELS, matrix)),
-            "spectrum": Plot("Its eigenvalues", spectrum_figure(spectrum, _CHANNELS)),
+            "spectrum": Plot("Its eigenvalues", _eigenvalues(spectrum.values)),
         },
         {
             "between": Number("Mean r between electrodes", between.mean(), 2, "truth: 0"),
@@ -61,12 +62,24 @@ def draw(values: Values) -> Result:
     )
 
 
+def _eigenvalues(values: Array) -> figures.Figure:
+    ranks, is_zero = np.arange(1, len(values) + 1), values <= _ROUNDING
+    points = [
+        charts.dots(ranks[~is_zero], values[~is_zero].clip(_FLOOR), figures.BLUE, "above 0", size=8),
+        charts.dots(ranks[is_zero], [_FLOOR] * is_zero.sum(), figures.ORANGE, "zero", symbol="x", size=8),
+    ]
+    return charts.chart(
+        points,
+        figures.axis("rank, largest first", range=[0.3, 12.7], tickvals=[1, 4, 8, 12]),
+        figures.axis("eigenvalue", type="log", range=[-3.2, 1.2], dtick=1),
+    )
+
+
 def simulation(values: Values) -> Simulation:
     name = "Correlation matrix: within {within:g}, reference {reference:g}".format(**values)
     # The dashboard's shortest window is 0.1 s.
-    window = max(0.1, values["samples"] / SFREQ)
-    view = {"montage": values["montage"], "window": window, "step": window / 2, "cursor": window / 2}
-    return simulation_of(name, recorded(values), SFREQ, _CHANNELS.names, page=max(2, window), **view)
+    view = first_window(max(0.1, values["samples"] / SFREQ))
+    return simulation_of(name, recorded(values), SFREQ, _CHANNELS.names, montage=values["montage"], **view)
 
 
 _PART = Part(
@@ -76,8 +89,9 @@ _PART = Part(
         "With M channels there is one r for each pair, and together they make the matrix C. It is "
         "symmetric, has ones on its diagonal and entries from −1 to 1. No eigenvalue is negative, and they "
         "always sum to M.",
-        "Here the contacts of an electrode share a source, and the three electrodes are independent. "
-        "Whatever appears outside the three blocks is an artefact.",
+        "In the formula, the rows of X̃ are the channels, each with mean 0 and SD 1. Here the contacts of "
+        "an electrode share a source, and the three electrodes are independent. Whatever appears outside "
+        "the three blocks is an artefact.",
         "A short window fills the matrix with chance correlations. An active reference enters every channel "
         "and correlates them all.",
     ),
@@ -94,7 +108,7 @@ _PART = Part(
         Slider("reference", "Active reference", 0, steps(0, 3, 0.1), "× signal"),
         Choice("montage", "Montage", "recorded", {"recorded": "As recorded", "average": "Common average"}),
     ),
-    '"traces matrix spectrum" 1fr / 1fr 1.15fr 1fr',
+    '"traces matrix spectrum" 1fr / 1fr 1.5fr 0.9fr',
     draw,
     simulation,
 )

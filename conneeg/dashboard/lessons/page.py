@@ -1,6 +1,7 @@
 """The list of lessons, and the page of one. The page's script builds the controls and draws the results."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import asdict
 from enum import StrEnum
@@ -183,14 +184,21 @@ def _header(lesson: Lesson, shown: Part) -> Component:
     )
 
 
+def _unbroken(words: str) -> str:
+    """Keeps "k − 1" and "r = 0.9" on one line."""
+    return re.sub(r" ([−=+]) ", "\u00a0\\1\u00a0", words)
+
+
 def _words(lesson: Lesson, part: Part) -> Component:
     credit = html.P(f"After {lesson.source}.", className="credit")
-    return html.Section([*map(html.P, part.text), credit], className="words")
+    return html.Section([*(html.P(_unbroken(words)) for words in part.text), credit], className="words")
 
 
 def _exercise(part: Part) -> Component:
-    answer = html.Details([html.Summary("Answer"), html.P(part.answer)])
-    return html.Section([html.P([html.Strong("Try this. "), part.question]), answer], className="exercise")
+    answer = html.Details([html.Summary("Answer"), html.P(_unbroken(part.answer))])
+    return html.Section(
+        [html.P([html.Strong("Try this. "), _unbroken(part.question)]), answer], className="exercise"
+    )
 
 
 def _bench(part: Part) -> Component:
@@ -206,6 +214,9 @@ def _bench(part: Part) -> Component:
             html.Div(id="numbers", role="status"),
             html.P(id="lesson-note", role="status"),
             html.Div(id="inputs"),
-            html.Div([html.Div(id="presets", className="buttons"), opening], className="shortcuts"),
+            html.Div(
+                [*(html.Div(id=row, className="buttons") for row in ("presets", "switches")), opening],
+                className="shortcuts",
+            ),
         ]
     )

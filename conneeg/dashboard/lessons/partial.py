@@ -1,5 +1,6 @@
 """Correlation against partial correlation, in the talk's two models of three signals."""
 
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from conneeg.dashboard.lessons import charts
 from conneeg.dashboard.lessons.charts import Array
 from conneeg.dashboard.lessons.inputs import Slider, Values, steps
 from conneeg.dashboard.lessons.lesson import FRUSQUE, Lesson, Number, Part, Plot, Result, Simulation, written
-from conneeg.dashboard.lessons.simulations import simulation_of
+from conneeg.dashboard.lessons.simulations import first_window, simulation_of
 from conneeg.measures.correlation import correlation_matrix
 from conneeg.measures.graphical_lasso import time_varying_graphical_lasso
 
@@ -35,7 +36,7 @@ class Model:
         return np.array([[noise, weight, weight], [0, 1, 0], [0, 0, 1]], float)
 
     def signals(self, values: Values, samples: int) -> Array:
-        return self.mixing(values) @ np.random.default_rng(1).standard_normal((samples, 3)).T
+        return self.mixing(values) @ np.random.default_rng(0).standard_normal((samples, 3)).T
 
     def draw(self, values: Values) -> Result:
         signals = self.signals(values, values["samples"])
@@ -71,7 +72,6 @@ class Model:
 
     def simulation(self, values: Values) -> Simulation:
         name = f"{self.title}: weight {values['weight']:g}, noise {values['noise']:g}"
-        window = values["samples"] / 100
         graph = {
             "measure": "partial",
             "band": (1, 40),
@@ -79,8 +79,8 @@ class Model:
             "smoothness": 0,
             "graph_face": "matrix",
         }
-        view = {"window": window, "step": window / 2, "cursor": window / 2, **graph}
-        channels = [f"S{int(label[-1].translate(str.maketrans('₁₂₃₄₅₆', '123456')))}" for label in self.names]
+        view = {**first_window(values["samples"] / 100), **graph}
+        channels = [f"S{unicodedata.digit(label[-1])}" for label in self.names]
         return simulation_of(name, self.signals(values, 3 * _MOST_SAMPLES), 100, channels, **view)
 
     def _scatter(self, signals: Array) -> Figure:
@@ -118,10 +118,12 @@ class Model:
         controls = (
             Slider("weight", "Weight a", weight, steps(0, 1, 0.05)),
             Slider("noise", "Noise b", 0.2, steps(0.05, 1.5, 0.05)),
-            Slider("samples", "Data", 1000, (10, 20, 50, 100, 200, 500, 1000, _MOST_SAMPLES), "samples"),
+            Slider(
+                "samples", "Data", _MOST_SAMPLES, (10, 20, 50, 100, 200, 500, 1000, _MOST_SAMPLES), "samples"
+            ),
         )
         formula += (
-            r"\qquad\quad \check\rho_{ij}=\frac{-\Theta_{ij}}{\sqrt{\Theta_{ii}\Theta_{jj}}},\quad "
+            r"\qquad\quad \text{partial}_{ij}=\frac{-\Theta_{ij}}{\sqrt{\Theta_{ii}\Theta_{jj}}},\quad "
             r"\Theta=\mathbf C^{-1}"
         )
         grid = '"wiring matrix partial" 1fr "wiring raw rests" 1fr / 0.8fr 1fr 1fr'

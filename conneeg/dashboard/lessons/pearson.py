@@ -65,7 +65,7 @@ def draw(values: Values) -> Result:
 
 def simulation(values: Values) -> Simulation:
     name = "Pearson: {relation}, noise {noise:g}, lag {lag} ms, outlier {outlier:g}".format(**values)
-    view = {"window": 5, "step": 0.5, "cursor": 2.5, "band": (2, 8), "measure": "plv"}
+    view = {"window": 3, "step": 0.5, "cursor": 1.5, "band": (2, 8), "measure": "plv"}
     return simulation_of(name, signals(values), SFREQ, ("X1", "Y1"), **view)
 
 

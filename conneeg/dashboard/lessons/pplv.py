@@ -86,9 +86,9 @@ def draw_distortions(values: Values) -> Result:
         },
         {
             "pplv": Number("Contrast of pPLV", found.pplv.scores.contrast),
-            "covariance": Number("Partial correlation, from covariances", found.covariance.scores.contrast),
+            "covariance": Number("Contrast of partial r, from covariances", found.covariance.scores.contrast),
             "correlation": Number(
-                "Partial correlation, from correlations", found.correlation.scores.contrast
+                "Contrast of partial r, from correlations", found.correlation.scores.contrast
             ),
         },
         "" if all(each.converged for each in estimates.values()) else _NOT_CONVERGED,
@@ -138,9 +138,11 @@ def _network(weights: Array) -> Figure:
     layout = drawn["layout"]
     drawn["data"] = [trace for trace in drawn["data"] if trace.get("name") != "key"]
     layout["shapes"] = [shape for shape in layout["shapes"] if shape.get("layer") == "below"]
+    for name in layout["annotations"]:
+        name.update(x=1.1 * name["x"], y=1.1 * name["y"])
     places = ((0.75, -0.45), (0, 0.6), (-0.75, -0.45))
     layout["annotations"] += [
-        figures.caption(f"<b>{weight:.2f}</b>" if weight else "none", *place)
+        figures.caption(f"<b>{weight:.{2 if weight >= 0.01 else 3}f}</b>" if weight else "none", *place)
         for weight, place in zip(weights[_PAIRS], places, strict=True)
     ]
     layout["yaxis"]["range"] = [-1.4, 0.9]
@@ -200,7 +202,8 @@ _DISTORTIONS = Part(
         "Why work with phases? The talk distorts the oscillators in three ways that leave their wiring "
         "alone, and compares pPLV with partial correlation under the same penalties, λ = 0.1 and γ = 0.5.",
         "At full strength the gains differ tenfold, the modulation takes each amplitude down to zero and "
-        "back, or the lags reach half a cycle. These sizes are ours.",
+        "back, or the lags reach half a cycle. These sizes are ours. A contrast above 0 means that true "
+        "links stand clear of absent ones.",
         "The talk starts partial correlation from covariances. The dashboard starts it from correlations, so "
         "both are shown.",
     ),

@@ -30,7 +30,14 @@ def simulation_of(
     signals = signals[:, : signals.shape[1] // sfreq * sfreq]
     microvolts = signals * _DEVIATION_MICROVOLTS / signals.std(axis=1).mean()
     recording = recording_from_array(microvolts, sfreq, channels, is_simulated=True)
-    return Simulation(name, recording, {"high_pass": 0, "notch": 0, **view})
+    return Simulation(
+        name, recording, {"high_pass": 0, "notch": 0, "baseline": (0, recording.duration), **view}
+    )
+
+
+def first_window(seconds: float) -> dict[str, float]:
+    """The fields of a view whose window starts at the first sample."""
+    return {"window": seconds, "step": seconds / 2, "cursor": seconds / 2, "page": 2 * max(1, seconds)}
 
 
 def dashboard_path(simulation: Simulation) -> str:
