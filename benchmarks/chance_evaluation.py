@@ -91,5 +91,5 @@ def power():
 
 
 if __name__ == "__main__":
-    false_positives(int(sys.argv[1]) if sys.argv[1:] else 200)
+    false_positives(int(sys.argv[1]) if sys.argv[1:] else 100)
     power()
