@@ -54,8 +54,8 @@ class TraceIntegrals:
 
     Attributes:
         classic, modified: Traces x radii; NaN for a trace that is flat or has missing samples.
-        effective_dimension: For each trace, the slope of log C between C = 0.005 and C = 0.1. It needs no
-            scaling region, so it is an index for comparing spans, and not a correlation dimension.
+        effective_dimension: For each trace. It needs no scaling region, so it is an index for comparing
+            spans, and not a correlation dimension.
     """
 
     names: tuple[str, ...]
@@ -98,7 +98,7 @@ def integrals_at(recording: Recording, settings: Settings, cursor: float, dimens
         report_progress(row / len(samples))
         integral = correlation_integral(samples[row], radii, dimension, *_embedding(samples[row], settings))
         classic[row], modified[row] = integral.classic[-1], integral.modified[-1]
-    slopes = np.array([_effective_dimension(radii, curve) for curve in classic])
+    slopes = np.array([effective_dimension(radii, curve) for curve in classic])
     return TraceIntegrals(signals.names, span, radii, classic, modified, slopes)
 
 
@@ -127,7 +127,8 @@ def _embedding(signal: NDArray[np.float64], settings: Settings) -> tuple[int, in
     return lag, suggested_theiler(signal) if settings.theiler is None else settings.theiler
 
 
-def _effective_dimension(radii: NDArray[np.float64], curve: NDArray[np.float64]) -> float:
+def effective_dimension(radii: NDArray[np.float64], curve: NDArray[np.float64]) -> float:
+    """The slope of log C between C = 0.005 and C = 0.1, straight or not; NaN if the curve misses either."""
     known, levels = curve > 0, np.log(_EFFECTIVE_LEVELS)
     if not known.any():
         return np.nan

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from conneeg.analysis.dimension import ChannelIntegral
+from conneeg.analysis.dimension import ChannelIntegral, effective_dimension
 from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure
 from conneeg.measures.correlation_integral import CorrelationIntegral
@@ -36,6 +36,7 @@ def curves_figure(
             shapes.append(
                 figures.rectangle(tuple(np.log10(fit.fit_range).tolist()), (0, 1), layer="below", **band)
             )
+    data.append(_unfitted_slopes(integral, list(fits.values()), figures.GREY, "no region"))
     radius_range = radius_range or (integral.radii.min(), integral.radii.max())
     return _over_slopes(data, shapes, list(fits), radius_range, list(fits.values()))
 
@@ -106,7 +107,10 @@ def comparison_figure(
                     "showlegend": False,
                 }
             )
-        data.append(slope_trace(fits[name], name, colour, symbol))
+        data += [
+            slope_trace(fits[name], name, colour, symbol),
+            _unfitted_slopes(integral, [fits[name]], colour, ""),
+        ]
     return _over_slopes(
         data, [], [f"{kernel}, m = {dimension}" for kernel in KERNELS], radius_range, list(fits.values())
     )
@@ -145,6 +149,22 @@ def slope_trace(fit: CorrelationDimension, name: str, colour: str, symbol: str) 
         "marker": {"size": 5, "symbol": symbol},
         "name": name,
         "hovertemplate": name + ", m = %{x}: slope %{y:.2f}<extra></extra>",
+    }
+
+
+def _unfitted_slopes(
+    integral: CorrelationIntegral, fits: Sequence[CorrelationDimension], colour: str, name: str
+) -> dict[str, Any]:
+    """Crosses for each m without a scaling region: they show the trend, but are no dimension."""
+    slopes = np.array([effective_dimension(integral.radii, curve) for curve in integral.classic])
+    slopes[np.isfinite([fit.slopes for fit in fits]).any(axis=0)] = np.nan
+    return {
+        **slope_trace(fits[0], name, colour, "x-thin-open"),
+        "y": figures.array(slopes),
+        "mode": "markers",
+        "marker": {"size": 4, "symbol": "x-thin-open", "color": colour},
+        "hovertemplate": "m = %{x}: no scaling region<br>slope %{y:.1f} from C = 0.005 to 0.1<extra></extra>",
+        "showlegend": bool(name),
     }
 
 
