@@ -6,6 +6,7 @@ They get their best case: the whole file in memory, no filter, and no screen to 
 import os
 import sys
 import time
+import warnings
 from typing import Any
 
 import mne
@@ -78,6 +79,7 @@ def _matplotlib(raw: Any, size: tuple[int, int], turns: int) -> float:
 def main(backend: str, path: str, width: str, height: str, turns: str) -> None:
     os.environ.update(QT_QPA_PLATFORM="offscreen", MPLBACKEND="Agg")
     mne.set_log_level("ERROR")
+    warnings.filterwarnings("ignore", "libpyside")
     mne.viz.set_browser_backend(backend)
     raw, size = mne.io.read_raw_edf(path, preload=True), (int(width), int(height))
     if backend == "qt":

@@ -25,16 +25,15 @@ class Peaks:
 
 
 @contextmanager
-def peak_memory(pid: int) -> Iterator[Peaks]:
-    """Sampled ten times a second. Only Linux has PSS."""
+def peak_memory(pid: int, with_pss: bool = True) -> Iterator[Peaks]:
+    """Sampled ten times a second. Only Linux has PSS, and reading it slows a large process down."""
     peaks, root, is_over = Peaks(), psutil.Process(pid), threading.Event()
+    read = psutil.Process.memory_full_info if with_pss and psutil.LINUX else psutil.Process.memory_info
 
     def sample() -> None:
         while not is_over.wait(_SAMPLE_SECONDS):
             with suppress(psutil.Error):
-                uses = [
-                    each.memory_full_info() if psutil.LINUX else each.memory_info() for each in _tree(root)
-                ]
+                uses = [read(process) for process in _tree(root)]
                 peaks.own_rss = max(peaks.own_rss, uses[0].rss / 1e6)
                 peaks.tree_rss = max(peaks.tree_rss, sum(use.rss for use in uses) / 1e6)
                 peaks.tree_pss = max(peaks.tree_pss, sum(getattr(use, "pss", 0) for use in uses) / 1e6)
@@ -51,11 +50,15 @@ def peak_memory(pid: int) -> Iterator[Peaks]:
 def wait_until_idle(pid: int, patience: float = 120.0) -> None:
     """Until the processes have used next to no processor time for a third of a second."""
     root, deadline, before = psutil.Process(pid), time.monotonic() + patience, -1.0
-    while (used := sum(sum(each.cpu_times()[:2]) for each in _tree(root))) > before + 0.025:
+    while (used := _processor_seconds(root)) > before + 0.025:
         if time.monotonic() > deadline:
             raise TimeoutError("The server never came to rest.")
         before = used
         time.sleep(0.35)
+
+
+def _processor_seconds(root: psutil.Process) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in _tree(root))
 
 
 def _tree(root: psutil.Process) -> list[psutil.Process]:

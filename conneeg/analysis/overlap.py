@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import get_blas_funcs
 
 from conneeg.analysis.signals import Bounds, Excerpt
 
@@ -27,13 +26,15 @@ def mean_products(samples: NDArray[Any], bounds: Bounds) -> Iterator[tuple[NDArr
         for piece_products, piece_sums in pieces.values():
             products += piece_products
             sums += piece_sums
-        yield products / (end - first), sums / (end - first)
+        products *= 1 / (end - first)
+        yield products, sums / (end - first)
 
 
 def _sums(piece: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     if not np.iscomplexobj(piece):
         return piece @ piece.T, piece.sum(axis=1)
-    # NumPy computes one triangle only for a real product.
+    from scipy.linalg import get_blas_funcs  # NumPy saves the second triangle only of a real product.
+
     triangle = get_blas_funcs("herk", (piece,))(1.0, piece.T, trans=2)
     return triangle.T + np.triu(triangle, 1).conj(), piece.sum(axis=1)
 
@@ -48,7 +49,7 @@ def correlations(
     for (first, end), unusable, (products, means) in zip(
         bounds, excerpt.unusable, mean_products(samples, bounds), strict=True
     ):
-        covariance = products - np.outer(means, means)
+        covariance = np.subtract(products, np.outer(means, means), out=products)
         # An offset that dwarfs the signal has cancelled its digits: centre first, then.
         if np.any((np.diag(covariance) < 1e-6 * means**2) & ~unusable):
             covariance = np.cov(samples[:, first:end], bias=True)
