@@ -1,8 +1,9 @@
 """The lessons, in the order they are taught."""
 
 from conneeg.dashboard.lessons import dimension, eigen, homework, matrix, neurons, partial, pearson, pplv
+from conneeg.dashboard.lessons.lesson import Lesson
 
-LESSONS = {
+LESSONS: dict[str, Lesson] = {
     module.LESSON.name: module.LESSON
     for module in (pearson, neurons, matrix, eigen, partial, pplv, dimension, homework)
 }

@@ -43,8 +43,13 @@ def dots(x: ArrayLike, y: ArrayLike, colour: str, name: str = "", **style: Any) 
     return {**line(x, y, colour, name), "mode": "markers", "marker": {"color": colour, "size": 6, **style}}
 
 
-def cloud(x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
-    return dots(x, y, figures.BLUE, size=3, opacity=0.45)
+def with_cloud(drawn: Figure, x: Array, y: Array, size: float = 3) -> Figure:
+    """Adds points as one path of round strokes without length, which draws far quicker than markers."""
+    strokes = (f"M{a:.4f},{b:.4f}H{a:.4f}" for a, b in zip(x.tolist(), y.tolist(), strict=True))
+    drawn["layout"]["shapes"] = [figures.path(strokes, figures.BLUE, size, opacity=0.7, layer="between")]
+    # Unseen, for the axes to make room.
+    drawn["data"].append(dots([x.min(), x.max()], [y.min(), y.max()], figures.BLUE, opacity=0))
+    return drawn
 
 
 def upright(x: float, colour: str = figures.HIGHLIGHT, width: float = 2, **style: Any) -> dict[str, Any]:
@@ -80,7 +85,10 @@ def stacked(
         }
         for index, (row, colour) in enumerate(zip(rows, colours, strict=True))
     ]
-    ticks = {"tickvals": [-index for index in range(len(rows))], "ticktext": list(map(figures.text, names))}
+    ticks: dict[str, Any] = {
+        "tickvals": [-index for index in range(len(rows))],
+        "ticktext": list(map(figures.text, names)),
+    }
     return figures.figure(
         data,
         (14 + 7 * min(12, max(map(len, names))), *MARGIN[1:]),

@@ -1,5 +1,6 @@
 """The correlation dimension of signals whose answer is known, and the traps on the way to it."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -31,15 +32,14 @@ _FEWEST_PAIRS = 100
 @lru_cache(maxsize=32)
 def signal_of(system: str, oversampling: int = 1) -> Array:
     rng, time = np.random.default_rng(0), np.arange(MOST_SAMPLES) / oversampling
-    makers = {
+    makers: dict[str, Callable[[], Array]] = {
         "sine": lambda: np.sin(np.sqrt(0.7) * time),
         "henon": lambda: henon(MOST_SAMPLES)[0],
         "lorenz": lambda: lorenz(MOST_SAMPLES, 0.1 / oversampling)[0],
         "noise": lambda: rng.standard_normal(MOST_SAMPLES),
         "smooth": lambda: rhythm(rng, 1, time, 0, 0.25)[0],
     }
-    signal: Array = makers[system]()
-    return signal
+    return makers[system]()
 
 
 @lru_cache(maxsize=128)
@@ -79,8 +79,8 @@ def _dimension(label: str, fit: CorrelationDimension) -> Number:
 
 
 def _embedding(signal: Array, lag: int) -> Figure:
-    points = charts.dots(signal[:-lag][:1200], signal[lag:][:1200], BLUE, size=2, opacity=0.7)
-    return charts.chart([points], axis("x(t)"), axis(f"x(t + {lag})"))
+    plane = charts.chart([], axis("x(t)"), axis(f"x(t + {lag})"))
+    return charts.with_cloud(plane, signal[:-lag], signal[lag:], 1.6)
 
 
 def draw_embedding(values: Values) -> Result:

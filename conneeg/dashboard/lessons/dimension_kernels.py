@@ -111,8 +111,8 @@ def draw_offset(values: Values) -> Result:
             "curves": _curves(state, offset, PAPER_RADIUS),
         },
         {**_numbers(state, offset, PAPER_RADIUS), "spread": spread},
-        "Bonn data, unlike the paper: at r = 0.003 the classic integral's sign is reversed, and much of the "
-        "effect is offset.",
+        "Bonn data, unlike the paper: at r = 0.003 the classic integral is higher in seizures, and much of "
+        "the effect is offset.",
     )
 
 

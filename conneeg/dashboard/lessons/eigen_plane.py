@@ -51,7 +51,9 @@ def draw(values: Values) -> Result:
     return Result(
         {
             "mapping": Plot("C turns the circle of all v into an ellipse", _square(mapping, 2)),
-            "cloud": Plot("The samples; each arrow is 2√λ long", _square([charts.cloud(x, y), *axes], 3.6)),
+            "cloud": Plot(
+                "The samples; each arrow is 2√λ long", charts.with_cloud(_square(axes, 3.6), x, y, 2.5)
+            ),
         },
         {
             "turn": Number("From v to Cv", turn, 1, "degrees"),

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from conneeg.analysis.correlation import correlation_at
 from conneeg.analysis.signals import Signals
 from conneeg.dashboard.access import current_owner, open_handle, services
 from conneeg.dashboard.first_view import first_view
 from conneeg.dashboard.lessons import charts
-from conneeg.dashboard.lessons.homework_cases import Case, marked_case, simulated_case
-from conneeg.dashboard.lessons.homework_figures import ROWS, Mark, course_figure, traces_figure
+from conneeg.dashboard.lessons.homework_cases import Case, keyed_marks, marked_case, simulated_case
+from conneeg.dashboard.lessons.homework_figures import ROWS, Line, course_figure, traces_figure
 from conneeg.dashboard.lessons.inputs import (
     Choice,
     Control,
-    Handle,
+    Key,
     Slider,
     Switch,
     Ticks,
@@ -43,10 +44,10 @@ def _channels(case: Case) -> tuple[Signals, Roster]:
 
 
 def _controls(values: Values) -> Iterator[Control]:
-    yield Handle("recording", "Recording", "", hidden=True)
+    yield Key("recording", "Recording", "", hidden=True)
     if values["recording"]:
-        yield Whole("start_mark", "Mark at the start", 1, 1, _MOST_MARKS, hidden=True)
-        yield Whole("end_mark", "Mark at the end", 0, 0, _MOST_MARKS, hidden=True)
+        yield Key("start_mark", "Mark at the start", "", hidden=True)
+        yield Key("end_mark", "Mark at the end", "", hidden=True)
     else:
         yield Whole("seed", "Case", 1, 0, _LAST_SEED, resets=True)
     case = case_of(values)
@@ -68,13 +69,16 @@ def draw(values: Values) -> Result:
     case = case_of(values)
     signals, channels = _channels(case)
     derivative, cursor = values["derivative"], values["cursor"]
-    own = [Mark("your start", values["start"]), Mark("your end", values["end"])]
+    own = [Line("your start", values["start"]), Line("your end", values["end"])]
     marks = [mark for mark in own if mark.time not in case.span] + (
         _answers(case) if values["reveal"] else []
     )
     traces = traces_figure(case, signals, channels, values, marks)
+    title = ("First derivative" if derivative else "Traces") + " (simulated)" * case.recording.is_simulated
+    if "row" in values:
+        title += f", rows {values['row']} to {values['row'] + ROWS - 1} of {len(channels.names)}"
     plots = {
-        "traces": Plot("First derivative" if derivative else "Traces", traces, sets="cursor"),
+        "traces": Plot(title, traces, sets="cursor"),
         "course": _course(case, derivative, cursor, marks),
     }
     numbers, note = _errors(case, values) if values["reveal"] else (_guesses(case, values), "")
@@ -96,14 +100,14 @@ def draw(values: Values) -> Result:
     return Result(plots, numbers, note.strip(), buttons, [link])
 
 
-def _course(case: Case, derivative: bool, cursor: float | None, marks: list[Mark]) -> Plot:
+def _course(case: Case, derivative: bool, cursor: float | None, marks: list[Line]) -> Plot:
     title = f"Eigenvalues against the first {case.baseline[1] - case.baseline[0]:g} s"
     return Plot(title, course_figure(case, derivative, cursor, marks), "" if cursor is None else "cursor")
 
 
-def _answers(case: Case) -> list[Mark]:
+def _answers(case: Case) -> list[Line]:
     times = {"true start": case.start, "true end": case.end}
-    return [Mark(words, time, is_answer=True) for words, time in times.items() if time is not None]
+    return [Line(words, time, is_answer=True) for words, time in times.items() if time is not None]
 
 
 def _guesses(case: Case, values: Values) -> dict[str, Number]:
@@ -154,23 +158,25 @@ def _setup_controls(values: Values) -> Iterator[Control]:
     recordings = {"": "Choose…"} | {entry.id: entry.name for entry in entries}
     yield Choice("recording", "Your recording", "", recordings, resets=True)
     if values["recording"]:
-        marks = open_handle(values["recording"]).recording.annotations[:_MOST_MARKS]
-        options = {
-            str(number): f"{mark.onset:.1f} s: {mark.text[:80]}" for number, mark in enumerate(marks, 1)
-        }
-        yield Choice("start_mark", "Mark at the start", "0", {"0": "Choose…"} | options)
-        yield Choice("end_mark", "Mark at the end", "0", {"0": "None"} | options)
+        marks = islice(keyed_marks(open_handle(values["recording"])).items(), _MOST_MARKS)
+        options = {key: f"{mark.onset:.1f} s: {mark.text[:80]}" for key, mark in marks}
+        yield Choice("start_mark", "Mark at the start", "", {"": "Choose…"} | options)
+        yield Choice("end_mark", "Mark at the end", "", {"": "None"} | options)
 
 
 def draw_setup(values: Values) -> Result:
     if not values["recording"]:
         note = "Choose one of your recordings. To add one, drop it on the start page or open the demo."
         return Result({}, {}, note, links=[("Start page", "")])
-    if values["start_mark"] == "0":
-        count = len(open_handle(values["recording"]).recording.annotations)
-        note = "Choose the mark at which the seizure starts." if count else "This recording has no marks."
+    if not values["start_mark"]:
+        count = len(keyed_marks(open_handle(values["recording"])))
+        note = (
+            "Choose the mark at which the seizure starts."
+            if count
+            else "This recording has no marks. Add them in the dashboard."
+        )
         return Result({}, {}, note + f" Only the first {_MOST_MARKS} are listed." * (count > _MOST_MARKS))
-    case = marked_case(values["recording"], int(values["start_mark"]), int(values["end_mark"]))
+    case = case_of(values)
     numbers = {
         "start": Number("Hidden start", case.start, 1, "s"),
         "end": Number("Hidden end", "none") if case.end is None else Number("Hidden end", case.end, 1, "s"),
@@ -209,9 +215,10 @@ _SETUP = replace(
     name="own",
     title="Set your own",
     text=(
-        "For lecturers: choose a recording of yours, and say which of its marks are the start and the end of "
-        "the seizure. If one mark spans the whole seizure, choose it for both.",
-        "The class gets the seizure with uneven margins around it. Their address holds the numbers of the "
+        "For lecturers: choose a recording of yours, and say which of its marks are the start and the end "
+        "of the seizure. If one mark spans the whole seizure, choose it for both. Onset channels are scored "
+        "if the start is a mark that you made in the dashboard, with its channels.",
+        "The class gets the seizure with uneven margins around it. Their address holds keys to the "
         "marks, but neither their times nor their texts. This page shows both, so keep it off the projector.",
     ),
     controls=_setup_controls,

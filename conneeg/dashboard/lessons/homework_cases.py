@@ -9,12 +9,15 @@ import numpy as np
 
 from conneeg.analysis.courses import EigenCourse, eigen_course
 from conneeg.analysis.settings import CORRELATION_FIELDS, Settings, default_settings
-from conneeg.dashboard.access import open_handle
+from conneeg.analysis.signals import Signals
+from conneeg.dashboard.access import Opened, open_handle
+from conneeg.dashboard.marks import file_marks, own_marks
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import View
 from conneeg.errors import SettingsError
 from conneeg.models.seizure import simulate_seizure
-from conneeg.recordings.recording import Annotation, Recording
+from conneeg.recordings.recording import Recording
+from conneeg.store.marks import Mark
 
 MOST_SECONDS = 600
 # Over all channels. An excerpt of 128 channels at 2 kHz may last nearly 5 minutes.
@@ -64,12 +67,19 @@ def simulated_case(seed: int) -> Case:
     return Case(recording, settings, span, course, seizure.start, seizure.end, seizure.onset_channels)
 
 
-def marked_case(handle: str, start_mark: int, end_mark: int) -> Case:
-    """The marks are counted from 1 in the recording's list; an `end_mark` of 0 is none."""
+def keyed_marks(opened: Opened) -> dict[str, Mark]:
+    """In order of time, under keys that tell nothing about them and stay as other marks come and go."""
+    marks = {str(number): mark for number, mark in enumerate(file_marks(opened), 1)}
+    marks |= {f"own-{identifier}": mark for identifier, mark in own_marks(opened).items()}
+    return dict(sorted(marks.items(), key=lambda item: item[1].onset))
+
+
+def marked_case(handle: str, start_mark: str, end_mark: str) -> Case:
+    """The marks are keys of `keyed_marks`; `end_mark` may be empty."""
     opened = open_handle(handle)
-    recording = opened.recording
-    start = _mark(recording, start_mark)
-    end = _mark(recording, end_mark) if end_mark else None
+    recording, marks = opened.recording, keyed_marks(opened)
+    start = _mark(marks, start_mark, recording)
+    end = _mark(marks, end_mark, recording) if end_mark else None
     # One mark with a duration can be both.
     stop = None if end is None else end.onset + (end.duration if end_mark == start_mark else 0)
     if stop is not None and stop <= start.onset:
@@ -80,16 +90,17 @@ def marked_case(handle: str, start_mark: int, end_mark: int) -> Case:
         scene = Scene(opened, View(**dict(settings.replace(derivative=derivative))))
         return scene.now(scene.task(eigen_course, CORRELATION_FIELDS, *span))
 
-    return Case(recording, settings, span, course, start.onset, stop, mark=start.text)
+    # Channels that were marked in another montage cannot be ticked here.
+    channels = start.channels if set(start.channels) <= set(Signals(recording, settings).names) else ()
+    return Case(recording, settings, span, course, start.onset, stop, channels, start.text)
 
 
-def _mark(recording: Recording, number: int) -> Annotation:
-    if not 1 <= number <= len(recording.annotations):
-        raise SettingsError(f"This recording has no mark number {number}. Set the homework up again.")
-    mark = recording.annotations[number - 1]
-    if not 0 <= mark.onset <= recording.duration:
-        raise SettingsError(f"Mark number {number} lies outside the recording. Choose another.")
-    return mark
+def _mark(marks: dict[str, Mark], key: str, recording: Recording) -> Mark:
+    if key not in marks:
+        raise SettingsError(f"This recording has no mark {key!r:.60}. Set the homework up again.")
+    if not 0 <= marks[key].onset <= recording.duration:
+        raise SettingsError("The mark lies outside the recording. Choose another.")
+    return marks[key]
 
 
 def _excerpt(recording: Recording, start: float, end: float | None) -> tuple[int, int]:

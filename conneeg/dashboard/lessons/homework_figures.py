@@ -18,14 +18,14 @@ _LARGEST_SCORE = 8
 _DEVIATIONS_A_ROW = 10
 
 
-class Mark(NamedTuple):
+class Line(NamedTuple):
     words: str
     time: float
     is_answer: bool = False
 
 
 def traces_figure(
-    case: Case, signals: Signals, channels: Roster, values: Values, marks: Sequence[Mark]
+    case: Case, signals: Signals, channels: Roster, values: Values, marks: Sequence[Line]
 ) -> Figure:
     (first, last), cursor, sfreq = case.span, values["cursor"], case.recording.sfreq
     page = min(values["page"], last - first)
@@ -51,7 +51,7 @@ def traces_figure(
     return drawn
 
 
-def course_figure(case: Case, derivative: bool, cursor: float | None, marks: Sequence[Mark]) -> Figure:
+def course_figure(case: Case, derivative: bool, cursor: float | None, marks: Sequence[Line]) -> Figure:
     course, step = case.course(derivative), case.settings.step
     scores = course.relative_to(course.between(*case.baseline))
     # Windows in a gap do not exist, and must stay empty.
@@ -81,7 +81,7 @@ def course_figure(case: Case, derivative: bool, cursor: float | None, marks: Seq
     return drawn
 
 
-def _add_marks(drawn: Figure, marks: Sequence[Mark], has_words: bool) -> None:
+def _add_marks(drawn: Figure, marks: Sequence[Line], has_words: bool) -> None:
     layout = drawn["layout"]
     for words, time, is_answer in marks:
         colour = figures.GREEN if is_answer else figures.HIGHLIGHT

@@ -95,11 +95,11 @@ class Switch(Control):
 
 
 @dataclass(frozen=True)
-class Handle(Control):
-    """Stands for a recording. `open_handle` judges it."""
+class Key(Control):
+    """Stands for a recording or a mark. Whoever looks it up judges it."""
 
     def objection(self, value: object) -> str:
-        return "" if isinstance(value, str) and len(value) <= 200 else "the handle of a recording"
+        return "" if isinstance(value, str) and len(value) <= 200 else "a text of up to 200 characters"
 
 
 # Where later controls depend on earlier values, a generator yields them and reads those values on its way.

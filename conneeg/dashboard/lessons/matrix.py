@@ -32,7 +32,8 @@ def _sources() -> Array:
 def recorded(values: Values) -> Array:
     own, shared, reference = _sources()[:12], _sources()[12 + _ELECTRODES], _sources()[15]
     brain: Array = np.sqrt(1 - values["within"]) * own + np.sqrt(values["within"]) * shared
-    return brain - float(values["reference"]) * reference
+    brain -= values["reference"] * reference
+    return brain
 
 
 def draw(values: Values) -> Result:

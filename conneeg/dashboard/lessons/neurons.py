@@ -107,7 +107,7 @@ def _sweep(coupling: float) -> Figure:
     curves = [
         charts.line(COUPLINGS, [each.pearson for each in runs], BLUE, "r"),
         charts.line(COUPLINGS, [abs(each.lagged.peak) for each in runs], GREEN, "|peak|", dash="dash"),
-        charts.line(COUPLINGS, shares, PURPLE, "I / its maximum", dash="dashdot"),
+        charts.line(COUPLINGS, shares, PURPLE, "information / max", dash="dashdot"),
         charts.line(COUPLINGS, [each.locking for each in runs], ORANGE, "PLV", dash="dot"),
     ]
     return charts.chart(

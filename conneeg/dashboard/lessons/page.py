@@ -95,7 +95,7 @@ def layout(name: str, query: str) -> Component:
     return html.Div(
         [_header(lesson, part), _words(lesson, part), _bench(part), _exercise(part), *stores],
         id="lesson",
-        **controls.data(mount="lesson", boot=json.dumps(boot), name=name),
+        **controls.data(mount="lesson", boot=json.dumps(boot), name=name, part=part.name),
     )
 
 

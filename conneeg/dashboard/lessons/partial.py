@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -85,7 +86,7 @@ class Model:
 
     def _scatter(self, signals: Array) -> Figure:
         x, y = signals[1:, :_MOST_POINTS]
-        return charts.chart([charts.cloud(x, y)], axis(self.names[1]), axis(self.names[2]))
+        return charts.with_cloud(charts.chart([], axis(self.names[1]), axis(self.names[2])), x, y, 2.5)
 
     def _wiring(self, weight: float) -> Figure:
         nodes = charts.dots(_PLACES[:, 0], _PLACES[:, 1], figures.BLUE, symbol="circle-open", size=30)
@@ -105,7 +106,7 @@ class Model:
             head = {"arrowhead": 2, "arrowwidth": 2.5, "arrowcolor": figures.BLUE}
             captions.append({"text": "", "x": tip[0], "y": tip[1], **shaft, **head})
             captions.append(figures.caption(f"{weight:g}", 0.85 * place[0], 0.35))
-        hidden = {"visible": False, "range": [-1.4, 1.4]}
+        hidden: dict[str, Any] = {"visible": False, "range": [-1.4, 1.4]}
         return figures.figure(
             [nodes],
             (2, 2, 2, 2),

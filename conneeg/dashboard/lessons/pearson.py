@@ -33,9 +33,10 @@ def draw(values: Values) -> Result:
     lagged = cross_correlation(x, y, SFREQ, max_lag=0.25)
     information = mutual_information(x, y)
     rows = pair[:, :_SHOWN_SAMPLES] / 7
-    scatter = [charts.cloud(x, y)]
-    if values["outlier"]:
-        scatter.append(charts.dots([x[_OUTLIER_AT]], [y[_OUTLIER_AT]], HIGHLIGHT, size=9))
+    outlier = (
+        [charts.dots([x[_OUTLIER_AT]], [y[_OUTLIER_AT]], HIGHLIGHT, size=9)] if values["outlier"] else []
+    )
+    scatter = charts.with_cloud(charts.chart(outlier, axis("x"), axis("y")), x, y)
     against_lag = charts.chart(
         [charts.line(1000 * lagged.lags, lagged.values, GREEN)],
         axis("lag τ (ms)"),
@@ -49,7 +50,7 @@ def draw(values: Values) -> Result:
                 charts.stacked(rows, 0, 1 / SFREQ, "xy", (BLUE, ORANGE), "time (s)"),
             ),
             "lags": Plot("Cross-correlation", against_lag),
-            "scatter": Plot("One point for each sample", charts.chart(scatter, axis("x"), axis("y"))),
+            "scatter": Plot("One point for each sample", scatter),
         },
         {
             "r": Number("Pearson's r", correlation_matrix(pair)[0, 1]),

@@ -125,7 +125,7 @@ def _strips(stacks: Mapping[str, Array]) -> Figure:
 
 def _signals(signals: Array, window: int, samples: int) -> Figure:
     first = window * WINDOW_SAMPLES
-    rows = signals[:, first : first + samples] / (5 * signals.std(axis=1).max())
+    rows = signals[:, first : first + samples] / (6.5 * signals.std(axis=1).max())
     names, colours = ("s₁", "s₂", "s₃"), (BLUE, ORANGE, GREEN)
     return charts.stacked(
         rows, first * SAMPLING_INTERVAL, SAMPLING_INTERVAL, names, colours, "time (model units)"
