@@ -8,6 +8,10 @@ if __name__ == "__main__":
     sys.exit(main(["serve", *sys.argv[1:]]))
 elif __name__ != "__mp_main__":  # The name under which a worker process imports this file.
     from conneeg.dashboard.application import create_app
+    from conneeg.store.config import Config
+    from conneeg.store.logs import set_up_logs
 
-    app = create_app()
+    config = Config.from_environment()
+    set_up_logs(config.log_level)
+    app = create_app(config)
     server = app.server

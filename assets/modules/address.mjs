@@ -26,7 +26,7 @@ export function followViewInAddress() {
     if (wait > 0) writeTimer = setTimeout(rewrite, wait);
     else rewrite();
     clearTimeout(rememberTimer);
-    if (window.frameElement) return;
+    if (window.frameElement || !boot.can_edit) return;
     // Only the list of recent recordings depends on this.
     rememberTimer = setTimeout(() => ask("last-view").catch(() => {}), REMEMBER_MS);
   });

@@ -87,7 +87,7 @@ function followForm() {
     known.replaceChildren(...marks.slice(0, 200).map(({ onset, text }) => element("option", { value: onset, label: text })));
     here.value = view.candidate ?? view.cursor;
     there.value = shared.candidates.find(({ onset }) => onset !== view.candidate)?.onset ?? "";
-    if (recordings.length > 1 || boot.can_edit === false) return;
+    if (recordings.length > 1 || !boot.can_edit) return;
     const others = (await request("GET", "recordings")).recordings.filter(({ handle }) => handle !== boot.handle);
     recordings.append(...others.map(({ handle, title }) => element("option", { value: handle }, title)));
   };

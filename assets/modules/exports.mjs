@@ -1,4 +1,5 @@
 // The Export dialog. The server gives each file's name and text; only pictures are rendered here.
+import { copyFrom } from "./clipboard.mjs";
 import { byId, element } from "./dom.mjs";
 import { download } from "./download.mjs";
 import { addAction } from "./keys.mjs";
@@ -105,15 +106,7 @@ async function report(get) {
 const python = (code) => async (get) => {
   const { text } = await get("python");
   Object.assign(code, { value: text, hidden: false });
-  try {
-    await navigator.clipboard.writeText(text);
-    return "Copied to the clipboard.";
-  } catch {
-    // There is no clipboard API on plain http.
-    code.focus();
-    code.select();
-    return "Press Ctrl+C, or ⌘C, to copy the selected text.";
-  }
+  return copyFrom(code);
 };
 
 /** The text of an SVG, or a PNG in base64. */

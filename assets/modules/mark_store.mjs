@@ -74,7 +74,8 @@ export function undo() {
 
 export async function followOtherTabs() {
   document.addEventListener("visibilitychange", () => inTurn(refresh));
-  for (;;) {
+  // The marks of a link never change.
+  while (boot.can_edit || !revision) {
     if (!document.hidden || !revision) await inTurn(refresh);
     await pause(POLL_MS);
   }

@@ -12,7 +12,7 @@ import { formatTime } from "./time_axis.mjs";
 const MOST_LISTED = 500;
 const MOST_CHANNELS_NAMED = 6;
 
-const canEdit = () => boot.can_edit !== false;
+const canEdit = () => boot.can_edit;
 const message = element("p", { id: "marks-message", role: "status" });
 let editor;
 
@@ -59,7 +59,7 @@ function listNote(count, sought) {
   if (view.hide_marks) return "The marks are hidden.";
   if (!shared.fileMarks) return "Reading the file's marks…";
   if (count > MOST_LISTED) return `The first ${MOST_LISTED} of ${count} are listed.`;
-  return count ? "" : sought ? "No mark has this text." : "There are no marks yet.";
+  return count ? "" : sought ? "No mark has this text." : canEdit() ? "There are no marks yet." : "No marks came with this link.";
 }
 
 function say(words, isProblem = false) {

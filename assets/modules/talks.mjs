@@ -74,7 +74,7 @@ function captionBar() {
 }
 
 function editor() {
-  const [talk, canEdit] = [currentTalk(), boot.can_edit !== false];
+  const [talk, canEdit] = [currentTalk(), boot.can_edit];
   const options = [{ id: "", title: canEdit ? "New talk" : "None" }, ...shared.talks].map(({ id, title }) => {
     return element("option", { value: id, selected: id === view.talk }, title);
   });
@@ -82,7 +82,7 @@ function editor() {
     update({ talk: target.value, slide: 0 });
     showSlide(0);
   };
-  const words = "A talk is a sequence of captioned views. [ and ] step through it, and a link to any of its views carries all of it.";
+  const words = "A talk is a sequence of captioned views. [ and ] step through it, and a link to any of its views can carry all of it.";
   return [
     element("p", { className: "note" }, words),
     element("select", { ariaLabel: "Talk", onchange }, ...options),

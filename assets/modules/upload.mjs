@@ -8,7 +8,12 @@ export async function upload(files, { signal, onProgress, onWaiting }) {
   const ask = (method, path, body) => persistently(() => request(method, `uploads${path}`, body, signal), onWaiting);
   const memo = `upload ${checksum(JSON.stringify(files.map(({ path, file }) => [path, file.size, file.lastModified])))}`;
   let id = localStorage.getItem(memo);
-  let received = id && (await ask("GET", `/${id}`).catch(() => ({}))).received;
+  const known = id ? await ask("GET", `/${id}`).catch(() => ({})) : {};
+  if (known.address) {
+    localStorage.removeItem(memo);
+    return known.address;
+  }
+  let { received } = known;
   if (!received) {
     ({ id } = await ask("POST", "", { files: files.map(({ path, file }) => [path, file.size]) }));
     received = files.map(() => 0);

@@ -13,6 +13,7 @@ import { mountOnsets } from "./onsets.mjs";
 import { followOutline } from "./outline.mjs";
 import { mountOverview } from "./overview.mjs";
 import { mountPanels } from "./panels.mjs";
+import { mountShare } from "./share.mjs";
 import { boot, view, watch } from "./state.mjs";
 import { mountTalks } from "./talks.mjs";
 import { formatTime } from "./time_axis.mjs";
@@ -30,6 +31,7 @@ export function mountViewer(root) {
   mountOverview();
   mountControls(root);
   mountMarks();
+  mountShare();
   mountExports();
   mountOnsets();
   mountBeside();

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from conneeg.analysis.settings import Settings
+from conneeg.errors import SettingsError
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Recording
@@ -27,14 +29,25 @@ def fingerprint(files: Iterable[Path]) -> str:
 
 @dataclass(frozen=True)
 class Source:
-    """Where any process finds a recording."""
+    """Where any process finds a recording. With a `span` of seconds, it has no samples outside it."""
 
     path: Path
     options: ReadOptions
     fingerprint: str
+    span: tuple[float, float] | None = None
 
     def open(self) -> Recording:
-        return _open(self)
+        return cut_to(_open(dataclasses.replace(self, span=None)), self.span)
+
+
+def cut_to(recording: Recording, span: tuple[float, float] | None) -> Recording:
+    """The samples within `span` seconds, on the unchanged time axis."""
+    if span is None:
+        return recording
+    first, end = (math.ceil(time * recording.sfreq - 1e-6) for time in span)
+    if not (runs := recording.runs_between(first, end)):
+        raise SettingsError(f"The recording has no samples from {span[0]:g} s to {span[1]:g} s.")
+    return dataclasses.replace(recording, runs=tuple(runs))
 
 
 @lru_cache(maxsize=8)

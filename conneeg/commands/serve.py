@@ -2,7 +2,6 @@
 
 import argparse
 import errno
-import logging
 import signal
 import socket
 import sys
@@ -16,9 +15,12 @@ from conneeg.dashboard.application import MAX_REQUEST_BYTES, create_app
 from conneeg.errors import StoreError
 from conneeg.recordings.options import ReadOptions
 from conneeg.store.config import Config
+from conneeg.store.library import Entry
+from conneeg.store.logs import set_up_logs
 from conneeg.store.services import Services
 
 _THREADS = 16
+_CONNECTIONS = 500
 _PORTS_TRIED = 20
 
 
@@ -33,30 +35,46 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     config = Config.from_environment(
         host=arguments.host, port=arguments.port, data_dir=arguments.data_dir, scheduler=arguments.scheduler
     )
+    set_up_logs(config.log_level)
     with _listen(config) as listener:
         server = create_app(config).server
         services: Services = server.extensions["conneeg"]
         options = ReadOptions(sfreq=arguments.sfreq) if arguments.sfreq is not None else None
         entries = [services.library.add_local(path, LOCAL_OWNER, options) for path in arguments.files]
-        home = _home(config.host, listener.getsockname()[1])
-        print(f"conneeg is at {home}  (Ctrl+C stops it)", flush=True)
-        for entry in entries:
-            print(f"  {entry.name}: {home}r/{entry.id}", flush=True)
+        home = config.public_url or _home(config.host, listener.getsockname()[1])
+        _announce(services, home, entries)
         services.jobs.start()
         if not arguments.no_browser:
             webbrowser.open(f"{home}r/{entries[0].id}" if len(entries) == 1 else home)
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
         try:
             waitress.serve(
-                server, sockets=[listener], threads=_THREADS, max_request_body_size=MAX_REQUEST_BYTES
+                server,
+                sockets=[listener],
+                threads=_THREADS,
+                max_request_body_size=MAX_REQUEST_BYTES,
+                # A class holds several connections a person.
+                connection_limit=_CONNECTIONS,
+                # The login must see that a request came through a proxy.
+                clear_untrusted_proxy_headers=False,
             )
         finally:
             services.close()
+
+
+def _announce(services: Services, home: str, entries: list[Entry]) -> None:
+    # Anything but a terminal may be a log, which gets no file's name and no password.
+    is_private = sys.stdout.isatty()
+    lines = [f"conneeg is at {home}  (Ctrl+C stops it)"]
+    for number, entry in enumerate(entries, 1):
+        lines.append(f"  {entry.name if is_private else f'File {number}'}: {home}r/{entry.id}")
+    config, password = services.config, services.password
+    if config.is_shared and password.is_offered and not config.password:
+        lines.append(f"The password{f' {password.read()}' * is_private} is in {password.path}")
+    print(*lines, sep="\n", flush=True)
 
 
 def _listen(config: Config) -> socket.socket:

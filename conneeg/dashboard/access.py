@@ -1,35 +1,42 @@
-"""The one way from an address to a recording."""
+"""The one way from an address to a recording. A handle is a recording's id, or the token of a link."""
 
+import dataclasses
 from dataclasses import dataclass
-from typing import cast
 
-from flask import current_app
+from flask import current_app, has_request_context, request
 
-from conneeg.analysis.tasks import Source
+from conneeg.analysis.tasks import Source, cut_to
+from conneeg.dashboard.login import LOCAL_OWNER, current_owner, services
+from conneeg.dashboard.stripping import discreetly, stripped
 from conneeg.errors import NotFoundError
 from conneeg.recordings.recording import Recording
-from conneeg.store.library import Entry
-from conneeg.store.services import Services
+from conneeg.store.library import NO_RECORDING, Entry
+from conneeg.store.links import Link, is_token
 
-LOCAL_OWNER = ""
+__all__ = ["LOCAL_OWNER", "Opened", "address", "current_owner", "open_handle", "owned_entry", "services"]
+
+SHARED_TITLE = "Shared recording"
 
 
 @dataclass(frozen=True)
 class Opened:
-    """A recording as the asker may see it. `handle` is what stands for it in addresses."""
+    """A recording as the asker may see it: for a receiver, already stripped and cut to the link's span.
+
+    Attributes:
+        handle: What stands for it in addresses.
+        link: What the receiver came by; None for the owner.
+        source, store_id: For the workers and the store. Neither is ever sent.
+        person: Whose share of the workers the asker uses.
+    """
 
     handle: str
-    entry: Entry
+    title: str
     recording: Recording
+    link: Link | None
+    is_demo: bool
     source: Source
-
-    @property
-    def title(self) -> str:
-        return self.entry.name
-
-
-def services() -> Services:
-    return cast(Services, current_app.extensions["conneeg"])
+    store_id: str
+    person: str
 
 
 def address(path: str = "") -> str:
@@ -37,18 +44,38 @@ def address(path: str = "") -> str:
     return f"{current_app.config['CONNEEG_BASE']}{path}"
 
 
-def current_owner() -> str:
-    return LOCAL_OWNER
-
-
-def owned_entry(handle: str) -> Entry:
+def owned_entry(handle: object) -> Entry:
     """The entry, for somebody who may change or delete it."""
-    entry = services().library.get(handle)
-    if entry.owner != current_owner():
-        raise NotFoundError("There is no recording at this address. It may have been deleted.")
+    owner = current_owner()
+    entry = services().library.get(str(handle))
+    if entry.owner != owner:
+        raise NotFoundError(NO_RECORDING)
     return entry
 
 
 def open_handle(handle: str) -> Opened:
+    """Judged once for each request."""
+    opened: dict[str, Opened] = (
+        request.environ.setdefault("conneeg.opened", {}) if has_request_context() else {}
+    )
+    if handle not in opened:
+        opened[handle] = _for_receiver(handle) if is_token(handle) else _for_owner(handle)
+    return opened[handle]
+
+
+def _for_owner(handle: str) -> Opened:
     entry = owned_entry(handle)
-    return Opened(handle, entry, *services().library.open(entry))
+    recording, source = services().library.open(entry)
+    is_demo = entry.origin == "demo"
+    return Opened(handle, entry.name, recording, None, is_demo, source, entry.id, f"user {entry.owner}")
+
+
+def _for_receiver(token: str) -> Opened:
+    link = services().links.get(token)
+    entry = services().library.get(link.recording)
+    with discreetly():
+        whole, source = services().library.open(entry, link.options)
+    recording = stripped(cut_to(whole, link.terms.span), link.terms)
+    source = dataclasses.replace(source, span=link.terms.span)
+    is_demo = entry.origin == "demo"
+    return Opened(token, SHARED_TITLE, recording, link, is_demo, source, entry.id, f"link {link.origin}")

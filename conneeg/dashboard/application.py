@@ -7,8 +7,12 @@ from flask import Flask
 
 from conneeg.analysis.workers import use_one_core
 from conneeg.bundled import ASSETS
+from conneeg.dashboard.login import services, set_up_login
 from conneeg.dashboard.pages import router
+from conneeg.dashboard.protection import protect
 from conneeg.dashboard.routes.api import api
+from conneeg.dashboard.routes.failures import answer_failures
+from conneeg.errors import StoreError
 from conneeg.store.config import Config
 from conneeg.store.services import Services
 
@@ -22,15 +26,14 @@ def create_app(config: Config | None = None) -> Dash:
     use_one_core()
     # Windows takes these from its registry, where they are often wrong.
     mimetypes.add_type("text/javascript", ".mjs")
-    server = Flask(__name__, static_folder=None)
-    server.config.update(CONNEEG_BASE="/", MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES)
-    server.extensions["conneeg"] = Services(config, server)
-    server.register_blueprint(api, url_prefix="/api")
+    server = _create_server(config)
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]  # Dash takes a Flask, whatever its types say.
         title="conneeg",
         update_title=None,
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=config.base,
         assets_folder=str(ASSETS),
         # main.mjs imports these itself.
         assets_path_ignore=["^modules$"],
@@ -42,4 +45,27 @@ def create_app(config: Config | None = None) -> Dash:
         "{%favicon%}", f'<link rel="icon" href="{app.get_asset_url("icon.svg")}">'
     )
     router.register(app)
+    protect(app, server, config)
     return app
+
+
+def _create_server(config: Config) -> Flask:
+    server = Flask(__name__, static_folder=None)
+    server.config.update(CONNEEG_BASE=config.base, MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES)
+    parts = server.extensions["conneeg"] = Services(config, server)
+    if config.is_shared and parts.password.is_offered:
+        parts.password.read()
+    set_up_login(server, parts)
+    answer_failures(server)
+    server.register_blueprint(api, url_prefix="/api")
+    server.get("/healthz")(health)
+    return server
+
+
+def health() -> tuple[dict[str, str], int]:
+    """Whether the store can be read. Without its cache, the server is slow but still of use."""
+    try:
+        services().database.query("SELECT 1 FROM recordings LIMIT 1")
+    except StoreError:
+        return {"status": "the store cannot be read"}, 503
+    return {"status": "ok"}, 200

@@ -1,14 +1,24 @@
-"""The marks that the asker may see. Whatever shows or exports marks takes them from here."""
+"""The marks and talks that the asker may see. Whatever shows or exports them takes them from here."""
 
 from operator import attrgetter
 
 from conneeg.dashboard.access import Opened, services
+from conneeg.dashboard.stripping import within
 from conneeg.store.marks import Mark
+from conneeg.store.talks import Talk
 
 
 def own_marks(opened: Opened) -> dict[str, Mark]:
     """The marks made in conneeg, by their ids."""
-    return services().marks.of(opened.entry.id)
+    if not (link := opened.link):
+        return services().marks.of(opened.store_id)
+    shared = services().links.marks(link).items()
+    return {identifier: part for identifier, mark in shared if (part := within(mark, link.terms.span))}
+
+
+def marks_revision(opened: Opened) -> str:
+    """Changes whenever `own_marks` does, which for a link is never."""
+    return "frozen" if opened.link else services().marks.revision(opened.store_id)
 
 
 def file_marks(opened: Opened) -> list[Mark]:
@@ -17,3 +27,9 @@ def file_marks(opened: Opened) -> list[Mark]:
 
 def all_marks(opened: Opened) -> list[Mark]:
     return sorted([*file_marks(opened), *own_marks(opened).values()], key=attrgetter("onset"))
+
+
+def talks_of(opened: Opened) -> list[Talk]:
+    if not opened.link:
+        return services().talks.of(opened.store_id)
+    return [talk] if (talk := services().links.talk(opened.link)) else []

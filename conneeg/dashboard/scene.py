@@ -4,10 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
+from conneeg.analysis.envelope import trace_envelope
 from conneeg.analysis.signals import Signals, montage_of
 from conneeg.analysis.tasks import Task
 from conneeg.analysis.windows import WindowGrid
 from conneeg.dashboard.access import Opened, services
+from conneeg.dashboard.limits import check_course, check_page, check_task
 from conneeg.dashboard.view import View
 from conneeg.errors import MeasureError, StoreError
 from conneeg.recordings.montage import Trace
@@ -15,6 +20,9 @@ from conneeg.store.jobs import Job, Priority
 from conneeg.store.results import unwrap
 
 Result = TypeVar("Result")
+
+# A worker's own words may name a file.
+_TROUBLE_FOR_RECEIVERS = "The server could not compute this. Try other settings, or tell whoever shared it."
 
 
 class PendingError(Exception):
@@ -26,7 +34,7 @@ class PendingError(Exception):
 
 
 class Scene:
-    """Lives for one request. Whoever made it hands `wishes` to the job queue."""
+    """Lives for one request. Whoever made it calls `send_wishes`. All work passes its limits here."""
 
     def __init__(self, opened: Opened, view: View) -> None:
         self.opened = opened
@@ -61,17 +69,29 @@ class Scene:
         return Task(function, self.view.only(fields), arguments)
 
     def key(self, task: Task[Any]) -> str:
-        return f"{self.opened.entry.id}:{task.key(self.opened.source)}"
+        return f"{self.opened.store_id}:{task.key(self.opened.source)}"
 
     def now(self, task: Task[Result]) -> Result:
         """For work of milliseconds, which a queue would only slow down."""
-        return self._services.results.compute_once(self.key(task), lambda: task.run(self.recording))
+
+        def compute() -> Result:
+            with self._services.sample_budget.spending(check_task(self.recording, task)):
+                return task.run(self.recording)
+
+        return self._services.results.compute_once(self.key(task), compute)
+
+    def envelope(self, bins: int) -> NDArray[np.float32]:
+        """Of the page: (minimum, maximum) x traces x bins."""
+        view = self.view
+        with self._services.sample_budget.spending(check_page(self.signals, view.page, bins)):
+            return trace_envelope(self.recording, view, view.start, view.start + view.page, bins)
 
     def later(self, task: Task[Result], priority: Priority = Priority.HEAVY) -> Result:
         """The result if it is there; otherwise wish for it and raise `PendingError`."""
         return self.all_later([task], priority)[0]
 
     def all_later(self, tasks: Sequence[Task[Result]], priority: Priority = Priority.HEAVY) -> list[Result]:
+        check_course(tasks, len(self.signals.analysed))
         results = self.peek(tasks)
         absent = [task for task, result in zip(tasks, results, strict=True) if result is None]
         if absent:
@@ -86,9 +106,16 @@ class Scene:
             unwrap(outcome) for outcome in self._services.results.get_many([self.key(task) for task in tasks])
         ]
 
-    def wish(self, tasks: Iterable[Task[Any]], priority: Priority) -> None:
+    def wish(self, tasks: Sequence[Task[Any]], priority: Priority) -> None:
+        """The tasks differ in their arguments alone."""
+        if tasks:
+            check_task(self.recording, tasks[0])
         for task in tasks:
             key = self.key(task)
-            if reason := self._services.jobs.trouble(key):
-                raise StoreError(reason)
+            if trouble := self._services.jobs.trouble(key):
+                raise StoreError(_TROUBLE_FOR_RECEIVERS if self.opened.link else trouble)
             self.wishes.append(Job(key, self.opened.source, task, priority))
+
+    def send_wishes(self, asker: str, seconds: float) -> None:
+        """They replace the asker's earlier ones, and lapse after `seconds`."""
+        self._services.jobs.wish(asker, self.wishes, seconds, self.opened.person)

@@ -1,4 +1,4 @@
-"""The SQLite file that lists the recordings and their marks, with its format version."""
+"""The SQLite file that lists the recordings, their marks and their links, with its format version."""
 
 import secrets
 import sqlite3
@@ -7,6 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from conneeg.errors import StoreError
+from conneeg.store.refusals import DiskFullError
 
 # The statements that lead from each format version to the next. A released entry never changes.
 MIGRATIONS: tuple[tuple[str, ...], ...] = (
@@ -42,6 +43,24 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             slides TEXT NOT NULL,
             PRIMARY KEY (recording, id)
         )""",
+        """CREATE TABLE links (
+            token TEXT PRIMARY KEY,
+            recording TEXT NOT NULL REFERENCES recordings (id) ON DELETE CASCADE,
+            parent TEXT REFERENCES links (token) ON DELETE CASCADE,
+            origin TEXT NOT NULL,
+            query TEXT NOT NULL,
+            options TEXT NOT NULL,
+            span TEXT NOT NULL,
+            has_marks INTEGER NOT NULL,
+            talk TEXT NOT NULL,
+            created REAL NOT NULL,
+            expires REAL,
+            copies TEXT NOT NULL
+        )""",
+        "CREATE INDEX links_by_parent ON links (parent)",
+        # Recordings on their way in or out, whose files and results must not stay.
+        "CREATE TABLE unlisted (id TEXT PRIMARY KEY)",
+        "CREATE TABLE login_attempts (address TEXT NOT NULL, time REAL NOT NULL)",
     ),
 )
 
@@ -74,6 +93,8 @@ class Database:
     def writing(self) -> Iterator[sqlite3.Connection]:
         """One transaction, which is on disk when the block ends."""
         with self._connect() as connection:
+            # A commit is the removal of the journal, and only EXTRA waits for that to last.
+            connection.execute("PRAGMA synchronous = EXTRA")
             connection.execute("BEGIN IMMEDIATE")
             yield connection
             connection.execute("COMMIT")
@@ -97,6 +118,8 @@ class Database:
                 connection.execute("PRAGMA secure_delete = ON")
                 yield connection
         except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_FULL:
+                raise DiskFullError from error
             raise StoreError(
                 f"The server's database cannot be used, and nothing was changed: {error}."
             ) from error

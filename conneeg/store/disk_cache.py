@@ -1,5 +1,6 @@
 """A Flask-Caching backend on disk, limited in bytes, that evicts the least recently used."""
 
+import shutil
 import sqlite3
 import threading
 import time
@@ -41,10 +42,12 @@ class DiskCache(BaseCache):
     `sqlite3.Error`; a damaged file is replaced by an empty one.
     """
 
-    def __init__(self, path: Path, max_bytes: int) -> None:
+    def __init__(self, path: Path, max_bytes: int, spare_bytes: int = 0) -> None:
+        """It leaves `spare_bytes` of the disk to what cannot be computed again."""
         super().__init__(default_timeout=0)
         self._path = path
         self._max_bytes = max_bytes
+        self._spare_bytes = spare_bytes
         self._lock = threading.Lock()
         self._connection: sqlite3.Connection | None = None
 
@@ -52,7 +55,8 @@ class DiskCache(BaseCache):
     def factory(
         cls, app: Flask, config: dict[str, Any], args: list[Any], kwargs: dict[str, Any]
     ) -> "DiskCache":
-        return cls(Path(config["CACHE_DIR"]) / "cache.sqlite", config["CACHE_MAX_BYTES"])
+        path = Path(config["CACHE_DIR"]) / "cache.sqlite"
+        return cls(path, config["CACHE_MAX_BYTES"], config["CACHE_SPARE_BYTES"])
 
     def get(self, key: str) -> bytes | None:
         return self.get_many(key)[0]
@@ -74,6 +78,8 @@ class DiskCache(BaseCache):
             return _has(connection, key)
 
     def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
+        if not timeout and shutil.disk_usage(self._path.parent).free - len(value) < self._spare_bytes:
+            return False
         with self._writing() as connection:
             return self._insert(connection, key, value, timeout)
 

@@ -1,7 +1,6 @@
 """Public recordings, downloaded only on request."""
 
 import logging
-import os
 import shutil
 import tempfile
 import time
@@ -12,6 +11,8 @@ from pydantic import BaseModel, Field, ValidationError
 
 from conneeg.bundled import DATA
 from conneeg.errors import NotFoundError, SettingsError, StoreError
+from conneeg.store.config import Config
+from conneeg.store.disk import flush_tree
 from conneeg.store.marks import Mark
 
 _CHUNK_BYTES = 1 << 18
@@ -60,9 +61,9 @@ class _Listing(BaseModel):
     examples: list[Example]
 
 
-def list_examples() -> list[Example]:
+def list_examples(config: Config | None = None) -> list[Example]:
     """The bundled list, or the one that CONNEEG_EXAMPLES_LIST names."""
-    path = Path(os.environ.get("CONNEEG_EXAMPLES_LIST") or DATA / "examples.json")
+    path = (config or Config.from_environment()).examples_list or DATA / "examples.json"
     try:
         return _Listing.model_validate_json(path.read_bytes()).examples
     except (OSError, ValidationError) as error:
@@ -72,14 +73,16 @@ def list_examples() -> list[Example]:
         ) from None
 
 
-def find_example(name: str) -> Example:
-    examples = {example.name: example for example in list_examples()}
+def find_example(name: str, config: Config | None = None) -> Example:
+    examples = {example.name: example for example in list_examples(config)}
     if name not in examples:
         raise NotFoundError(f"There is no example {name!r:.40}. Choose from {', '.join(examples)}.")
     return examples[name]
 
 
-def fetch_example(example: Example, data_dir: Path, report: Callable[[int], object]) -> Path:
+def fetch_example(
+    example: Example, data_dir: Path, report: Callable[[int], object], config: Config | None = None
+) -> Path:
     """The file to open, downloaded unless it is there. `report` gets the bytes so far, and may raise to stop.
 
     The example's folder appears only once every file in it has passed its checksum.
@@ -87,6 +90,7 @@ def fetch_example(example: Example, data_dir: Path, report: Callable[[int], obje
     target = example.path(data_dir)
     if example.is_in(data_dir):
         return target
+    base = (config or Config.from_environment()).examples_url or example.url
     try:
         for folder in (target.parents[2], target.parents[1]):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -94,7 +98,8 @@ def fetch_example(example: Example, data_dir: Path, report: Callable[[int], obje
         with tempfile.TemporaryDirectory(prefix=".partial-", dir=target.parents[1]) as partial:
             staged = Path(partial) / example.name
             for file in example.files:
-                _download(example, file, _Progress(staged, example, report))
+                _download(base, file, _Progress(staged, example, report))
+            flush_tree(staged)
             # Another process may have been quicker, and have its files open.
             if not example.is_in(data_dir):
                 shutil.rmtree(target.parent, ignore_errors=True)
@@ -121,11 +126,10 @@ class _Progress:
     reset = close = update
 
 
-def _download(example: Example, file: ExampleFile, progress: _Progress) -> None:
+def _download(base: str, file: ExampleFile, progress: _Progress) -> None:
     import pooch
     import requests
 
-    base = os.environ.get("CONNEEG_EXAMPLES_URL") or example.url
     pooch.get_logger().setLevel(logging.WARNING)
     downloader = pooch.HTTPDownloader(progress, _CHUNK_BYTES, timeout=_TIMEOUT_SECONDS)
     try:

@@ -5,16 +5,18 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
-from dataclasses import dataclass, field
-from enum import IntEnum
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from conneeg.analysis.tasks import Source, Task
 from conneeg.analysis.warm_up import warm_up
 from conneeg.errors import ConneegError, MeasureError
+from conneeg.store.logs import log_fault
 from conneeg.store.results import CLAIM_SECONDS, Failure, ResultCache
 from conneeg.store.tickets import DroppedError, Ticket
+from conneeg.store.wishes import Job, Priority, Wishes
+
+__all__ = ["Job", "JobQueue", "Priority"]
 
 _TICK_SECONDS = 0.1
 # A wish is often replaced by one for the same job a moment later.
@@ -25,26 +27,12 @@ _ATTEMPTS = 3
 logger = logging.getLogger(__name__)
 
 
-class Priority(IntEnum):
-    QUICK = 0
-    HEAVY = 1
-    AHEAD = 2
-    BACKGROUND = 3
-
-
-@dataclass(frozen=True)
-class Job:
-    key: str
-    source: Source = field(compare=False)
-    task: Task[Any] = field(compare=False)
-    priority: Priority = field(compare=False)
-
-
 @dataclass
 class _Running:
     job: Job
     future: Future[Any]
     executor: Executor
+    started_at: float
     wanted_at: float
     claimed_at: float
 
@@ -53,14 +41,20 @@ class JobQueue:
     """Each asker holds one list of wishes. A job that is on no list is never started, or is stopped."""
 
     def __init__(
-        self, cache: ResultCache, make_executor: Callable[[], Executor], slots: int, ticket_folder: Path
+        self,
+        cache: ResultCache,
+        make_executor: Callable[[], Executor],
+        slots: int,
+        ticket_folder: Path,
+        max_seconds: float,
     ) -> None:
         self._cache = cache
         self._make_executor = make_executor
         self._slots = slots
         self._ticket_folder = ticket_folder
+        self._max_seconds = max_seconds
         self._executor: Executor | None = None
-        self._wishes: dict[str, tuple[float, list[Job]]] = {}
+        self._wishes = Wishes()
         self._running: dict[str, _Running] = {}
         self._troubles: dict[str, tuple[float, str]] = {}
         self._crashes: dict[str, int] = {}
@@ -77,12 +71,15 @@ class JobQueue:
             if self._dispatcher.ident is None:
                 self._dispatcher.start()
 
-    def wish(self, asker: str, jobs: Sequence[Job], seconds: float) -> None:
+    def wish(self, asker: str, jobs: Sequence[Job], seconds: float, person: str = "") -> None:
         """Replace the asker's wishes. They lapse after `seconds`, as when a tab is closed."""
-        with self._lock:
-            self._wishes[asker] = (time.monotonic() + seconds, list(jobs))
+        self._wishes.replace(person, asker, jobs, seconds)
         self.start()
         self._wake.set()
+
+    def forget(self, prefix: str) -> None:
+        """Stop the jobs whose keys start with `prefix`."""
+        self._wishes.remove(lambda key: key.startswith(prefix))
 
     def progress(self, key: str) -> float:
         return self._ticket(key).progress()
@@ -114,11 +111,13 @@ class JobQueue:
             try:
                 self._pool()
                 self._harvest()
-                wanted = self._wanted()
+                wanted = self._wishes.in_order()
                 self._review_running(wanted)
                 self._start_next(wanted)
-            except Exception:
-                logger.exception("The worker pool cannot be used.")
+            except Exception as error:
+                # The pool's own errors name the scheduler at most, and the operator needs them.
+                cause = f" {error}" * isinstance(error, ConneegError)
+                log_fault(logger, f"The worker pool cannot be used.{cause}", error)
                 self._give_up_waiting("The server's workers cannot be reached. Its log says why.")
             self._wake.wait(_TICK_SECONDS if self._wishes or self._running else None)
 
@@ -129,21 +128,17 @@ class JobQueue:
                 self._executor.submit(warm_up)
         return self._executor
 
-    def _wanted(self) -> dict[str, Job]:
-        """By priority, and then the askers in turn."""
-        with self._lock:
-            now = time.monotonic()
-            self._wishes = {asker: wish for asker, wish in self._wishes.items() if wish[0] > now and wish[1]}
-            ranked = [pair for _, jobs in self._wishes.values() for pair in enumerate(jobs)]
-        wanted: dict[str, Job] = {}
-        for _, job in sorted(ranked, key=lambda pair: (pair[1].priority, pair[0])):
-            wanted.setdefault(job.key, job)
-        return wanted
-
     def _review_running(self, wanted: dict[str, Job]) -> None:
         now = time.monotonic()
         for key, running in self._running.items():
-            if key in wanted:
+            if now - running.started_at > self._max_seconds:
+                self._note_trouble(
+                    key,
+                    f"This took over {self._max_seconds:g} s, the server's limit for one computation. "
+                    "Choose a shorter window or step, or fewer channels.",
+                )
+                self._ticket(key).drop()
+            elif key in wanted:
                 running.job, running.wanted_at = wanted[key], now
             elif now - running.wanted_at > _GRACE_SECONDS and not running.future.cancel():
                 self._ticket(key).drop()
@@ -173,7 +168,8 @@ class JobQueue:
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
-        self._running[job.key] = _Running(job, future, executor, time.monotonic(), time.monotonic())
+        now = time.monotonic()
+        self._running[job.key] = _Running(job, future, executor, now, now, now)
         future.add_done_callback(lambda _: self._wake.set())
 
     def _harvest(self) -> None:
@@ -197,8 +193,8 @@ class JobQueue:
             return self._replace_workers(running)
         except ConneegError as error:
             self._note_trouble(key, str(error))
-        except Exception:
-            logger.exception("A job failed.")
+        except Exception as error:
+            log_fault(logger, "A job failed.", error)
             self._note_trouble(
                 key, "The computation failed through a fault in conneeg. The server's log has more."
             )
@@ -217,7 +213,7 @@ class JobQueue:
         return True
 
     def _give_up_waiting(self, reason: str) -> None:
-        for key in self._wanted():
+        for key in self._wishes.in_order():
             self._note_trouble(key, reason)
             self._settle(key)
 
@@ -228,9 +224,7 @@ class JobQueue:
 
     def _settle(self, key: str) -> None:
         self._crashes.pop(key, None)
-        with self._lock:
-            for _, jobs in self._wishes.values():
-                jobs[:] = [job for job in jobs if job.key != key]
+        self._wishes.remove(key.__eq__)
         with self._finished:
             self._finished.notify_all()
 

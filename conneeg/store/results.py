@@ -42,7 +42,9 @@ class ResultCache:
     The latest results also stay in memory, so the screen keeps working on a full disk.
     """
 
-    def __init__(self, cache: Cache, secret: bytes) -> None:
+    def __init__(self, cache: Cache, secret: bytes, is_listed: Callable[[str], bool]) -> None:
+        """A key may begin with a recording's id and a colon; `is_listed` tells if that still exists."""
+        self._is_listed = is_listed
         self._backend: Any = cache.cache
         self._secret = secret
         self._recent: OrderedDict[str, tuple[Any, int]] = OrderedDict()
@@ -65,9 +67,14 @@ class ResultCache:
         return [found[key] for key in keys]
 
     def put(self, key: str, outcome: object) -> None:
+        if self._is_orphan(key):
+            return
         content = pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL)
         self._keep_in_memory(key, outcome, len(content))
         self._tolerantly(lambda: self._backend.set(key, self._seal(key, content) + content, 0), None)
+        # A deletion unlists first and forgets then, so one of us two sees the other.
+        if self._is_orphan(key):
+            self._tolerantly(lambda: self.forget(key), None)
 
     def compute_once(self, key: str, compute: Callable[[], Value]) -> Value:
         """Compute here and now, unless somebody has done so or is at it."""
@@ -77,8 +84,8 @@ class ResultCache:
                 continue
             try:
                 if (outcome := self.get(key)) is None:
-                    logger.debug("computing %s", key.rpartition(":")[2])
                     outcome = compute()
+                    logger.debug("computed %s", key.rpartition(":")[2])
                     self.put(key, outcome)
                 break
             finally:
@@ -105,6 +112,10 @@ class ResultCache:
 
     def close(self) -> None:
         self._backend.close()
+
+    def _is_orphan(self, key: str) -> bool:
+        recording, colon, _ = key.partition(":")
+        return bool(colon) and not self._tolerantly(lambda: self._is_listed(recording), True)
 
     def _seal(self, key: str, content: bytes | memoryview) -> bytes:
         seal = hmac.new(self._secret, key.encode(), "sha256")

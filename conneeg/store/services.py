@@ -1,21 +1,34 @@
 """The parts of a running server, wired together."""
 
+import logging
 from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
 from flask import Flask
 from flask_caching import Cache
 
 from conneeg.analysis.workers import make_executor
-from conneeg.errors import StoreError
+from conneeg.errors import SettingsError, StoreError
+from conneeg.store.budget import Budget
 from conneeg.store.config import Config
 from conneeg.store.database import Database
+from conneeg.store.disk import Reserve
 from conneeg.store.downloads import Downloads
 from conneeg.store.jobs import JobQueue
 from conneeg.store.library import Entry, Library
+from conneeg.store.links import Links
 from conneeg.store.marks import Marks
+from conneeg.store.passwords import Password
+from conneeg.store.refusals import DiskFullError
 from conneeg.store.results import ResultCache
 from conneeg.store.talks import Talks
 from conneeg.store.uploads import Uploads
+
+_LESSONS_AT_ONCE = 4
+
+logger = logging.getLogger(__name__)
 
 
 class Services:
@@ -27,27 +40,63 @@ class Services:
             raise StoreError(f"The data folder {folder} cannot be made: {error.strerror}.") from None
         self.config = config
         self.database = Database(folder / "store.sqlite")
-        self.library = Library(self.database, folder / "recordings")
+        self.password = Password(config, self.database, folder / "password.txt")
+        self.library = Library(self.database, folder, config)
         self.marks = Marks(self.database)
         self.talks = Talks(self.database)
-        self.downloads = Downloads(folder)
-        self.uploads = Uploads(
-            self.library, folder / "uploads", int(config.max_upload_gb * 1e9), int(config.spare_disk_gb * 1e9)
-        )
-        backend = {
-            "CACHE_TYPE": "conneeg.store.disk_cache.DiskCache",
-            "CACHE_DIR": str(folder),
-            "CACHE_MAX_BYTES": int(config.cache_gb * 1e9),
-        }
-        self.results = ResultCache(Cache(server, False, backend), self.database.secret("results"))
+        self.links = Links(self.database)
+        self.downloads = Downloads(config, folder / "locks")
+        self.uploads = Uploads(self.library, folder / "uploads", config)
+        cache = Cache(server, False, _cache_backend(config, folder))
+        self.results = ResultCache(cache, self.database.secret("results"), self.library.has)
         pool = partial(make_executor, config.workers, config.scheduler)
-        self.jobs = JobQueue(self.results, pool, config.workers, folder / "tickets")
+        self.jobs = JobQueue(self.results, pool, config.workers, folder / "tickets", config.max_job_seconds)
+        self.sample_budget = Budget(config.max_samples)
+        self.lesson_budget = Budget(_LESSONS_AT_ONCE)
+        self._reserve = Reserve(folder / "reserve")
+        self.uploads.remove_abandoned()
+        self._tidy()
 
     def delete(self, entry: Entry) -> None:
         """Remove a recording with all that was derived from it."""
-        self.library.remove(entry)
-        self.results.forget(f"{entry.id}:")
+        self.uploads.remove_abandoned()
+        try:
+            self.library.unlist(entry)
+        except DiskFullError:
+            self._reserve.give_up()
+            self.library.unlist(entry)
+        self.jobs.forget(f"{entry.id}:")
+        self._tidy()
 
     def close(self) -> None:
         self.jobs.close()
         self.results.close()
+
+    def _tidy(self) -> None:
+        """Finish the deletions that were begun, and undo the additions that a crash cut short."""
+        for identifier in self.library.unlisted():
+            try:
+                self.library.clear_away(identifier, partial(self._clear_rest, identifier))
+            except Exception as error:  # Each cache has errors of its own.
+                logger.warning(
+                    "A deletion is not complete (%s). The next start goes on with it.", type(error).__name__
+                )
+        self._reserve.keep()
+
+    def _clear_rest(self, identifier: str) -> None:
+        self.uploads.take_back(identifier)
+        self.library.remove_files(identifier)
+        self.results.forget(f"{identifier}:")
+
+
+def _cache_backend(config: Config, folder: Path) -> dict[str, Any]:
+    if not config.redis_url:
+        return {
+            "CACHE_TYPE": "conneeg.store.disk_cache.DiskCache",
+            "CACHE_DIR": str(folder),
+            "CACHE_MAX_BYTES": int(config.cache_gb * 1e9),
+            "CACHE_SPARE_BYTES": int(config.spare_disk_gb * 1e9),
+        }
+    if find_spec("redis") is None:
+        raise SettingsError('CONNEEG_REDIS_URL needs Redis\'s client: pip install "conneeg[server]"')
+    return {"CACHE_TYPE": "conneeg.store.redis_cache.RedisCache", "CACHE_REDIS_URL": config.redis_url}

@@ -1,5 +1,6 @@
 """Uploads that arrive in chunks, go straight to disk, and can be resumed."""
 
+import errno
 import json
 import os
 import re
@@ -7,15 +8,20 @@ import shutil
 import time
 import zipfile
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from conneeg.errors import NotFoundError, RecordingError, StoreError
 from conneeg.recordings.archives import unpack
+from conneeg.store.config import Config
 from conneeg.store.database import new_token
+from conneeg.store.disk import flush, flush_tree
 from conneeg.store.library import Entry, Library
+from conneeg.store.refusals import DiskFullError
 
 MAX_FILES = 20_000
+MAX_UNFINISHED = 200
 ABANDONED_AFTER_SECONDS = 2 * 24 * 3600
 _COPY_BYTES = 1 << 20
 _UNSAFE_IN_NAMES = re.compile(r'[\x00-\x1f\\:*?"<>|]')
@@ -29,18 +35,25 @@ class Announced(NamedTuple):
 
 
 class Uploads:
-    """What has arrived of a file is its size on disk, so an upload survives a restart of either side."""
+    """What has arrived of a file is its size on disk, so an upload survives a restart of either side.
 
-    def __init__(self, library: Library, folder: Path, max_bytes: int, spare_bytes: int) -> None:
+    Its id becomes that of the recording, so finishing it twice gives one recording.
+    """
+
+    def __init__(self, library: Library, folder: Path, config: Config) -> None:
         self._library = library
         self._folder = folder
-        self._max_bytes = max_bytes
-        self._spare_bytes = spare_bytes
+        self._max_bytes = int(config.max_upload_gb * 1e9)
+        self._spare_bytes = int(config.spare_disk_gb * 1e9)
         folder.mkdir(exist_ok=True)
 
     def begin(self, owner: str, files: Sequence[Announced]) -> str:
-        self._remove_abandoned()
+        self.remove_abandoned()
         _check_names(files)
+        if len(list(self._folder.iterdir())) >= MAX_UNFINISHED:
+            raise StoreError(
+                f"The server holds {MAX_UNFINISHED} unfinished uploads, each for two days. Try again later."
+            )
         total = sum(file.size for file in files)
         if total > self._max_bytes:
             raise StoreError(
@@ -54,13 +67,11 @@ class Uploads:
             )
         identifier = new_token()
         folder = self._folder / identifier
-        for file in files:
-            target = folder / "files" / file.path
-            target.parent.mkdir(parents=True, exist_ok=True)
-            target.touch()
-        with (folder / "manifest.json").open("w", encoding="utf-8") as manifest:
-            json.dump({"owner": owner, "files": files}, manifest)
-            _flush(manifest)
+        try:
+            _prepare(folder, owner, files)
+        except OSError:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
         return identifier
 
     def received(self, identifier: str, owner: str) -> list[int]:
@@ -81,53 +92,98 @@ class Uploads:
             while block := chunk.read(_COPY_BYTES):
                 if file.tell() + len(block) > files[index].size:
                     raise StoreError(f"{target.name} is larger than it was announced to be. Upload it again.")
+                if len(block) > self._room():
+                    raise DiskFullError
                 file.write(block)
-            _flush(file)
+            flush(file)
         os.utime(folder)
         return target.stat().st_size
 
+    def finished(self, identifier: str, owner: str) -> Entry | None:
+        """The recording that this upload has become, if it has."""
+        with suppress(NotFoundError):
+            if (entry := self._library.get(identifier)).owner == owner:
+                return entry
+        return None
+
     def finish(self, identifier: str, owner: str) -> Entry:
         """Hand a whole upload to the library. One that cannot be read leaves nothing behind."""
-        folder, files = self._find(identifier, owner)
-        if self.received(identifier, owner) != [file.size for file in files]:
-            raise StoreError("The upload is not complete. Drop the same files again to resume it.")
-        content, location = folder / "files", files[0].path if len(files) == 1 else "."
-        try:
-            if _is_archive(content / location):
-                unpack(content / location, folder / "unpacked", max_bytes=min(self._max_bytes, self._room()))
-                content, location = folder / "unpacked", "."
-            recording_id = new_token()
-            content.rename(self._library.folder_of(recording_id))
-            entry = self._library.add_upload(recording_id, owner, _display_name(files), location)
-        except RecordingError:
-            shutil.rmtree(folder)
-            raise
-        shutil.rmtree(folder)
+        if entry := self.finished(identifier, owner):
+            return entry
+        folder, files = self._find(identifier, owner, must_have_files=False)
+        with self._library.filing(identifier):
+            try:
+                entry = self.finished(identifier, owner) or self._file(identifier, owner, files)
+            except RecordingError:
+                shutil.rmtree(folder)
+                raise
+            except (StoreError, OSError):
+                self.take_back(identifier)
+                raise
+            shutil.rmtree(folder, ignore_errors=True)
         return entry
+
+    def take_back(self, identifier: str) -> None:
+        """Undo a `finish` that was cut short, so that it can be repeated."""
+        folder, moved = self._folder / identifier, self._library.folder_of(identifier)
+        if moved.is_dir() and folder.is_dir() and not (folder / "files").exists():
+            moved.rename(folder / "files")
+        self._library.remove_files(identifier)
+        shutil.rmtree(folder / "unpacked", ignore_errors=True)
 
     def cancel(self, identifier: str, owner: str) -> None:
         shutil.rmtree(self._find(identifier, owner)[0], ignore_errors=True)
 
+    def remove_abandoned(self) -> None:
+        """Also what a crash left of an upload that had already been listed."""
+        for folder in self._folder.iterdir():
+            with suppress(FileNotFoundError):
+                is_old = time.time() - folder.stat().st_mtime > ABANDONED_AFTER_SECONDS
+                if is_old or self._library.has(folder.name):
+                    shutil.rmtree(folder, ignore_errors=True)
+
+    def _file(self, identifier: str, owner: str, files: Sequence[Announced]) -> Entry:
+        self.take_back(identifier)
+        if self.received(identifier, owner) != [file.size for file in files]:
+            raise StoreError("The upload is not complete. Drop the same files again to resume it.")
+        folder = self._folder / identifier
+        content, location = folder / "files", files[0].path if len(files) == 1 else "."
+        if _is_archive(content / location):
+            self._unpack(content / location, folder / "unpacked")
+            content, location = folder / "unpacked", "."
+        content.rename(self._library.folder_of(identifier))
+        return self._library.add_upload(identifier, owner, _display_name(files), location)
+
+    def _unpack(self, archive: Path, into: Path) -> None:
+        try:
+            unpack(archive, into, max_bytes=min(self._max_bytes, self._room()))
+        except RecordingError as error:
+            if getattr(error.__cause__, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+                raise DiskFullError from error
+            raise
+
     def _room(self) -> int:
         return max(0, shutil.disk_usage(self._folder).free - self._spare_bytes)
 
-    def _find(self, identifier: str, owner: str) -> tuple[Path, list[Announced]]:
+    def _find(
+        self, identifier: str, owner: str, must_have_files: bool = True
+    ) -> tuple[Path, list[Announced]]:
         folder = self._folder / identifier
-        if re.fullmatch("[0-9a-f]{32}", identifier) and (folder / "files").is_dir():
+        needed = folder / ("files" if must_have_files else "manifest.json")
+        if re.fullmatch("[0-9a-f]{32}", identifier) and needed.exists():
             manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
             if manifest["owner"] == owner:
                 return folder, [Announced(*file) for file in manifest["files"]]
         raise NotFoundError("The server no longer has this upload. Drop the files again.")
 
-    def _remove_abandoned(self) -> None:
-        for folder in self._folder.iterdir():
-            if time.time() - folder.stat().st_mtime > ABANDONED_AFTER_SECONDS:
-                shutil.rmtree(folder, ignore_errors=True)
 
-
-def _flush(file: IO[str] | IO[bytes]) -> None:
-    file.flush()
-    os.fsync(file.fileno())
+def _prepare(folder: Path, owner: str, files: Sequence[Announced]) -> None:
+    for file in files:
+        target = folder / "files" / file.path
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.touch()
+    (folder / "manifest.json").write_text(json.dumps({"owner": owner, "files": files}), encoding="utf-8")
+    flush_tree(folder)
 
 
 def _check_names(files: Sequence[Announced]) -> None:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 
 from conneeg.analysis.settings import Settings
+from conneeg.dashboard.access import Opened
 from conneeg.dashboard.pages.toolbar import MONTAGES
 from conneeg.dashboard.panels.graph_results import MEASURES
 from conneeg.dashboard.view import View
@@ -36,6 +37,13 @@ _AUTOMATIC = ("lag", "theiler", "min_edge", "fit_range", "radius")
 _FILTERS = ("high_pass", "low_pass", "notch")
 # These only arrange the screen, and `beside` holds the address of another recording.
 _LAYOUT = ("drawer", "enlarged", "beside", "beside_panels")
+
+
+def extent(opened: Opened) -> str:
+    """The length of a recording, or the span that a link covers."""
+    if span := opened.source.span:
+        return f"{span[0]:.10g} s to {span[1]:.10g} s of a longer recording"
+    return f"{opened.recording.duration:.6g} s"
 
 
 def every_setting(view: View) -> list[tuple[str, str]]:

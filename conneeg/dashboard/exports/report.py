@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from conneeg import __version__
 from conneeg.analysis.settings import SIGNAL_FIELDS, Settings
 from conneeg.analysis.signals import montage_of
-from conneeg.dashboard.exports.captions import every_setting, settings_line
+from conneeg.dashboard.exports.captions import every_setting, extent, settings_line
 from conneeg.dashboard.exports.drawings import draw_all
 from conneeg.dashboard.exports.pictures import on_paper
 from conneeg.dashboard.exports.trace_figure import shown_span, trace_figure
@@ -59,6 +59,7 @@ def report(scene: Scene) -> tuple[str, list[Figure]]:
     page = _templates.get_template("report.html").render(
         title=scene.opened.title,
         recording=recording,
+        extent=extent(scene.opened),
         view=view,
         version=__version__,
         traces=f"{shown_span(scene)} · {settings_line(view, SIGNAL_FIELDS)}",
@@ -69,7 +70,7 @@ def report(scene: Scene) -> tuple[str, list[Figure]]:
         labels={name: trace.label for name, trace in scene.traces.items()},
         notices=[*recording.notices, *recording.annotation_notices, *montage_of(recording, view).notices],
         settings=every_setting(view)
-        + [(f"read with {name}", value) for name, value in vars(scene.opened.entry.options).items() if value],
+        + [(f"read with {name}", value) for name, value in vars(recording.options).items() if value],
     )
     return page, pictures
 

@@ -9,17 +9,22 @@ from conneeg.dashboard.exports.drawings import draw_all, visible_panels
 from conneeg.dashboard.scene import Scene
 
 PLACEHOLDER = "PATH/TO/THE/RECORDING"
+_SPAN_WARNING = (
+    "# The link covers only a part of the recording. On the whole file, the filters and the graph's",
+    "# blocks see more, so the numbers can differ from those on screen.",
+)
 
 
 def snippet(scene: Scene) -> str:
     opened, view = scene.opened, scene.view
-    is_demo = opened.entry.origin == "demo"
-    options = dataclasses.asdict(opened.entry.options)
+    is_demo = opened.is_demo
+    options = dataclasses.asdict(scene.recording.options)
     arguments = ["DEMO_RECORDING" if is_demo else repr(_file_name(opened))]
     arguments += [f"{name}={value!r}" for name, value in options.items() if value is not None]
     settings = view.only(Settings.model_fields).model_dump()
     lines = [
         f"# Made by conneeg {__version__}.{' The recording is simulated.' * scene.recording.is_simulated}",
+        *(_SPAN_WARNING if opened.source.span else ()),
         "import conneeg",
         "import numpy as np",
         *(

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from conneeg.analysis.envelope import trace_envelope
 from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.marks import all_marks
@@ -44,7 +43,7 @@ def trace_figure(scene: Scene, width: int) -> Figure:
     row_height = max(_USUAL_HEIGHT / len(rows), _LEAST_ROW_PIXELS)
     height, centres = row_height * len(rows), row_height * (np.arange(len(rows)) + 0.5)
     stop = view.start + view.page
-    envelope = trace_envelope(scene.recording, view, view.start, stop, width)[:, rows.start : rows.stop]
+    envelope = scene.envelope(width)[:, rows.start : rows.stop]
     colours = figures.trace_colours(scene.traces.values())
     data = [
         {

@@ -26,9 +26,14 @@ from conneeg.dashboard.lessons.inputs import (
 from conneeg.dashboard.lessons.lesson import RUMMEL, Button, Lesson, Number, Part, Plot, Result, Simulation
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.errors import MeasureError
+from conneeg.store.links import is_token
 
 _LAST_SEED = 999_999
 _MOST_MARKS = 5000
+_ONLY_THE_OWNER = (
+    "Only you can open this homework. For a class, share the recording with its marks in the dashboard, "
+    "and choose that link here. Whoever has the link can also look the marks up."
+)
 
 
 def case_of(values: Values) -> Case:
@@ -153,9 +158,18 @@ def simulation(values: Values) -> Simulation | None:
     return Simulation(f"Homework case {values['seed']}", case.recording, _view(case, values))
 
 
+def _own_handles() -> Iterator[tuple[str, str]]:
+    """The asker's recordings, each followed by those of its links that a class could use."""
+    for entry in services().library.recent(current_owner()):
+        if entry.is_confirmed:
+            yield entry.id, entry.name
+        for link in services().links.of(entry.id):
+            if link.terms.has_marks and not link.parent:
+                yield link.token, f"{entry.name}, by the link {link.token[:6]}…"
+
+
 def _setup_controls(values: Values) -> Iterator[Control]:
-    entries = [entry for entry in services().library.recent(current_owner()) if entry.is_confirmed]
-    recordings = {"": "Choose…"} | {entry.id: entry.name for entry in entries}
+    recordings = {"": "Choose…", **dict(_own_handles())}
     yield Choice("recording", "Your recording", "", recordings, resets=True)
     if values["recording"]:
         marks = islice(keyed_marks(open_handle(values["recording"])).items(), _MOST_MARKS)
@@ -183,7 +197,8 @@ def draw_setup(values: Values) -> Result:
         "span": Number("The class sees", "{} to {}".format(*case.span), remark="s"),
     }
     link = ("Open the homework, then share its address", lesson_path("homework", "case", **values))
-    return Result({"course": _course(case, False, None, _answers(case))}, numbers, links=[link])
+    note = "" if is_token(values["recording"]) else _ONLY_THE_OWNER
+    return Result({"course": _course(case, False, None, _answers(case))}, numbers, note, links=[link])
 
 
 _CASE = Part(

@@ -13,7 +13,7 @@ from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
 from conneeg.dashboard import controls
-from conneeg.dashboard.access import address
+from conneeg.dashboard.access import address, services
 from conneeg.dashboard.lessons import LESSONS
 from conneeg.dashboard.lessons.inputs import LINK_VERSION, Control, Values, lesson_path, settle
 from conneeg.dashboard.lessons.lesson import Lesson, Part
@@ -82,7 +82,8 @@ def layout(name: str, query: str) -> Component:
         if given.pop("v", LINK_VERSION) != LINK_VERSION:
             raise SettingsError("This link was made by another version of conneeg than this server's.")
         part = lesson.part(given.pop("part", None))
-        values, settled = settle(part.controls, given, is_text=True)
+        with services().lesson_budget.spending(1):
+            values, settled = settle(part.controls, given, is_text=True)
     except ConneegError as error:
         return problem_page(str(error), [("Open the lesson as it starts", lesson_path(name))])
     request = {"lesson": name, "part": part.name, "values": values, "serial": 0}
@@ -112,7 +113,9 @@ def _respond(data: object, answer: Answer) -> dict[str, Any]:
         return {"problem": "The request is not valid. Reload the page."}
     try:
         part = _lesson(request.lesson).part(request.part)
-        return {"serial": request.serial, **answer(part, *settle(part.controls, request.values))}
+        # Anybody may ask, so only a few are worked on at a time.
+        with services().lesson_budget.spending(1):
+            return {"serial": request.serial, **answer(part, *settle(part.controls, request.values))}
     except ConneegError as error:
         return {"serial": request.serial, "problem": str(error)}
 

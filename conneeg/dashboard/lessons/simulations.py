@@ -1,7 +1,6 @@
 """Takes a lesson's signals to the full dashboard."""
 
 import hashlib
-import shutil
 import threading
 from collections.abc import Sequence
 from typing import Any
@@ -42,11 +41,11 @@ def first_window(seconds: float) -> dict[str, float]:
 
 def dashboard_path(simulation: Simulation) -> str:
     """List the signals in the library, unless they are there already."""
-    recording = simulation.recording
+    recording, owner = simulation.recording, current_owner()
     content = hashlib.sha256(simulation.name.encode() + recording.read(0, recording.duration).tobytes())
     location = f"lesson-{content.hexdigest()[:24]}.edf"
     with _adding:
-        listed = (entry for entry in services().library.recent(current_owner()) if entry.location == location)
+        listed = (entry for entry in services().library.recent(owner) if entry.location == location)
         entry = next(listed, None) or _add(simulation, location)
     return f"r/{entry.id}?{first_view(recording).replace(**simulation.view).to_query()}"
 
@@ -54,10 +53,11 @@ def dashboard_path(simulation: Simulation) -> str:
 def _add(simulation: Simulation, location: str) -> Entry:
     library, identifier = services().library, new_token()
     folder = library.folder_of(identifier)
-    try:
-        folder.mkdir()
-        write_simulation(SimulatedSeizure(simulation.recording, None, None, (), {}), folder / location)
-    except OSError as error:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise StoreError(f"The server could not store the signals: {error.strerror}.") from None
-    return library.add_upload(identifier, current_owner(), f"{simulation.name} (simulated)", location)
+    with library.filing(identifier):
+        try:
+            folder.mkdir()
+            write_simulation(SimulatedSeizure(simulation.recording, None, None, (), {}), folder / location)
+        except OSError as error:
+            library.remove_files(identifier)
+            raise StoreError(f"The server could not store the signals: {error.strerror}.") from None
+        return library.add_upload(identifier, current_owner(), f"{simulation.name} (simulated)", location)

@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
 from conneeg.dashboard.access import address
+from conneeg.dashboard.exports.captions import extent
 from conneeg.dashboard.pages.panel_frame import panel_frame
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.scene import Scene
@@ -73,10 +74,14 @@ def _file_tab(scene: Scene) -> list[Component]:
         "Format": recording.format,
         "Channels": f"{brain} brain, {len(recording.channels) - brain} other",
         "Sampling rate": f"{recording.sfreq:.6g} Hz",
-        "Duration": f"{recording.duration:.6g} s",
+        "Duration": extent(scene.opened),
         "Gaps": str(len(recording.segments) - 1),
-        "Start": f"{recording.start:%Y-%m-%d %H:%M:%S}" if recording.start else "unknown",
     }
+    if not scene.opened.link:
+        facts["Start"] = f"{recording.start:%Y-%m-%d %H:%M:%S}" if recording.start else "unknown"
+    rereading = html.A(
+        "Change how the file is read", href=address(f"r/{scene.opened.handle}/reading"), className="button"
+    )
     notices = [html.Li(notice) for notice in recording.notices]
     return [
         html.Dl([part for name, value in facts.items() for part in (html.Dt(name), html.Dd(value))]),
@@ -84,9 +89,5 @@ def _file_tab(scene: Scene) -> list[Component]:
         html.Ul(notices, id="notices", className="notices"),
         html.Ul(id="annotation-notices", className="notices"),
         html.P("Nothing.", className="if-no-notices"),
-        html.A(
-            "Change how the file is read",
-            href=address(f"r/{scene.opened.handle}/reading"),
-            className="button",
-        ),
+        *([] if scene.opened.link else [rereading]),
     ]

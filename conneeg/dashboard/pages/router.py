@@ -8,9 +8,11 @@ from dash.development.base_component import Component
 from conneeg.dashboard import controls
 from conneeg.dashboard.access import address, current_owner, open_handle, owned_entry, services
 from conneeg.dashboard.lessons import page as lessons
-from conneeg.dashboard.pages import reading, start, viewer
+from conneeg.dashboard.pages import login, reading, start, viewer
 from conneeg.dashboard.pages.frame import apply_theme_before_paint, problem_page
 from conneeg.errors import ConneegError, NotFoundError, RecordingError, SettingsError
+from conneeg.store.links import is_token
+from conneeg.store.refusals import LoginError
 
 
 class Id(StrEnum):
@@ -31,6 +33,8 @@ def register(app: Dash) -> None:
             return _page(
                 [part for part in f"{pathname}/".removeprefix(address()).split("/") if part], query or ""
             )
+        except LoginError:
+            return login.layout()
         except ConneegError as error:
             return problem_page(str(error))
 
@@ -38,6 +42,7 @@ def register(app: Dash) -> None:
 def _page(parts: list[str], query: str) -> Component:
     match parts:
         case []:
+            current_owner()
             return start.layout()
         case ["demo"]:
             entry = services().library.add_demo(current_owner())
@@ -46,18 +51,19 @@ def _page(parts: list[str], query: str) -> Component:
             return lessons.index()
         case ["learn", name]:
             return lessons.layout(name, query)
+        case ["s", token]:
+            return _viewer_page(services().links.get(token).token, "s", query)
         case ["r", handle]:
-            return _recording_page(handle, query)
+            is_unread = not (is_token(handle) or owned_entry(handle).is_confirmed)
+            return reading.layout(owned_entry(handle)) if is_unread else _viewer_page(handle, "r", query)
         case ["r", handle, "reading"]:
             return reading.layout(owned_entry(handle))
     raise NotFoundError("There is no page at this address.")
 
 
-def _recording_page(handle: str, query: str) -> Component:
-    entry = owned_entry(handle)
-    if not entry.is_confirmed:
-        return reading.layout(entry)
+def _viewer_page(handle: str, kind: str, query: str) -> Component:
     try:
         return viewer.layout(open_handle(handle), query)
     except (SettingsError, RecordingError) as error:
-        return problem_page(str(error), [("Open the recording at its start", f"r/{handle}")] if query else [])
+        label = "Open the shared view" if is_token(handle) else "Open the recording at its start"
+        return problem_page(str(error), [(label, f"{kind}/{handle}")] if query else [])

@@ -1,13 +1,15 @@
 """The start page: drop a file, open the demo or a public recording, or reopen a recording."""
 
 from enum import StrEnum
+from pathlib import Path
 
-from dash import ALL, Dash, Input, Output, ctx, dcc, html, no_update
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
 from conneeg.dashboard.access import address, current_owner, owned_entry, services
 from conneeg.dashboard.pages.frame import sheet, simulated_badge
+from conneeg.dashboard.pages.login import account
 from conneeg.errors import ConneegError
 from conneeg.store.examples import Example, list_examples
 from conneeg.store.library import Entry
@@ -21,6 +23,9 @@ FORMATS = (
 class Id(StrEnum):
     RECENT = "recent"
     REMOVE = "remove"
+    PATH = "server-path"
+    OPEN_PATH = "open-path"
+    PATH_OUTCOME = "path-outcome"
 
 
 def layout() -> Component:
@@ -32,9 +37,13 @@ def layout() -> Component:
             className="lead",
         ),
         _drop_zone(),
+        *_path_form(),
         html.Div(className="cards", children=[_demo_card(), _lessons_card(), _examples_card()]),
         html.Section(_recent(), id=Id.RECENT),
-        html.Footer("conneeg is for research and teaching. It is not a medical device."),
+        html.Footer(
+            [html.Span("conneeg is for research and teaching. It is not a medical device."), account()],
+            id="start-footer",
+        ),
     )
 
 
@@ -50,6 +59,38 @@ def register(app: Dash) -> None:
         except ConneegError as error:
             return [html.P(str(error), role="alert", className="problem"), *_recent()]
         return _recent()
+
+    @app.callback(
+        Output(Id.PATH_OUTCOME, "children"),
+        Input(Id.OPEN_PATH, "n_clicks"),
+        Input(Id.PATH, "n_submit"),
+        State(Id.PATH, "value"),
+        prevent_initial_call=True,
+    )
+    def open_path(clicks: int, submits: int, typed: object) -> Component:
+        try:
+            entry = services().library.add_from_folder(Path(str(typed or "").strip(' "')), current_owner())
+        except ConneegError as error:
+            return html.P(str(error), role="alert", className="problem")
+        return html.Div(**controls.data(mount="redirect", to=address(f"r/{entry.id}")))
+
+
+def _path_form() -> list[Component]:
+    if not (folders := services().config.open_folders):
+        return []
+    field = dcc.Input(id=Id.PATH, type="text", value="", placeholder=str(folders[0]), autoComplete="off")
+    words = f"Or open a file on the server, where it lies: under {', '.join(map(str, folders))}"
+    return [
+        html.Section(
+            [
+                html.Label(words, htmlFor=Id.PATH),
+                field,
+                html.Button("Open", id=Id.OPEN_PATH),
+                html.Div(id=Id.PATH_OUTCOME),
+            ],
+            id="path-form",
+        )
+    ]
 
 
 def _drop_zone() -> Component:
@@ -96,7 +137,7 @@ def _lessons_card() -> Component:
 
 def _examples_card() -> Component | None:
     try:
-        examples = list_examples()
+        examples = list_examples(services().config)
     except ConneegError as error:
         return html.P(str(error), role="alert", className="problem")
     if not examples:

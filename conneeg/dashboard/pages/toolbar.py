@@ -104,6 +104,7 @@ def _analysis_controls(sfreq: float) -> list[Component]:
 def _buttons() -> Component:
     return html.Nav(
         [
+            controls.action("share", "Share", "A link to this view (S)"),
             controls.action("export", "Export", "Figures, numbers, a report or a Python snippet"),
             controls.action("theme", "◐", "", **controls.labelled("Light or dark (D)")),
             controls.action(

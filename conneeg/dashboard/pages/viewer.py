@@ -15,11 +15,11 @@ from conneeg.dashboard.pages.panel_frame import panel_frame
 from conneeg.dashboard.pages.toolbar import PAGE_SECONDS, toolbar
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.scene import Scene
-from conneeg.dashboard.view import LINK_VERSION, MAX_BASELINE_SECONDS, View
+from conneeg.dashboard.view import LINK_VERSION, MAX_BASELINE_SECONDS, View, parse_query
 
 
 def layout(opened: Opened, query: str) -> Component:
-    scene = Scene(opened, view_from_query(opened.recording, query))
+    scene = Scene(opened, _view(opened, query))
     return html.Div(
         [
             toolbar(scene),
@@ -51,6 +51,17 @@ def layout(opened: Opened, query: str) -> Component:
             boot=json.dumps(_boot(scene)),
         ),
     )
+
+
+def _view(opened: Opened, query: str) -> View:
+    """A link opens in its frozen view, which a query changes or, if it is versioned, replaces."""
+    is_whole, fields = parse_query(query)
+    if not opened.link or is_whole:
+        return view_from_query(opened.recording, query)
+    view = view_from_query(opened.recording, opened.link.terms.query).replace(**fields)
+    if "cursor" in fields and "start" not in fields:
+        return view.replace(start=max(opened.recording.segments[0][0], view.cursor - view.page / 2))
+    return view
 
 
 def _signals() -> Component:
@@ -104,6 +115,7 @@ def _boot(scene: Scene) -> dict[str, Any]:
     return {
         "handle": scene.opened.handle,
         "title": scene.opened.title,
+        "can_edit": scene.opened.link is None,
         "view": scene.view.plain(),
         "defaults": View().plain(),
         "link_version": LINK_VERSION,

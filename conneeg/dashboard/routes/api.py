@@ -1,13 +1,21 @@
-"""All routes under `api/`."""
+"""All routes under `api/`. dashboard/rights.py says who may use each."""
 
 from flask import Blueprint
 
-from conneeg.dashboard.routes import examples, exports, marks, onsets, panels, strips, talks, traces, uploads
-from conneeg.dashboard.routes.requests import answer_error, answer_system_error
-from conneeg.errors import ConneegError
+from conneeg.dashboard.routes import (
+    examples,
+    exports,
+    links,
+    marks,
+    onsets,
+    panels,
+    session,
+    strips,
+    talks,
+    traces,
+    uploads,
+)
 
 api = Blueprint("api", __name__)
-api.register_error_handler(ConneegError, answer_error)
-api.register_error_handler(OSError, answer_system_error)
-for module in (uploads, traces, panels, strips, marks, exports, examples, onsets, talks):
+for module in (session, uploads, traces, panels, strips, marks, exports, examples, onsets, talks, links):
     api.register_blueprint(module.routes)

@@ -15,7 +15,8 @@ _POLL_SECONDS = 0.3
 @routes.post("/<name>/download")
 def download(name: str) -> dict[str, Any]:
     """The progress, until the answer is the recording's address."""
-    example, parts = find_example(name), services()
+    parts = services()
+    example = find_example(name, parts.config)
     outcome = parts.downloads.wait_for(example, _POLL_SECONDS)
     if isinstance(outcome, int):
         return {"received": outcome, "total": example.bytes}
@@ -30,5 +31,5 @@ def download(name: str) -> dict[str, Any]:
 
 @routes.delete("/<name>/download")
 def cancel(name: str) -> dict[str, Any]:
-    services().downloads.cancel(name)
+    services().downloads.cancel(find_example(name, services().config))
     return {}

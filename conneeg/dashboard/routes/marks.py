@@ -8,7 +8,7 @@ from pydantic import Field
 
 from conneeg.dashboard.access import Opened, open_handle, owned_entry, services
 from conneeg.dashboard.exports.names import file_name
-from conneeg.dashboard.marks import file_marks, own_marks
+from conneeg.dashboard.marks import file_marks, marks_revision, own_marks
 from conneeg.dashboard.routes.requests import Body, read_body
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.store.events import read_events, write_events
@@ -31,7 +31,7 @@ class ChangesBody(Body):
 def marks(handle: str) -> dict[str, Any]:
     """The marks, unless they are still at the revision that the asker has."""
     opened = open_handle(handle)
-    is_known = request.args.get("revision") == services().marks.revision(opened.entry.id)
+    is_known = request.args.get("revision") == marks_revision(opened)
     return {} if is_known else _listing(opened)
 
 
@@ -65,7 +65,7 @@ def export_events(handle: str) -> dict[str, Any]:
 
 def _listing(opened: Opened) -> dict[str, Any]:
     # The revision is read first: a change in between then only causes one more fetch.
-    revision = services().marks.revision(opened.entry.id)
+    revision = marks_revision(opened)
     listed = [
         {"id": identifier, "version": mark.version, **dataclasses.asdict(mark)}
         for identifier, mark in own_marks(opened).items()

@@ -25,7 +25,7 @@ def candidates(handle: str) -> dict[str, Any]:
     body = read_body(ViewBody)
     scene = body.scene(handle)
     found = onsets.candidates(scene, Priority.BACKGROUND)
-    services().jobs.wish(f"{body.tab}:onsets", scene.wishes, _SCAN_SECONDS)
+    scene.send_wishes(f"{body.tab}:onsets", _SCAN_SECONDS)
     listed = [
         {
             "start": one.start,

@@ -13,10 +13,12 @@ from pydantic import Field
 from conneeg.dashboard.access import services
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.panels.panel import Drawing, Panel
-from conneeg.dashboard.routes.requests import FAULT, ViewBody, read_body
+from conneeg.dashboard.routes.failures import FAULT
+from conneeg.dashboard.routes.requests import ViewBody, read_body
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import ConneegError, MeasureError
 from conneeg.store.jobs import Job, Priority
+from conneeg.store.logs import log_fault
 
 routes = Blueprint("panels", __name__)
 logger = logging.getLogger(__name__)
@@ -60,14 +62,13 @@ def panels(handle: str) -> dict[str, State]:
 def _attempt(scene: Scene, asked: list[Panel], body: PanelsBody) -> dict[str, State]:
     scene.wishes.clear()
     states = {panel.id: _state(scene, panel) for panel in asked}
-    jobs, wishes = services().jobs, scene.wishes
     if body.ahead:
-        wishes = [Job(job.key, job.source, job.task, Priority.AHEAD) for job in wishes]
-    elif any(job.priority == Priority.HEAVY for job in wishes):
+        scene.wishes[:] = [Job(job.key, job.source, job.task, Priority.AHEAD) for job in scene.wishes]
+    elif any(job.priority == Priority.HEAVY for job in scene.wishes):
         # The user has jumped: what lay ahead of the old place is of no use.
         for look in range(1, LOOKS_AHEAD + 1):
-            jobs.wish(f"{body.tab}:panels:{look}", [], 0)
-    jobs.wish(f"{body.tab}:panels:{body.ahead}", wishes, _WISH_SECONDS)
+            services().jobs.wish(f"{body.tab}:panels:{look}", [], 0, scene.opened.person)
+    scene.send_wishes(f"{body.tab}:panels:{body.ahead}", _WISH_SECONDS)
     return states
 
 
@@ -78,8 +79,8 @@ def _state(scene: Scene, panel: Panel) -> State:
         return {"state": "pending", "progress": pending.progress}
     except ConneegError as error:
         return {"state": "failed", "reason": str(error), "is_lasting": isinstance(error, MeasureError)}
-    except Exception:
-        logger.exception("The %s panel failed.", panel.id)
+    except Exception as error:
+        log_fault(logger, f"The {panel.id} panel failed.", error)
         return {"state": "failed", "reason": FAULT, "is_lasting": False}
     return {"state": "final", "cursor": scene.view.cursor, "warnings": drawing.warnings, **_content(drawing)}
 

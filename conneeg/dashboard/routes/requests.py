@@ -1,7 +1,5 @@
 """What the routes share: reading a request, and answering an error."""
 
-import errno
-import logging
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -11,13 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from conneeg.dashboard.access import open_handle, services
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.dashboard.view import View
-from conneeg.errors import ConneegError, NotFoundError, SettingsError
-
-logger = logging.getLogger(__name__)
+from conneeg.errors import SettingsError
 
 _POLL_SECONDS = 0.2
-
-FAULT = "This failed through a fault in conneeg. The server's log has more."
 
 
 class Body(BaseModel):
@@ -54,17 +48,6 @@ def patiently(handle: str, purpose: str, answer: Callable[[Scene], dict[str, Any
     try:
         return answer(scene)
     except PendingError as pending:
-        services().jobs.wish(f"{body.tab}:{purpose}", scene.wishes, 10 * _POLL_SECONDS)
+        scene.send_wishes(f"{body.tab}:{purpose}", 10 * _POLL_SECONDS)
         services().jobs.wait(_POLL_SECONDS)
         return {"progress": pending.progress}
-
-
-def answer_error(error: ConneegError) -> tuple[dict[str, str], int]:
-    return {"error": str(error)}, 404 if isinstance(error, NotFoundError) else 400
-
-
-def answer_system_error(error: OSError) -> tuple[dict[str, str], int]:
-    if error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return {"error": "The server's disk is full. Make room, then try again."}, 507
-    logger.error("A file could not be used: %s", error.strerror)
-    return {"error": f"The server could not use a file: {error.strerror}."}, 500

@@ -13,6 +13,7 @@ from conneeg.analysis.settings import CORRELATION_FIELDS
 from conneeg.analysis.tasks import Task
 from conneeg.dashboard.access import services
 from conneeg.dashboard.figures import array
+from conneeg.dashboard.limits import check_reading
 from conneeg.dashboard.routes.requests import ViewBody, patiently, read_body
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.strip_maps import STRIP_MAPS, course_between, windows_between
@@ -65,7 +66,7 @@ def overview_strip(handle: str) -> dict[str, Any]:
     here = view.cursor / view.step / CHUNK_WINDOWS - 0.5
     nearest = sorted(known.missing, key=lambda number: abs(number - here))[:_CHUNKS_WISHED]
     scene.wish(shelf.tasks(nearest), Priority.BACKGROUND)
-    services().jobs.wish(f"{body.tab}:overview", scene.wishes, _BACKGROUND_SECONDS)
+    scene.send_wishes(f"{body.tab}:overview", _BACKGROUND_SECONDS)
     chunk_count = max(1, len(chunks_between(scene.grid, scene.grid.inside(start, stop))))
     return {
         "start": known.start,
@@ -88,7 +89,10 @@ def _courses(scene: Scene) -> dict[str, Any]:
     start, stop = view.start - view.page / 2, view.start + 2.5 * view.page
     answer: dict[str, Any] = {}
     try:
-        answer["map"] = STRIP_MAPS[view.strip](scene, start, stop).plain()
+        # The other maps are made by the workers.
+        rows = [scene.signals.row_of(scene.channel)] if view.strip == "spectrogram" else []
+        with services().sample_budget.spending(check_reading(scene.signals, stop - start, rows)):
+            answer["map"] = STRIP_MAPS[view.strip](scene, start, stop).plain()
     except MeasureError as error:
         answer["reason"] = str(error)
     if len(scene.signals.names) > 1:

@@ -6,6 +6,7 @@ from flask import Blueprint
 from pydantic import Field
 
 from conneeg.dashboard.access import open_handle, owned_entry, services
+from conneeg.dashboard.marks import talks_of
 from conneeg.dashboard.routes.requests import Body, read_body
 from conneeg.dashboard.view import View, parse_query
 from conneeg.store.talks import Slide, Talk
@@ -27,7 +28,7 @@ class TalkBody(Body):
 
 @routes.get("")
 def talks(handle: str) -> dict[str, Any]:
-    return {"talks": [_plain(talk) for talk in services().talks.of(open_handle(handle).entry.id)]}
+    return {"talks": [_plain(talk) for talk in talks_of(open_handle(handle))]}
 
 
 @routes.post("")

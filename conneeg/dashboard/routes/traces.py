@@ -6,7 +6,6 @@ from typing import Any
 from flask import Blueprint, Response
 from pydantic import Field
 
-from conneeg.analysis.envelope import trace_envelope
 from conneeg.analysis.settings import Settings
 from conneeg.analysis.signals import montage_of
 from conneeg.dashboard.access import open_handle, owned_entry, services
@@ -42,9 +41,7 @@ def outline(handle: str) -> dict[str, Any]:
 def tile(handle: str) -> Response:
     """The view's page as little-endian float32: (minimum, maximum) x traces x bins."""
     body = read_body(TileBody)
-    scene = body.scene(handle)
-    view = scene.view
-    envelope = trace_envelope(scene.recording, view, view.start, view.start + view.page, body.bins)
+    envelope = body.scene(handle).envelope(body.bins)
     return Response(envelope.astype("<f4", copy=False).tobytes(), mimetype="application/octet-stream")
 
 

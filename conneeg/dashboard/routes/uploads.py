@@ -22,6 +22,9 @@ def begin() -> dict[str, Any]:
 
 @routes.get("/<upload>")
 def received(upload: str) -> dict[str, Any]:
+    """The bytes of each file, or the recording's address if the answer to `finish` was lost."""
+    if entry := services().uploads.finished(upload, current_owner()):
+        return {"address": address(f"r/{entry.id}")}
     return {"received": services().uploads.received(upload, current_owner())}
 
 

@@ -1,0 +1,81 @@
+"""Making, listing and revoking share links."""
+
+from collections import Counter
+from typing import Any
+
+from flask import Blueprint
+from pydantic import Field
+
+from conneeg.dashboard.access import address, open_handle, owned_entry, services
+from conneeg.dashboard.login import host_name, listens_on_loopback
+from conneeg.dashboard.routes.requests import ViewBody, read_body
+from conneeg.dashboard.sharing import Offer, share
+from conneeg.dashboard.view import Seconds, View, parse_query
+from conneeg.store.config import is_loopback
+from conneeg.store.links import Link
+
+routes = Blueprint("links", __name__, url_prefix="/<handle>/links")
+
+
+class LinkBody(ViewBody):
+    span: tuple[Seconds, Seconds] | None = None
+    days: float | None = Field(default=None, gt=0, le=36_500)
+    with_marks: bool = False
+    with_talk: bool = False
+
+
+@routes.get("/terms")
+def terms(handle: str) -> dict[str, Any]:
+    """What the Share dialog must say before a link is made."""
+    link = open_handle(handle).link
+    return {"warning": _reach_warning(), "expires": link and link.terms.expires}
+
+
+@routes.post("")
+def create(handle: str) -> dict[str, Any]:
+    body = read_body(LinkBody)
+    offer = Offer(body.span, body.days, body.with_marks, body.with_talk)
+    link, changes = share(open_handle(handle), View(**body.view), offer)
+    return {**_plain(link), "changes": changes}
+
+
+@routes.get("")
+def links(handle: str) -> dict[str, Any]:
+    """The owner's links, each with the number of those that receivers have made from it."""
+    found = services().links.of(owned_entry(handle).id)
+    made = Counter(link.origin for link in found if link.parent)
+    return {"links": [{**_plain(link), "passed_on": made[link.token]} for link in found if not link.parent]}
+
+
+@routes.delete("/<token>")
+def revoke(handle: str, token: str) -> dict[str, Any]:
+    services().links.revoke(owned_entry(handle).id, token)
+    return links(handle)
+
+
+def _plain(link: Link) -> dict[str, Any]:
+    return {
+        "token": link.token,
+        "address": f"{services().config.public_url or address()}s/{link.token}",
+        "cursor": parse_query(link.terms.query)[1].get("cursor", 0),
+        "span": link.terms.span,
+        "with_marks": link.terms.has_marks,
+        "with_talk": bool(link.terms.talk),
+        "created": link.created,
+        "expires": link.terms.expires,
+    }
+
+
+def _reach_warning() -> str:
+    if services().config.public_url or not is_loopback(host_name()):
+        return ""
+    if listens_on_loopback():
+        return (
+            "Only this computer can open these links. For others, start conneeg with “conneeg serve "
+            "--host 0.0.0.0” on a network you trust, or use your department's server. To send one view, "
+            "export the report."
+        )
+    return (
+        f"Only this computer can open an address with “{host_name()}” in it. For others, open conneeg by "
+        "this computer's name or network address, and share from there."
+    )

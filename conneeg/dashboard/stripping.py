@@ -1,0 +1,83 @@
+"""A recording as the receiver of a link gets it. What is not named here does not go along."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conneeg.errors import RecordingError
+from conneeg.recordings.log import counted
+from conneeg.recordings.recording import Annotation, LazyAnnotations, Recording, SampleSource
+from conneeg.store.links import Span, Terms
+from conneeg.store.marks import Mark
+
+Timed = TypeVar("Timed", Annotation, Mark)
+
+# These take their values from short lists, so they can name nobody.
+_HARMLESS_ASSUMPTIONS = ("unit", "orientation")
+
+
+def stripped(recording: Recording, terms: Terms) -> Recording:
+    return Recording(
+        channels=recording.channels,
+        sfreq=recording.sfreq,
+        runs=recording.runs,
+        source=_DiscreetSource(recording.source),
+        annotations=LazyAnnotations(partial(_annotations, recording, terms.span)) if terms.has_marks else (),
+        notices=_notices(recording),
+        format=recording.format,
+        options=dataclasses.replace(recording.options, variable=None),
+        mains=recording.mains,
+        is_simulated=recording.is_simulated,
+    )
+
+
+def within(mark: Timed, span: Span | None) -> Timed | None:
+    """The part of a mark that lies in the span, if any does."""
+    end = mark.onset + mark.duration
+    if span is None or span[0] <= mark.onset <= end <= span[1]:
+        return mark
+    onset, end = max(mark.onset, span[0]), min(end, span[1])
+    return dataclasses.replace(mark, onset=onset, duration=end - onset) if onset < end else None
+
+
+@contextmanager
+def discreetly() -> Iterator[None]:
+    """The readers' errors name files."""
+    try:
+        yield
+    except (RecordingError, OSError):
+        raise RecordingError("The server cannot read this recording now. Tell whoever shared it.") from None
+
+
+@dataclass(frozen=True)
+class _DiscreetSource:
+    source: SampleSource
+
+    def read(self, channels: Sequence[int], first: int, end: int) -> NDArray[np.float64]:
+        with discreetly():
+            return self.source.read(channels, first, end)
+
+
+def _annotations(recording: Recording, span: Span | None) -> tuple[tuple[Annotation, ...], tuple[str, ...]]:
+    with discreetly():
+        return tuple(part for mark in recording.annotations if (part := within(mark, span))), ()
+
+
+def _notices(recording: Recording) -> tuple[str, ...]:
+    """That something was assumed or repaired is told, though not in the readers' own words."""
+    assumed = [
+        f"The file does not state its {name}; “{recording.assumed[name].replace('_', ' ')}” was assumed."
+        for name in _HARMLESS_ASSUMPTIONS
+        if name in recording.assumed
+    ]
+    withheld = (
+        f"Reading the file gave {counted(len(recording.notices), 'notice')} on what was assumed, repaired "
+        "or set aside. Notices can name files, so only whoever shared it sees them."
+    )
+    return (*assumed, withheld) if recording.notices else tuple(assumed)

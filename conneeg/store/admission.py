@@ -1,0 +1,95 @@
+"""What a web user may bring to the server, judged before any of it is loaded."""
+
+import os
+import re
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from conneeg.errors import NotFoundError, RecordingError
+from conneeg.recordings.companions import is_inside
+from conneeg.recordings.folders import find_recordings, folder_format
+from conneeg.recordings.formats import EEGLAB, MATLAB, TEXT, ZIP, Format, identify
+from conneeg.store.config import Config
+
+_BLOCK_BYTES = 1 << 22
+_MAT5_HEADER_BYTES = 128
+_MAT5_BYTE_ORDERS = {b"\0\1IM": "<", b"\1\0MI": ">"}
+_MAT5_COMPRESSED = 15
+
+
+def listed_path(config: Config, path: Path) -> Path:
+    """The real place of `path`, if that lies in a folder that the operator has listed."""
+    data_dir = config.data_dir.expanduser()
+    is_listed = path.is_absolute() and any(
+        is_inside(path, folder.expanduser()) for folder in config.open_folders
+    )
+    # The data folder holds other users' uploads.
+    if not is_listed or is_inside(path, data_dir) or is_inside(data_dir, path):
+        raise NotFoundError("This path is not in one of the folders that the server's operator has opened.")
+    return path.resolve()
+
+
+def check_weight(place: Path, config: Config) -> None:
+    """Refuse a file or folder that would fill the memory, or be unpacked outside the data folder."""
+    limit = int(config.max_in_memory_gb * 1e9)
+    for format, main in _recordings_at(place):
+        if format is ZIP:
+            raise RecordingError(f"{main.name} is a zip. Unpack it, or upload it by itself.")
+        if _loaded_bytes(format, main, limit) > limit:
+            raise RecordingError(
+                f"{main.name} can only be read whole, and the server takes up to "
+                f"{config.max_in_memory_gb:g} GB of such data. Export it as EDF+ or MATLAB 7.3, "
+                "which are read piece by piece."
+            )
+
+
+def _recordings_at(place: Path) -> list[tuple[Format, Path]]:
+    if place.is_file():
+        return [identify(place)]
+    if place.is_dir() and not folder_format(place):
+        return list(find_recordings(place, "The folder").values())
+    return []
+
+
+def _loaded_bytes(format: Format, main: Path, limit: int) -> int:
+    if format in (MATLAB, EEGLAB):
+        return _mat5_bytes(main, limit)
+    if format.module == "brainvision":
+        with main.open("rb") as file:
+            if re.search(rb"(?i)DataFormat\s*=\s*ASCII", file.read(_BLOCK_BYTES)):
+                return max(path.stat().st_size for path in main.parent.iterdir() if path.is_file())
+    return main.stat().st_size if format is TEXT else 0
+
+
+def _mat5_bytes(path: Path, limit: int) -> int:
+    """Unpacked, counted no further than the limit. 0 for MATLAB 7.3."""
+    with path.open("rb") as file:
+        header = file.read(_MAT5_HEADER_BYTES)
+        if not (order := _MAT5_BYTE_ORDERS.get(header[-4:])):
+            return 0 if header.startswith(b"MATLAB 7.3") else path.stat().st_size
+        total = 0
+        for size in _mat5_pieces(file, order):
+            if (total := total + size) > limit:
+                break
+        return max(total, path.stat().st_size)
+
+
+def _mat5_pieces(file: BinaryIO, order: str) -> Iterator[int]:
+    """The sizes that a file states cannot be trusted, so it is unpacked, a block at a time."""
+    while len(tag := file.read(8)) == 8:
+        kind, length = struct.unpack(f"{order}II", tag)
+        end, unpacker = file.tell() + length, zlib.decompressobj()
+        if kind != _MAT5_COMPRESSED:
+            yield min(length, os.fstat(file.fileno()).st_size)
+        while kind == _MAT5_COMPRESSED and not unpacker.eof:
+            packed = unpacker.unconsumed_tail or file.read(min(_BLOCK_BYTES, end - file.tell()))
+            if not packed:
+                break
+            try:
+                yield len(unpacker.decompress(packed, _BLOCK_BYTES))
+            except zlib.error:
+                return  # The reader says what is wrong with it.
+        file.seek(end)

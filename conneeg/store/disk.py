@@ -1,0 +1,49 @@
+"""Making files last, and keeping room to delete them."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+_RESERVE_BYTES = 2 << 20
+
+
+def flush(file: IO[str] | IO[bytes]) -> None:
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def flush_folder(folder: Path) -> None:
+    """Make the names in a folder last. Windows has no such call, and needs none."""
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def flush_tree(folder: Path) -> None:
+    """Make a folder last, with all that is in it and its own name."""
+    for path in (*folder.rglob("*"), folder, folder.parent):
+        if path.is_dir():
+            flush_folder(path)
+        else:
+            with path.open("r+b") as file:
+                flush(file)
+
+
+class Reserve:
+    """A file that is given up on a full disk, since even a deletion must first be written down."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def keep(self) -> None:
+        with suppress(OSError):
+            if not self._path.exists() or self._path.stat().st_size < _RESERVE_BYTES:
+                # Random, or a file system that compresses would set nothing aside.
+                self._path.write_bytes(os.urandom(_RESERVE_BYTES))
+
+    def give_up(self) -> None:
+        self._path.unlink(missing_ok=True)

@@ -1,0 +1,177 @@
+"""Share links: a frozen view of one recording, with the rights that go with it."""
+
+import dataclasses
+import json
+import math
+import secrets
+import sqlite3
+import string
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from conneeg.errors import NotFoundError, StoreError
+from conneeg.recordings.options import ReadOptions
+from conneeg.store.database import Database
+from conneeg.store.marks import Mark
+from conneeg.store.talks import Slide, Talk
+
+TOKEN_LENGTH = 22
+MAX_LINKS = 200
+MAX_PASSED_ON = 500
+
+_GONE = "This link does not work. It has expired, was revoked, or was not copied whole. Ask for a new one."
+_COLUMNS = "token, recording, parent, origin, query, options, span, has_marks, talk, created, expires"
+_IS_LIVE = "(expires IS NULL OR expires > ?)"
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a link shows, and for how long.
+
+    Attributes:
+        query: The view, versioned.
+        span: The seconds that may be read; None for all.
+        talk: The id of the talk that goes along, or "".
+        expires: Seconds since 1970; None for never.
+    """
+
+    query: str
+    span: Span | None = None
+    has_marks: bool = False
+    talk: str = ""
+    expires: float | None = None
+
+
+@dataclass(frozen=True)
+class Link:
+    """One that a receiver made has a `parent`; `origin` is the owner's link that it comes from.
+
+    `options` are frozen too, since others could pick another recording from the same folder.
+    """
+
+    token: str
+    recording: str
+    parent: str | None
+    origin: str
+    options: ReadOptions
+    created: float
+    terms: Terms
+
+
+def is_token(handle: str) -> bool:
+    """As opposed to the id of a recording, which has 32 characters."""
+    return len(handle) == TOKEN_LENGTH
+
+
+class Links:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def share(
+        self, recording: str, options: ReadOptions, terms: Terms, marks: Mapping[str, Mark], talk: Talk | None
+    ) -> Link:
+        """An owner's link. It keeps copies of the marks and the talk, so later words never go out unseen."""
+        token = _new_token()
+        link = Link(token, recording, None, token, options, time.time(), terms)
+        copies = {
+            "marks": {identifier: dataclasses.asdict(mark) for identifier, mark in marks.items()},
+            "talk": talk and dataclasses.asdict(talk),
+        }
+        with self._database.writing() as connection:
+            if _count(connection, "recording = ? AND parent IS NULL", recording) >= MAX_LINKS:
+                raise StoreError(f"A recording can have {MAX_LINKS} links. Revoke one first.")
+            _insert(connection, link, json.dumps(copies))
+        return link
+
+    def pass_on(self, parent: Link, asked: Terms) -> Link:
+        """A receiver's link: what was asked, cut down to what the parent allows."""
+        allowed = parent.terms
+        expires = min(asked.expires or math.inf, allowed.expires or math.inf)
+        terms = Terms(
+            asked.query,
+            _common(asked.span, allowed.span),
+            asked.has_marks and allowed.has_marks,
+            asked.talk if asked.talk == allowed.talk else "",
+            None if expires == math.inf else expires,
+        )
+        link = dataclasses.replace(
+            parent, token=_new_token(), parent=parent.token, created=time.time(), terms=terms
+        )
+        with self._database.writing() as connection:
+            if _count(connection, "origin = ?", parent.origin) > MAX_PASSED_ON:
+                raise StoreError(
+                    f"{MAX_PASSED_ON} links have been made from this one. Copy the address bar instead."
+                )
+            _insert(connection, link, "")
+        return link
+
+    def get(self, token: str) -> Link:
+        statement = f"SELECT {_COLUMNS} FROM links WHERE token = ? AND {_IS_LIVE}"
+        if not (rows := self._database.query(statement, token, time.time())):
+            raise NotFoundError(_GONE)
+        return _link(rows[0])
+
+    def of(self, recording: str) -> list[Link]:
+        """Those that work, the newest first."""
+        statement = f"SELECT {_COLUMNS} FROM links WHERE recording = ? AND {_IS_LIVE} ORDER BY rowid DESC"
+        return [_link(row) for row in self._database.query(statement, recording, time.time())]
+
+    def revoke(self, recording: str, token: str) -> None:
+        """Ends every link that was made from it, too."""
+        with self._database.writing() as connection:
+            connection.execute("DELETE FROM links WHERE recording = ? AND token = ?", (recording, token))
+
+    def marks(self, link: Link) -> dict[str, Mark]:
+        copies = self._copies(link)["marks"] if link.terms.has_marks else {}
+        return {key: Mark(**{**mark, "channels": tuple(mark["channels"])}) for key, mark in copies.items()}
+
+    def talk(self, link: Link) -> Talk | None:
+        if not link.terms.talk:
+            return None
+        talk = self._copies(link)["talk"]
+        return Talk(**{**talk, "slides": tuple(Slide(**slide) for slide in talk["slides"])})
+
+    def _copies(self, link: Link) -> dict[str, Any]:
+        if not (rows := self._database.query("SELECT copies FROM links WHERE token = ?", link.origin)):
+            raise NotFoundError(_GONE)
+        return dict(json.loads(rows[0]["copies"]))
+
+
+def _new_token() -> str:
+    """130 random bits. Mail programs would cut a sign off the end of an address, so there is none."""
+    return "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(TOKEN_LENGTH))
+
+
+def _common(one: Span | None, other: Span | None) -> Span | None:
+    return (max(one[0], other[0]), min(one[1], other[1])) if one and other else one or other
+
+
+def _count(connection: sqlite3.Connection, condition: str, value: str) -> int:
+    connection.execute("DELETE FROM links WHERE expires <= ?", (time.time(),))
+    return int(connection.execute(f"SELECT count(*) FROM links WHERE {condition}", (value,)).fetchone()[0])
+
+
+def _insert(connection: sqlite3.Connection, link: Link, copies: str) -> None:
+    row = {
+        **vars(link),
+        **vars(link.terms),
+        "options": json.dumps(dataclasses.asdict(link.options)),
+        "span": json.dumps(link.terms.span),
+        "copies": copies,
+    }
+    columns = [*_COLUMNS.split(", "), "copies"]
+    try:
+        connection.execute(f"INSERT INTO links ({', '.join(columns)}) VALUES (:{', :'.join(columns)})", row)
+    except sqlite3.IntegrityError:
+        raise NotFoundError("The recording was deleted, or this link was revoked, a moment ago.") from None
+
+
+def _link(row: sqlite3.Row) -> Link:
+    span = json.loads(row["span"])
+    terms = Terms(row["query"], span and tuple(span), bool(row["has_marks"]), row["talk"], row["expires"])
+    options = ReadOptions(**json.loads(row["options"]))
+    return Link(row["token"], row["recording"], row["parent"], row["origin"], options, row["created"], terms)
