@@ -57,5 +57,7 @@ def lap(
 
 def seconds_to_first_page(page: Page) -> float:
     """From the start of the navigation that is under way until its traces are drawn."""
-    shown = page.wait_for_function("document.querySelector('#traces[data-cursor]') && performance.now()")
+    shown = page.wait_for_function(
+        "() => document.querySelector('#traces[data-cursor]') && performance.now()"
+    )
     return float(shown.json_value()) / 1000
