@@ -3,7 +3,7 @@ import { unpack } from "./api.mjs";
 import { byId, fill, freshContext, measured, oncePerFrame, style, tooltip, write } from "./dom.mjs";
 import { placeCursor } from "./navigation.mjs";
 import { askUntilDone, boot, keyOf, percent, share, shared, view, watch } from "./state.mjs";
-import { decodeMap, describeMap, drawMap, drawMapKey } from "./strip_map.mjs";
+import { colourMap, decodeMap, describeMap, drawMap, drawMapKey } from "./strip_map.mjs";
 import { formatTime, TimeAxis } from "./time_axis.mjs";
 import { drawWindow } from "./trace_overlay.mjs";
 import { scrollOnWheel } from "./trace_pointer.mjs";
@@ -48,6 +48,7 @@ export function mountCourses() {
     root.dataset.state = shared.map ? "final" : "failed";
   }
 
+  watch(["theme"], () => shared.map && share("map", colourMap(shared.map)));
   watch(["*", "theme"], () => {
     if (shown !== content()) {
       [shown, course, status, loaded] = [content(), null, "", ""];

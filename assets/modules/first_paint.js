@@ -31,3 +31,7 @@
   addEventListener("pageshow", apply);
   apply();
 })();
+
+// Dash's polyfills replace this with a slow one, which Plotly calls for every colour. Only here is it still the browser's.
+const nativeTrim = String.prototype.trim;
+addEventListener("DOMContentLoaded", () => (String.prototype.trim = nativeTrim));

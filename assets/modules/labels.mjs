@@ -1,4 +1,5 @@
 // The names beside the traces, with the picked eigenvector, and the bar that scrolls them.
+import { themed } from "./colours.mjs";
 import { byId, element, measured, onDrag, wheelPixels } from "./dom.mjs";
 import { allTraces, pick, pickedNames, scrollRows, shownRows, toggleBad } from "./rows.mjs";
 import { shared, watch } from "./state.mjs";
@@ -63,6 +64,6 @@ function label(trace, isCrowded) {
   const box = element("div", {}, trace.is_brain ? flag : null, name);
   box.classList.toggle("bad", trace.is_bad);
   box.classList.toggle("crowded", isCrowded);
-  box.style.setProperty("--colour", trace.colour);
+  box.style.setProperty("--colour", themed(trace.colour));
   return box;
 }

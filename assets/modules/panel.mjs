@@ -1,33 +1,20 @@
 // One panel on the screen. It carries data-cursor only while it shows the final result for the view.
 import { byId, measured } from "./dom.mjs";
-import { followPicks } from "./picks.mjs";
-import { plot } from "./plotly.mjs";
+import { enqueue, Sheet } from "./sheet.mjs";
 import { boot, share, shared, view } from "./state.mjs";
-
-let drawing = Promise.resolve();
-/** Figures are drawn one to a task, after the traces, so that keys and the wheel get their turn between. */
-function enqueue(draw) {
-  const afterPaint = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-  const wasIdle = enqueue.waiting++ === 0;
-  const turn = () => (wasIdle && !document.hidden ? afterPaint() : new Promise((resolve) => setTimeout(resolve)));
-  drawing = drawing
-    .then(turn)
-    .then(draw)
-    .catch(reportError)
-    .finally(() => enqueue.waiting--);
-}
-enqueue.waiting = 0;
 
 export class Panel {
   key = "";
   answer = null;
-  #isListening = false;
-  #extras = {};
+  #shown;
+  #spare = new Sheet();
+  #expected = null;
 
   constructor(id) {
     this.id = id;
     this.root = byId(id);
     this.part = (name) => this.root.querySelector(`.${name}`);
+    this.#shown = new Sheet(this.part("figure"));
     this.size = measured(this.part("stage"), () => this.redraw());
   }
 
@@ -52,7 +39,7 @@ export class Panel {
   outdate() {
     const key = this.isVisible ? this.keyFor() : "hidden";
     if (this.key === key) return false;
-    [this.key, this.answer] = [key, null];
+    [this.key, this.answer, this.#expected] = [key, null, null];
     this.#setState("outdated", "");
     const [usual, ofDifference] = boot.panels[this.id].explanations[view[`${this.id}_face`]];
     this.part("explanation").textContent = (view.compare === "difference" && ofDifference) || usual;
@@ -77,20 +64,41 @@ export class Panel {
   redraw() {
     const { answer } = this;
     if (!answer?.figure) return;
+    if (this.#spare.holds(answer, this.size)) return queueMicrotask(() => this.#swapIn(answer));
     enqueue(async () => {
       if (answer !== this.answer || !this.size.width) return;
-      const figure = this.part("figure");
+      if (this.#spare.holds(answer, this.size)) return this.#swapIn(answer);
       this.#write(answer.summary, answer.warnings ?? []);
-      await plot(figure, answer.figure, this.size);
-      this.#extras = answer.extras;
-      if (!this.#isListening) followPicks(figure, () => this.#extras);
-      this.#isListening = true;
-      if (answer !== this.answer) return;
-      this.#setState(answer.state, answer.state === "preview" ? "Preview from one window · computing…" : "");
-      if (answer.state !== "final") return;
-      this.root.dataset.cursor = answer.cursor;
-      share("extras", { ...shared.extras, [this.id]: answer.extras });
+      await this.#shown.draw(answer, this.size);
+      this.#finish(answer);
     });
+  }
+
+  /** Draws, out of sight, the answer that the user's next move will most likely call for. */
+  prepare(answer) {
+    this.#expected = answer;
+    enqueue(async () => {
+      const isUseful = answer === this.#expected && answer.figure && this.size.width;
+      if (isUseful && !this.#spare.holds(answer, this.size)) await this.#spare.draw(answer, this.size);
+    });
+  }
+
+  #swapIn(answer) {
+    if (answer !== this.answer) return;
+    if (this.#spare.holds(answer, this.size)) {
+      this.#write(answer.summary, answer.warnings);
+      this.#spare.takePlaceOf(this.#shown);
+      [this.#shown, this.#spare] = [this.#spare, this.#shown];
+    }
+    this.#finish(answer);
+  }
+
+  #finish(answer) {
+    if (answer !== this.answer || !this.#shown.holds(answer, this.size)) return;
+    this.#setState(answer.state, answer.state === "preview" ? "Preview from one window · computing…" : "");
+    if (answer.state !== "final") return;
+    this.root.dataset.cursor = answer.cursor;
+    share("extras", { ...shared.extras, [this.id]: answer.extras });
   }
 
   #setState(state, status) {

@@ -14,7 +14,7 @@ const kept = new Map();
 let round = new AbortController();
 let isAsking = false;
 let lastCursor = 0;
-let direction = 1;
+let lastSteps = 1;
 
 export function mountPanels() {
   loadPlotly();
@@ -24,13 +24,14 @@ export function mountPanels() {
     for (const panel of panels) panel.root.hidden = !panel.isVisible;
   });
   watch(["theme"], () => panels.forEach((panel) => panel.redraw()));
+  lastCursor = view.cursor;
   watch(["*"], follow);
 }
 
 function follow() {
   const outdated = panels.filter((panel) => panel.outdate());
   if (!outdated.length) return;
-  direction = Math.sign(view.cursor - lastCursor) || direction;
+  lastSteps = Math.round((view.cursor - lastCursor) / view.step) || lastSteps;
   lastCursor = view.cursor;
   for (const panel of outdated) if (kept.has(panel.key)) panel.show(kept.get(panel.key));
   round.abort();
@@ -65,7 +66,9 @@ async function fetchShown(signal) {
 
 async function fetchAhead(signal) {
   const pageSteps = Math.max(1, Math.round(view.page / view.step));
-  const looks = [direction, 2 * direction, -direction, pageSteps * direction];
+  const [step, page] = [1, pageSteps].map((steps) => steps * Math.sign(lastSteps));
+  // Whoever has just turned the page will most likely turn it again.
+  const looks = lastSteps === page ? [page, step, -step, 2 * page] : [step, 2 * step, -step, page];
   for (const [index, steps] of looks.entries()) {
     const changes = { cursor: tidy(view.cursor + steps * view.step) };
     if (changes.cursor < firstTime() || changes.cursor > lastTime()) continue;
@@ -77,6 +80,9 @@ async function fetchAhead(signal) {
       const answers = await asked.catch(() => []);
       for (const { panel, key } of answers) if (panel.key === key && panel.isWaiting && kept.has(key)) panel.show(kept.get(key));
       if (!answers.some(({ answer }) => answer.state === "pending")) break;
+    }
+    for (const panel of index || signal.aborted ? [] : panels) {
+      if (panel.isVisible && kept.has(panel.keyFor(changes))) panel.prepare(kept.get(panel.keyFor(changes)));
     }
   }
 }

@@ -1,10 +1,14 @@
 // A map of rows against time, with its key.
 import { unpack } from "./api.mjs";
+import { themed } from "./colours.mjs";
 import { clamp, fill, rgb, style, write } from "./dom.mjs";
 import { formatTime } from "./time_axis.mjs";
 
-export function decodeMap(answer) {
-  const map = { ...answer, values: unpack(answer.values), palette: answer.colours.map(rgb) };
+export const decodeMap = (answer) => colourMap({ ...answer, values: unpack(answer.values) });
+
+/** The map with its picture, in the theme's colours. */
+export function colourMap(answer) {
+  const map = { ...answer, palette: answer.colours.map((colour) => rgb(themed(colour))) };
   const [width, height, [low, high]] = [Math.max(1, map.times.length), map.rows.length, map.limits];
   const image = new ImageData(width, height);
   const shades = Array.from({ length: 256 }, (_, level) => Uint8Array.of(...colourAt(map.palette, level / 255), 255));

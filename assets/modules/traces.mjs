@@ -1,4 +1,5 @@
 // Draws the traces on the lower canvas, and tells the overlay when to draw on the upper one.
+import { themed } from "./colours.mjs";
 import { byId, freshContext, measured, oncePerFrame, rgb, style } from "./dom.mjs";
 import { hasCurrentOutline } from "./outline.mjs";
 import { Raster } from "./raster.mjs";
@@ -76,7 +77,7 @@ function paint(raster, tiles) {
     }));
     const { centre, scale } = placement(trace, parts, width, rowHeight);
     const zero = top + (row - first + 0.5) * rowHeight + centre * scale;
-    const colour = rgb(trace.is_bad ? style("bad-trace") : isPicked ? style("ink") : trace.colour);
+    const colour = rgb(trace.is_bad ? style("bad-trace") : isPicked ? style("ink") : themed(trace.colour));
     for (const { minima, maxima, left } of parts) raster.trace(minima, maxima, left, zero, scale, colour, thickness);
   }
 }

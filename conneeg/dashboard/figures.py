@@ -94,5 +94,11 @@ def path(commands: Iterable[str], colour: str, width: float, **options: Any) -> 
     return {"type": "path", "path": "".join(commands), "line": {"color": colour, "width": width}, **options}
 
 
+def key(entries: Iterable[tuple[str, str]], x: float, y: float, **options: Any) -> dict[str, Any]:
+    """Names in their colours, on one line: smaller than Plotly's legend, and quicker to draw."""
+    words = "   ".join(f'<span style="color:{colour}">{name}</span>' for name, colour in entries)
+    return caption(words, x, y, xref="paper", yref="paper", **options)
+
+
 def caption(words: str, x: float, y: float, **options: Any) -> dict[str, Any]:
     return {"text": words, "x": x, "y": y, "showarrow": False, **options}

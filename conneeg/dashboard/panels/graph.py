@@ -120,7 +120,7 @@ def _matrix(scene: Scene, shown: _Shown) -> Drawing:
 
 
 def _drawing(scene: Scene, roster: Roster, shown: _Shown, drawn: dict[str, Any], notes: list[str]) -> Drawing:
-    band = "{:g}–{:g} Hz".format(*scene.view.band)
+    band = "{} in {:g}–{:g} Hz".format(MEASURES[scene.view.measure], *scene.view.band)
     absent = [
         label for label, own in zip(roster.labels, np.diag(shown.weights), strict=True) if np.isnan(own)
     ]
@@ -185,7 +185,7 @@ PANEL = Panel(
     {
         "ring": _face("Ring", _EDGES, _network),
         "positions": _face("Positions", _EDGES, _network),
-        "matrix": _face("Matrix", "The strength of every edge in this window; white is no edge.", _matrix),
+        "matrix": _face("Matrix", "The strength of every edge in this window; blank is no edge.", _matrix),
         "history": Face(
             "Over time", "Each row is one edge, followed around the cursor.", only_now(draw_history)
         ),

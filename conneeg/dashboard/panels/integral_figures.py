@@ -17,6 +17,7 @@ KERNELS: tuple[Kernel, ...] = ("classic", "modified")
 _SHADES = ("#7fbf3f", "#2fa97c", "#21869c", "#3f60b0", "#7b3fa0")
 _SMALLEST_INTEGRAL = 1e-6
 _AXIS_TIMES_SAMPLES = (0.01, 40.0)
+_SIGNS = {"circle": "●", "diamond-open": "◇", "square-open": "□"}
 _KERNEL_STYLES = {"classic": (figures.BLUE, "circle"), "modified": (figures.ORANGE, "diamond-open")}
 
 
@@ -36,7 +37,7 @@ def curves_figure(
             shapes.append(
                 figures.rectangle(tuple(np.log10(fit.fit_range).tolist()), (0, 1), layer="below", **band)
             )
-    data.append(_unfitted_slopes(integral, list(fits.values()), figures.GREY, "no region"))
+    data.append(_unfitted_slopes(integral, list(fits.values()), figures.GREY))
     radius_range = radius_range or (integral.radii.min(), integral.radii.max())
     return _over_slopes(data, shapes, list(fits), radius_range, list(fits.values()))
 
@@ -49,6 +50,11 @@ def _over_slopes(
     fits: Sequence[CorrelationDimension],
 ) -> Figure:
     radii = figures.axis("log₁₀ r (normalized)", range=np.log10(radius_range).tolist(), dtick=1, anchor="y")
+    names = [
+        (f"{_SIGNS[trace['marker']['symbol']]} {trace['name']}", trace["line"]["color"])
+        for trace in data
+        if trace["mode"] == "lines+markers"
+    ]
     place = {"xref": "paper", "yref": "paper", "xanchor": "center", "yanchor": "bottom"}
     return figures.figure(
         data,
@@ -62,10 +68,9 @@ def _over_slopes(
         yaxis3=figures.axis("slope", range=[0, _slope_limit(fits)], domain=[0, 0.3], anchor="x3"),
         shapes=shapes,
         annotations=[
-            figures.caption(title, x, 1, **place) for title, x in zip(titles, (0.24, 0.76), strict=True)
+            *(figures.caption(title, x, 1, **place) for title, x in zip(titles, (0.24, 0.76), strict=True)),
+            figures.key([*names, ("× no region", figures.GREY)], 0.01, 0.31, xanchor="left", yanchor="top"),
         ],
-        showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 0.31, "yanchor": "top"},
         dragmode="select",
         selectdirection="h",
         hovermode="closest",
@@ -104,12 +109,11 @@ def comparison_figure(
                     "mode": "lines",
                     "line": line,
                     "hovertemplate": hover,
-                    "showlegend": False,
                 }
             )
         data += [
             slope_trace(fits[name], name, colour, symbol),
-            _unfitted_slopes(integral, [fits[name]], colour, ""),
+            _unfitted_slopes(integral, [fits[name]], colour),
         ]
     return _over_slopes(
         data, [], [f"{kernel}, m = {dimension}" for kernel in KERNELS], radius_range, list(fits.values())
@@ -131,7 +135,6 @@ def curve_traces(integral: CorrelationIntegral, kernel: Kernel, **options: Any) 
                 "line": {"color": shade, "width": 0.8},
                 "hovertemplate": "m = %{customdata}<br>log r %{x:.2f}, log C %{y:.2f}<extra></extra>",
                 "name": kernel,
-                "showlegend": False,
                 **options,
             }
         )
@@ -153,18 +156,17 @@ def slope_trace(fit: CorrelationDimension, name: str, colour: str, symbol: str) 
 
 
 def _unfitted_slopes(
-    integral: CorrelationIntegral, fits: Sequence[CorrelationDimension], colour: str, name: str
+    integral: CorrelationIntegral, fits: Sequence[CorrelationDimension], colour: str
 ) -> dict[str, Any]:
     """Crosses for each m without a scaling region: they show the trend, but are no dimension."""
     slopes = np.array([effective_dimension(integral.radii, curve) for curve in integral.classic])
     slopes[np.isfinite([fit.slopes for fit in fits]).any(axis=0)] = np.nan
     return {
-        **slope_trace(fits[0], name, colour, "x-thin-open"),
+        **slope_trace(fits[0], "no region", colour, "x-thin-open"),
         "y": figures.array(slopes),
         "mode": "markers",
         "marker": {"size": 4, "symbol": "x-thin-open", "color": colour},
         "hovertemplate": "m = %{x}: no scaling region<br>slope %{y:.1f} from C = 0.005 to 0.1<extra></extra>",
-        "showlegend": bool(name),
     }
 
 
@@ -228,7 +230,6 @@ def _fitted_parts(integral: CorrelationIntegral, fit: CorrelationDimension, x_ax
         "mode": "lines",
         "line": line,
         "hoverinfo": "skip",
-        "showlegend": False,
     }
 
 

@@ -64,7 +64,9 @@ class Roster:
                 ticks.append(((group.first + group.end - 1) / 2, group.electrode))
             else:
                 stride = spacing if self.is_large or spacing == 1 else -(-spacing // 4) * 4
-                ticks += [(row, labels[row]) for row in range(group.first, group.end, stride)]
+                is_crowded = bool(ticks) and group.first - ticks[-1][0] < spacing
+                rows = range(group.first + stride * is_crowded, group.end, stride)
+                ticks += [(row, labels[row]) for row in rows]
         return {
             "tickvals": [tick[0] for tick in ticks],
             "ticktext": [figures.text(tick[1]) for tick in ticks],

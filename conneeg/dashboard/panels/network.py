@@ -102,13 +102,13 @@ def network_figure(
         [
             _edge_handles(roster, edges, (middles + bends) / 2, values, quantity),
             _nodes(roster, points),
-            _key(classes),
+            _names(roster, points, on_ring),
         ],
         (2, 2, 2, 2),
         xaxis=figures.axis(visible=False, range=reach),
-        yaxis=figures.axis(visible=False, range=[-1.36, 1.2], scaleanchor="x"),
-        shapes=shapes + _key_lines(classes),
-        annotations=_names(roster, points, on_ring),
+        yaxis=figures.axis(visible=False, range=[-1.4, 1.22], scaleanchor="x"),
+        shapes=shapes + _key(classes),
+        annotations=[],
         hovermode="closest",
         hoverdistance=10,
     )
@@ -147,37 +147,38 @@ def _nodes(roster: Roster, points: Points) -> dict[str, Any]:
     }
 
 
-def _names(roster: Roster, points: Points, on_ring: bool) -> list[dict[str, Any]]:
+def _names(roster: Roster, points: Points, on_ring: bool) -> dict[str, Any]:
     ticks = roster.ticks()
-    captions = []
-    for row, words in zip(ticks["tickvals"], ticks["ticktext"], strict=True):
-        place = (points[int(np.floor(row))] + points[int(np.ceil(row))]) / 2
-        outward = place / abs(place) if on_ring else 1j
-        place = (outward if on_ring else place) + 0.05 * outward
-        across = "left" if outward.real > 0.3 else "right" if outward.real < -0.3 else "center"
-        upright = "bottom" if outward.imag > 0.6 else "top" if outward.imag < -0.6 else "middle"
-        captions.append(figures.caption(words, place.real, place.imag, xanchor=across, yanchor=upright))
-    return captions
-
-
-def _key_places(count: int) -> list[float]:
-    return [-1.2 + 0.5 * index for index in range(count)]
-
-
-def _key(classes: tuple[tuple[float, float, float], ...]) -> dict[str, Any]:
+    rows = np.array(ticks["tickvals"])
+    places = (points[np.floor(rows).astype(int)] + points[np.ceil(rows).astype(int)]) / 2
+    outward = places / np.abs(places) if on_ring else np.full(len(rows), 1j)
+    places = (outward if on_ring else places) + 0.08 * outward
+    across = np.select([outward.real > 0.3, outward.real < -0.3], ["right", "left"], "center")
+    upright = np.select([outward.imag > 0.6, outward.imag < -0.6], ["top", "bottom"], "middle")
     return {
-        "x": [x + 0.15 for x in _key_places(len(classes))],
-        "y": [-1.29] * len(classes),
-        "text": [f"≥ {low:g}" if low else "> 0" for low, _, _ in classes],
+        "x": places.real.tolist(),
+        "y": places.imag.tolist(),
+        "text": ticks["ticktext"],
+        "textposition": [f"{one} {other}" for one, other in zip(upright, across, strict=True)],
         "mode": "text",
-        "textposition": "middle right",
+        "cliponaxis": False,
         "hoverinfo": "skip",
-        "name": "key",
+        "name": "names",
     }
 
 
-def _key_lines(classes: tuple[tuple[float, float, float], ...]) -> list[dict[str, Any]]:
-    return [
-        figures.path([f"M{x:.2f},-1.29H{x + 0.12:.2f}"], figures.BLUE, width, opacity=opacity)
-        for x, (_, width, opacity) in zip(_key_places(len(classes)), classes, strict=True)
-    ]
+def _key(classes: tuple[tuple[float, float, float], ...]) -> list[dict[str, Any]]:
+    """A sample of each class of edges, along the bottom of the figure."""
+    shapes = []
+    for index, (low, width, opacity) in enumerate(classes):
+        left = 0.02 + index / len(classes)
+        sample = {"type": "line", "x0": left, "x1": left + 0.045, "y0": 0.025, "y1": 0.025}
+        line = {"color": f"rgba(59,111,182,{opacity})", "width": width}
+        label = {
+            "text": f"  ≥ {low:g}" if low else "  > 0",
+            "textposition": "end",
+            "xanchor": "left",
+            "yanchor": "middle",
+        }
+        shapes.append({**sample, "xref": "paper", "yref": "paper", "line": line, "label": label})
+    return shapes

@@ -45,7 +45,10 @@ def spectrum_figure(spectrum: EigenSpectrum, roster: Roster, rank: int | None = 
         [eigenvalues, *shares],
         (46, 10, 8, 36),
         xaxis=figures.axis(
-            "rank, largest first", range=[0.5 - count / 100, count + 0.5], anchor="y2", showgrid=False
+            "rank, largest first",
+            range=[max(0.05, 0.5 - count / 100), count + 0.5],
+            anchor="y2",
+            showgrid=False,
         ),
         yaxis=figures.axis(
             "eigenvalue",

@@ -1,0 +1,47 @@
+// An element that Plotly draws on. A panel has two: one in sight, and one to draw ahead on.
+import { byId, element } from "./dom.mjs";
+import { followPicks } from "./picks.mjs";
+import { plot } from "./plotly.mjs";
+
+let queue = Promise.resolve();
+let waiting = 0;
+
+/** Figures are drawn one to a task, after the traces, so that keys and the wheel get their turn between. */
+export function enqueue(draw) {
+  const afterPaint = waiting++ === 0 && !document.hidden;
+  const turn = (resolve) => (afterPaint ? requestAnimationFrame(() => setTimeout(resolve)) : setTimeout(resolve));
+  queue = queue
+    .then(() => new Promise(turn))
+    .then(draw)
+    .catch(reportError)
+    .finally(() => waiting--);
+}
+
+const backstage = () => byId("backstage") ?? document.body.appendChild(element("div", { id: "backstage", inert: true }));
+const look = ({ width, height }) => JSON.stringify([width, height, document.documentElement.dataset]);
+
+export class Sheet {
+  #answer = null;
+  #look = "";
+
+  constructor(target = backstage().appendChild(element("div", { className: "figure" }))) {
+    this.target = target;
+  }
+
+  holds(answer, size) {
+    return answer === this.#answer && look(size) === this.#look;
+  }
+
+  async draw(answer, size) {
+    const [isFirst, drawnLook] = [!this.#answer, look(size)];
+    this.#look = "";
+    await plot(this.target, answer.figure, size);
+    [this.#answer, this.#look] = [answer, drawnLook];
+    if (isFirst) followPicks(this.target, () => this.#answer.extras);
+  }
+
+  takePlaceOf(other) {
+    other.target.replaceWith(this.target);
+    backstage().append(other.target);
+  }
+}
