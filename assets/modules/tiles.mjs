@@ -5,6 +5,8 @@ import { ask, boot, keyOf, view } from "./state.mjs";
 
 const MOST_TILES = 10;
 const MOST_REQUESTS = 2;
+// After a jump, the panels come before the neighbouring pages.
+const AFTER_JUMP_MS = 300;
 
 export class Tiles {
   #tiles = new Map();
@@ -15,6 +17,7 @@ export class Tiles {
   #needed = [];
   #direction = 1;
   #lastStart = 0;
+  #jumpTimer = null;
   reason = "";
 
   constructor(onArrival) {
@@ -29,6 +32,7 @@ export class Tiles {
       [this.#family, this.#bins, this.reason] = [family, bins, ""];
     }
     this.#direction = Math.sign(view.start - this.#lastStart) || this.#direction;
+    if (Math.abs(view.start - this.#lastStart) > 1.5 * view.page) this.#holdBack();
     this.#lastStart = view.start;
     const column = Math.round(((view.start - firstTime()) / view.page) * bins);
     const [first, last] = [Math.floor(column / bins), Math.ceil(column / bins)];
@@ -40,13 +44,21 @@ export class Tiles {
     return this.#needed.map((index) => ({ values: this.#tiles.get(index), left: index * bins - column }));
   }
 
+  #holdBack() {
+    clearTimeout(this.#jumpTimer);
+    this.#jumpTimer = setTimeout(() => {
+      this.#jumpTimer = null;
+      this.#fetchNext();
+    }, AFTER_JUMP_MS);
+  }
+
   #start(index) {
     return tidy(firstTime() + index * view.page);
   }
 
   #fetchNext() {
     const isPageShown = this.#needed.every((index) => this.#tiles.has(index));
-    for (const index of isPageShown ? this.#wanted : this.#needed) {
+    for (const index of isPageShown && !this.#jumpTimer ? this.#wanted : this.#needed) {
       const isFull = this.#loading.size >= (isPageShown ? 1 : MOST_REQUESTS + 1);
       if (isFull || this.reason) return;
       if (!this.#tiles.has(index) && !this.#loading.has(`${index}${this.#family}`)) this.#fetch(index);

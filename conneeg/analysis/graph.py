@@ -18,8 +18,8 @@ from conneeg.recordings.recording import Recording
 
 BLOCK_WINDOWS = 16
 # The temporal penalty reaches further among few channels, where longer blocks also cost little.
-_OVERLAP_TIMES_CHANNELS = 320
-_OVERLAP_RANGE = (4, 48)
+_OVERLAP_TIMES_CHANNELS = 512
+_OVERLAP_RANGE = (8, 48)
 _PREVIEW_ITERATIONS = 20
 
 

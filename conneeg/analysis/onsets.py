@@ -1,34 +1,15 @@
-"""When and where seizures start: features in independent chunks, then one cheap scan over them."""
+"""When and where seizures start, over a whole recording."""
 
-import math
-from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from conneeg.analysis.progress import report_progress
-from conneeg.analysis.settings import MONTAGE_FIELDS, Settings, default_settings
-from conneeg.analysis.signals import EXCERPT_SAMPLES, Signals
-from conneeg.errors import MeasureError
-from conneeg.measures.onset import Onsets, OnsetSettings, detect_onsets
-from conneeg.measures.onset_features import FEATURES, FRAME, LOWEST_SFREQ, MARGIN, onset_features
-from conneeg.recordings.recording import Recording, Run
-
-CHUNK_FRAMES = 240
-
-ONSET_FIELDS = MONTAGE_FIELDS
-"""The scan has bands of its own, so the filters of the display do not change it."""
-
-
-@dataclass(frozen=True, eq=False)
-class OnsetChunk:
-    """Frames x features x traces from frame `first` on; NaN in gaps and where a trace is flat."""
-
-    first: int
-    features: NDArray[np.float16]
+from conneeg.analysis.onset_chunks import scanned_signals
+from conneeg.analysis.onset_sections import scan_section, sections_in_order
+from conneeg.analysis.settings import Settings, default_settings
+from conneeg.measures.onset import Onsets, OnsetSettings, Seizure
+from conneeg.recordings.recording import Recording
 
 
 def find_onsets(
@@ -36,81 +17,25 @@ def find_onsets(
     settings: Settings | None = None,
     onset_settings: OnsetSettings | None = None,
     executor: Executor | None = None,
+    *,
+    keep_rise: bool = True,
 ) -> Onsets:
     """Propose seizures, each with its start, its end and its channels in order of involvement.
 
     Args:
         settings: The montage and the bad channels; by default those the dashboard starts from.
         onset_settings: What counts as a seizure.
-        executor: Reads the recording's chunks in parallel.
+        executor: Scans the recording's sections in parallel.
+        keep_rise: False leaves the recruitment map empty, the only part that grows with the recording.
     """
-    settings = settings or default_settings(recording)
-    compute = partial(onset_chunk, recording, settings)
-    chunks = onset_chunks(recording)
-    results = executor.map(compute, chunks) if executor else map(compute, chunks)
-    return onsets_from_chunks(recording, settings, results, onset_settings)
-
-
-def onset_chunks(recording: Recording) -> list[int]:
-    """The chunks, a minute each, that hold a whole frame."""
-    spans = filter(None, (_frames_in(run, recording.sfreq) for run in recording.runs))
-    return sorted(
-        {chunk for span in spans for chunk in range(span[0] // CHUNK_FRAMES, span[-1] // CHUNK_FRAMES + 1)}
-    )
-
-
-def onset_chunk(recording: Recording, settings: Settings, chunk: int) -> OnsetChunk:
-    """The features of one chunk. It depends on no other chunk, and on `ONSET_FIELDS` alone."""
-    signals, sfreq = _signals(recording, settings), recording.sfreq
-    first, margin = chunk * CHUNK_FRAMES, round(MARGIN * sfreq)
-    features = np.full((CHUNK_FRAMES, FEATURES, len(signals.names)), np.nan, np.float16)
-    at_once = max(1, EXCERPT_SAMPLES // round(4 * CHUNK_FRAMES * FRAME * sfreq))
-    for run in recording.runs_between(_sample(first, sfreq), _sample(first + CHUNK_FRAMES, sfreq)):
-        frames = _frames_in(run, sfreq)
-        bounds = [(_sample(frame, sfreq), _sample(frame + 1, sfreq)) for frame in frames]
-        for row in range(0, len(signals.names), at_once) if frames else ():
-            excerpt = signals.excerpt(bounds, signals.analysed[row : row + at_once], margin)
-            edges = np.array([excerpt.bounds[0][0], *(end for _, end in excerpt.bounds)])
-            values = np.where(
-                excerpt.unusable[:, None], np.nan, onset_features(excerpt.samples, sfreq, edges)
-            )
-            features[frames.start - first : frames.stop - first, :, row : row + at_once] = values
-    return OnsetChunk(first, features)
-
-
-def onsets_from_chunks(
-    recording: Recording,
-    settings: Settings,
-    chunks: Iterable[OnsetChunk],
-    onset_settings: OnsetSettings | None = None,
-) -> Onsets:
-    """Scan the chunks, which may come in any order. One that is missing counts as a gap."""
-    names = _signals(recording, settings).names
-    count, expected = _frames_in(recording.runs[-1], recording.sfreq).stop, len(onset_chunks(recording))
-    features = np.full((count, FEATURES, len(names)), np.nan, np.float16)
-    for done, chunk in enumerate(chunks, 1):
-        features[chunk.first : chunk.first + CHUNK_FRAMES] = chunk.features[: count - chunk.first]
-        report_progress(done / expected)
-    return detect_onsets(features, names, onset_settings or OnsetSettings())
-
-
-def _signals(recording: Recording, settings: Settings) -> Signals:
-    if recording.sfreq < LOWEST_SFREQ:
-        raise MeasureError(
-            f"Finding onsets needs a sampling rate of {LOWEST_SFREQ:g} Hz or more, and this recording has "
-            f"{recording.sfreq:g} Hz."
-        )
-    signals = Signals(recording, settings.only(ONSET_FIELDS))
-    if not signals.analysed:
-        raise MeasureError("Finding onsets needs a good brain channel, and the recording has none.")
-    return signals
-
-
-def _sample(frame: int, sfreq: float) -> int:
-    return round(frame * FRAME * sfreq)
-
-
-def _frames_in(run: Run, sfreq: float) -> range:
-    """The frames that lie wholly within a run."""
-    first, end = math.floor(run.first / sfreq / FRAME), math.ceil(run.end / sfreq / FRAME)
-    return range(first + (_sample(first, sfreq) < run.first), end - (_sample(end, sfreq) > run.end))
+    settings, criteria = settings or default_settings(recording), onset_settings or OnsetSettings()
+    names = scanned_signals(recording, settings).names
+    scan = partial(scan_section, recording, settings, onset_settings=criteria)
+    seizures: list[Seizure] = []
+    notices: dict[str, None] = {}
+    rise = [np.empty((0, len(names)), np.float16)]
+    for section in (executor.map if executor else map)(scan, sections_in_order(recording)):
+        seizures += section.seizures
+        notices |= dict.fromkeys(section.notices)
+        rise += [section.rise] * keep_rise
+    return Onsets(tuple(seizures), names, np.concatenate(rise).T, criteria, tuple(notices))

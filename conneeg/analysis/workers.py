@@ -1,7 +1,9 @@
 """Workers that live on between tasks: local processes, or a Dask cluster."""
 
+import ctypes
 import multiprocessing
 import os
+import platform
 import signal
 import threading
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -14,6 +16,7 @@ from conneeg.errors import ConneegError
 from conneeg.measures.parallel import set_thread_count
 
 _NICENESS = 5
+_M_ARENA_MAX = -8
 
 
 def make_executor(workers: int, scheduler: str = "") -> Executor:
@@ -35,11 +38,14 @@ def local_pool(workers: int) -> ProcessPoolExecutor:
 
 @cache
 def use_one_core() -> None:
-    """Keep this process from competing with its fellow workers."""
+    """Keep this process from competing with its fellow workers, for cores or for memory."""
     import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, which must be loaded to be limited)
 
     set_thread_count(1)
     threadpool_limits(1)
+    if platform.libc_ver()[0] == "glibc":
+        # Otherwise each thread keeps the memory of its largest array to itself.
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _prepare_local_worker() -> None:

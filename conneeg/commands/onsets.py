@@ -36,7 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     criteria = OnsetSettings(**{name: getattr(arguments, name) for name in _HELP})
     recording = read_from_arguments(arguments.file, arguments)
-    onsets = find_onsets(recording, default_settings(recording).replace(montage=arguments.montage), criteria)
+    onsets = find_onsets(
+        recording, default_settings(recording).replace(montage=arguments.montage), criteria, keep_rise=False
+    )
     if arguments.json:
         facts = {
             "seizures": [_facts(seizure) for seizure in onsets.seizures],

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.analysis.dimension import integrals_at
+from conneeg.analysis.onset_chunks import ONSET_FIELDS
 from conneeg.analysis.onset_sections import SECTION_SECONDS, OnsetSection, onset_sections, scan_section
-from conneeg.analysis.onsets import ONSET_FIELDS
 from conneeg.analysis.tasks import Task
 from conneeg.dashboard.access import services
 from conneeg.dashboard.panels.correlation import correlation_in

@@ -9,10 +9,11 @@ import pytest
 import conneeg
 from benchmarks.onset_evaluation import QUIET_CASES, SEIZURE_CASES, false_alarms, seizure_trial
 from benchmarks.second_generator import Scene
-from conneeg.analysis.onsets import onset_chunk, onset_chunks, onsets_from_chunks
+from conneeg.analysis.onset_chunks import onset_chunk, onset_chunks
 from conneeg.analysis.settings import Settings
 from conneeg.cli import main
 from conneeg.errors import SettingsError
+from conneeg.measures.onset import detect_onsets
 from conneeg.recordings.recording import Run
 
 DEMO = Path(__file__).parents[2] / "data" / "demo_seizure.edf"
@@ -121,13 +122,18 @@ def test_bad_channels_and_the_criteria_are_obeyed():
         conneeg.OnsetSettings(rise=float("nan"))
 
 
-def test_chunks_in_any_order_or_on_an_executor_give_the_same():
-    recording, settings = seizing(150, (55, 90)).recording(), Settings()
-    chunks = [onset_chunk(recording, settings, index) for index in reversed(onset_chunks(recording))]
+@pytest.mark.parametrize("span", [(1150, 1190), (1185, 1290), (1199.5, 1240), (1203, 1240)])
+def test_a_seizure_at_the_border_of_two_sections_is_found_once_as_by_one_scan(span):
+    recording, settings = seizing(1400, span).recording(), Settings()
+    features = np.concatenate([onset_chunk(recording, settings, chunk) for chunk in onset_chunks(recording)])
     with ThreadPoolExecutor(2) as pool:
-        pooled = conneeg.find_onsets(recording, settings, executor=pool)
-    assert len(pooled.seizures) == 1
-    assert onsets_from_chunks(recording, settings, chunks).seizures == pooled.seizures
+        found = conneeg.find_onsets(recording, settings, executor=pool)
+    whole = detect_onsets(features, found.names, conneeg.OnsetSettings())
+    assert [(one.start, one.end) for one in found.seizures] == about(span)
+    assert [(one.start, one.end, one.channels) for one in found.seizures] == [
+        (one.start, one.end, one.channels) for one in whole.seizures
+    ]
+    np.testing.assert_array_equal(found.rise, whole.rise[:, : 4 * 1400])
 
 
 @pytest.mark.parametrize("duration", [0.1, 3])

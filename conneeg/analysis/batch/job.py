@@ -57,7 +57,7 @@ class Job:
     def require_room(self, plans: dict[str, Plan]) -> None:
         """Beside the results, the parts of one measure at a time take room."""
         needed = sum(plan.table.size() for plan in plans.values())
-        needed += max(plan.scratch_bytes or plan.table.size() for plan in plans.values())
+        needed += max(plan.table.size() for plan in plans.values())
         needed -= sum(map(self.folder.part_bytes, plans))
         free = shutil.disk_usage(self.folder.path).free
         if needed + _SPARE_BYTES > free:
@@ -79,10 +79,11 @@ class Job:
             advance()
 
         crew.run(self.source, {number: plan.tasks[number] for number in missing}, keep)
-        table = plan.table
-        parts: Iterable[Part] = (self.folder.part(measure, number) for number in range(len(plan.tasks)))
-        if plan.conclude:
-            table, parts = plan.conclude(parts, self.folder.parts(measure))
+
+        def kept() -> Iterable[Part]:
+            return (self.folder.part(measure, number) for number in range(len(plan.tasks)))
+
+        table, parts = plan.conclude(kept) if plan.conclude else (plan.table, kept())
         with appearing_whole(self.folder.result(measure)) as unfinished:
             write_table(unfinished, table, parts, self._attributes(table, plan.tasks[0].settings))
         self.folder.drop_parts(measure)

@@ -1,23 +1,20 @@
 """The proposed seizures of a whole recording, as a table."""
 
 import json
-import math
-import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from conneeg.analysis.batch.tables import Axis, Part, Plan, Table, Variable
-from conneeg.analysis.onsets import CHUNK_FRAMES, onset_chunk, onset_chunks
+from conneeg.analysis.onset_chunks import scanned_signals
+from conneeg.analysis.onset_sections import frame_count, scan_section, sections_in_order
 from conneeg.analysis.settings import Settings
-from conneeg.analysis.signals import Signals
 from conneeg.analysis.tasks import Task
 from conneeg.errors import MeasureError
-from conneeg.measures.onset import OnsetSettings, Seizure, detect_onsets
-from conneeg.measures.onset_features import FEATURES, FRAME
+from conneeg.measures.onset import OnsetSettings, Seizure
+from conneeg.measures.onset_features import FRAME
 from conneeg.recordings.recording import Recording
 
 _EACH = ("seizure", "channel")
@@ -38,38 +35,31 @@ _VARIABLES = {
 
 
 def plan_onsets(recording: Recording, settings: Settings) -> Plan:
-    names, chunks = Signals(recording, settings).names, onset_chunks(recording)
-    if not chunks:
+    names, frames = scanned_signals(recording, settings).names, frame_count(recording)
+    if not frames:
         raise MeasureError(f"Finding onsets needs at least {FRAME:g} s without a gap.")
-    onset_chunk(recording, settings, -1)  # It reads nothing, but refuses a recording that cannot be scanned.
-    shape = (math.floor(recording.duration / FRAME), FEATURES, len(names))
-    tasks = [Task(_features_part, settings, (chunk,)) for chunk in chunks]
-    feature_bytes = 2 * (shape[0] + CHUNK_FRAMES) * FEATURES * len(names)
-    return Plan(_table(names, shape[0], 0), tasks, partial(_scan, names, shape), 2 * feature_bytes)
+    tasks = [Task(_section_part, settings, (section,)) for section in sections_in_order(recording)]
+    return Plan(_table(names, frames, 0), tasks, partial(_counted, names, frames))
 
 
-def _features_part(recording: Recording, settings: Settings, chunk: int) -> Part:
-    found = onset_chunk(recording, settings, chunk)
-    return {"first": np.array(found.first), "features": found.features}
+def _section_part(recording: Recording, settings: Settings, section: int) -> Part:
+    found = scan_section(recording, settings, section, OnsetSettings())
+    rows = [_seizure_part(seizure, found.names) for seizure in found.seizures]
+    seizures = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]} if rows else {}
+    return {**seizures, "slope_rise": found.rise, "notices": np.array(found.notices, str)}
 
 
-def _scan(
-    names: Sequence[str], shape: tuple[int, int, int], parts: Iterable[Part], scratch: Path
+def _counted(
+    names: Sequence[str], frames: int, parts: Callable[[], Iterable[Part]]
 ) -> tuple[Table, Iterable[Part]]:
-    # A week of features would not fit in memory.
-    with tempfile.TemporaryFile(dir=scratch) as file:
-        features = np.memmap(file, np.float16, "w+", shape=shape)
-        features[:] = np.nan
-        for part in parts:
-            first = int(part["first"])
-            features[first : first + CHUNK_FRAMES] = part["features"][: len(features) - first]
-        onsets = detect_onsets(features, names, OnsetSettings())
-    rise = onsets.rise.T
-    rows = [_seizure_part(seizure, names) for seizure in onsets.seizures]
-    rows += [
-        {"slope_rise": rise[first : first + CHUNK_FRAMES]} for first in range(0, len(rise), CHUNK_FRAMES)
-    ]
-    return _table(names, len(rise), len(onsets.seizures), onsets.notices), rows
+    """The table's size is known only once every section is."""
+    seizures = 0
+    notices: dict[str, None] = {}
+    for part in parts():
+        seizures += len(part.get("start", ()))
+        notices |= dict.fromkeys(part["notices"].tolist())
+    rows = ({name: part[name] for name in _VARIABLES if name in part} for part in parts())
+    return _table(names, frames, seizures, tuple(notices)), rows
 
 
 def _seizure_part(seizure: Seizure, names: Sequence[str]) -> Part:

@@ -59,15 +59,13 @@ class Plan:
 
     Attributes:
         tasks: Each gives one part, in the order of the table's rows.
-        conclude: For a measure that must see all parts first: from them and a scratch folder to the
-            final table and its parts.
-        scratch_bytes: What such parts and that folder take, beyond the size of the table.
+        conclude: For a measure that must see all parts first: from a way to read them, as often as it
+            needs, to the final table and its parts.
     """
 
     table: Table
     tasks: Sequence[Task[Part]]
-    conclude: Callable[[Iterable[Part], Path], tuple[Table, Iterable[Part]]] | None = None
-    scratch_bytes: int = 0
+    conclude: Callable[[Callable[[], Iterable[Part]]], tuple[Table, Iterable[Part]]] | None = None
 
 
 def write_table(path: Path, table: Table, parts: Iterable[Part], attributes: Mapping[str, Any]) -> None:
