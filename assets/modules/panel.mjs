@@ -1,6 +1,6 @@
 // One panel on the screen. It carries data-cursor only while it shows the final result for the view.
 import { byId, measured } from "./dom.mjs";
-import { enqueue, Sheet } from "./sheet.mjs";
+import { afterPaint, enqueue, Sheet } from "./sheet.mjs";
 import { boot, share, shared, view } from "./state.mjs";
 
 export class Panel {
@@ -47,7 +47,7 @@ export class Panel {
     return true;
   }
 
-  show(answer) {
+  show(answer, hasPageMoved = false) {
     if (answer.state === "pending") {
       const done = answer.progress > 0 ? ` ${Math.round(100 * answer.progress)} %` : "";
       const isPreview = this.answer?.state === "preview";
@@ -55,16 +55,18 @@ export class Panel {
       return;
     }
     this.answer = answer;
-    if (answer.state !== "failed") return this.redraw();
+    if (answer.state !== "failed") return this.redraw(hasPageMoved);
     this.#setState("failed", "");
     this.part("reason").textContent = answer.reason;
     this.#write("", []);
   }
 
-  redraw() {
+  redraw(hasPageMoved = false) {
     const { answer } = this;
     if (!answer?.figure) return;
-    if (this.#spare.holds(answer, this.size)) return queueMicrotask(() => this.#swapIn(answer));
+    // All panels swap within one frame; if the traces have moved, in the one after theirs.
+    const soon = hasPageMoved ? afterPaint : queueMicrotask;
+    if (this.#spare.holds(answer, this.size)) return soon(() => this.#swapIn(answer));
     enqueue(async () => {
       if (answer !== this.answer || !this.size.width) return;
       if (this.#spare.holds(answer, this.size)) return this.#swapIn(answer);

@@ -14,6 +14,7 @@ const kept = new Map();
 let round = new AbortController();
 let isAsking = false;
 let lastCursor = 0;
+let lastStart = 0;
 let lastSteps = 1;
 
 export function mountPanels() {
@@ -29,11 +30,13 @@ export function mountPanels() {
 }
 
 function follow() {
+  const hasPageMoved = lastStart !== view.start;
+  lastStart = view.start;
   const outdated = panels.filter((panel) => panel.outdate());
   if (!outdated.length) return;
   lastSteps = Math.round((view.cursor - lastCursor) / view.step) || lastSteps;
   lastCursor = view.cursor;
-  for (const panel of outdated) if (kept.has(panel.key)) panel.show(kept.get(panel.key));
+  for (const panel of outdated) if (kept.has(panel.key)) panel.show(kept.get(panel.key), hasPageMoved);
   round.abort();
   round = new AbortController();
   fetchAll();

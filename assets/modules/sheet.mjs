@@ -5,13 +5,22 @@ import { plot } from "./plotly.mjs";
 
 let queue = Promise.resolve();
 let waiting = 0;
+const due = [];
+
+/** Runs `act` after the next paint, in one task with all others that wait for it. */
+export function afterPaint(act) {
+  const flush = () => due.splice(0).forEach((one) => one());
+  if (due.push(act) > 1) return;
+  // A hidden tab is never painted.
+  if (document.hidden) setTimeout(flush);
+  else requestAnimationFrame(() => setTimeout(flush));
+}
 
 /** Figures are drawn one to a task, after the traces, so that keys and the wheel get their turn between. */
 export function enqueue(draw) {
-  const afterPaint = waiting++ === 0 && !document.hidden;
-  const turn = (resolve) => (afterPaint ? requestAnimationFrame(() => setTimeout(resolve)) : setTimeout(resolve));
+  const turn = waiting++ === 0 ? afterPaint : setTimeout;
   queue = queue
-    .then(() => new Promise(turn))
+    .then(() => new Promise((resolve) => turn(resolve)))
     .then(draw)
     .catch(reportError)
     .finally(() => waiting--);
