@@ -34,7 +34,7 @@ export function shareForm(shown, onChange, onError) {
     get("talks").then(({ talks }) => {
       const { title, slides } = talks.find(({ id }) => id === shown.talk) ?? {};
       if (!slides) return talk.offer([], "There is none to include.");
-      talk.offer([title, ...slides.map(({ caption }) => caption)], `Include the talk, with its ${counted(slides.length, "view")} and these words:`);
+      talk.offer([title, ...slides.map(({ caption }) => caption)], `Include the talk (${counted(slides.length, "view")}), with its title and captions:`);
     }, onError);
   }
   const electrodes = [...new Set(shown.edits.map(({ electrode }) => electrode).filter(Boolean))];
@@ -58,9 +58,10 @@ export function shareForm(shown, onChange, onError) {
 function spanChoice(shown) {
   const options = [boot.can_edit ? "The whole recording" : "All that I can see", "Only a part"];
   const kind = element("select", { ariaLabel: "Span" }, ...options.map((words) => element("option", {}, words)));
+  // What is offered holds all that the screen shows or compares with.
   const [from, to] = [
-    Math.max(firstTime(), Math.floor(Math.min(shown.start, shown.cursor - shown.window / 2))),
-    Math.min(lastTime(), Math.ceil(Math.max(shown.start + shown.page, shown.cursor + shown.window / 2))),
+    Math.max(firstTime(), Math.floor(Math.min(shown.start, shown.cursor - shown.window / 2, shown.baseline[0]))),
+    Math.min(lastTime(), Math.ceil(Math.max(shown.start + shown.page, shown.cursor + shown.window / 2, shown.baseline[1]))),
   ].map((value, index) => element("input", { value, inputMode: "decimal", ariaLabel: `${index ? "End" : "Start"} of the span, in seconds` }));
   const part = element("span", { hidden: true }, "from", from, "to", to, "s");
   kind.oninput = () => (part.hidden = !kind.selectedIndex);

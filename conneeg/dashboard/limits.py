@@ -9,6 +9,8 @@ from conneeg.analysis.correlation import correlation_at
 from conneeg.analysis.courses import CHUNK_WINDOWS, course_chunk, eigen_course
 from conneeg.analysis.dimension import integral_at, integrals_at
 from conneeg.analysis.graph import graph_block, graph_preview
+from conneeg.analysis.onset_chunks import CHUNK_FRAMES
+from conneeg.analysis.onset_sections import scan_section
 from conneeg.analysis.pair import pair_at
 from conneeg.analysis.penalties import penalties_at
 from conneeg.analysis.signals import EXCERPT_SAMPLES, Signals
@@ -16,6 +18,7 @@ from conneeg.analysis.spans import correlation_over
 from conneeg.analysis.tasks import Task
 from conneeg.dashboard.access import services
 from conneeg.errors import MeasureError
+from conneeg.measures.onset_features import FRAME
 from conneeg.measures.phase import band_margin
 from conneeg.recordings.recording import Recording
 
@@ -35,10 +38,12 @@ _WINDOWS_HELD: dict[object, int] = {
 
 
 def check_task(recording: Recording, task: Task[Any]) -> int:
-    """The samples that it holds at once. The onset scan and the like have no setting that moves this."""
+    """The samples that it holds at once."""
     settings, function = task.settings, task.function
     if function in (integral_at, integrals_at):
         seconds = settings.dimension_window
+    elif function is scan_section:
+        seconds = CHUNK_FRAMES * FRAME
     elif function in _WINDOWS_HELD:
         seconds = _WINDOWS_HELD[function] * settings.window
     else:
@@ -51,7 +56,8 @@ def check_task(recording: Recording, task: Task[Any]) -> int:
                 "Mark some as bad, or as not brain, in the Channels tab."
             )
         seconds += 2 * band_margin(recording.sfreq, settings.band) / recording.sfreq
-    is_few = function in (integral_at, pair_at)
+    # These take a few traces at a time, though an average reference draws on every channel.
+    is_few = function in (integral_at, pair_at, scan_section)
     return check_reading(signals, seconds, signals.analysed[:2] if is_few else signals.analysed)
 
 
@@ -78,7 +84,9 @@ def check_course(tasks: Sequence[Task[Any]], traces: int) -> None:
 
 
 def _samples(signals: Signals, seconds: float, rows: Sequence[int]) -> int:
-    length = math.ceil(seconds * signals.recording.sfreq) + 2 * signals.filter.margin
+    recording = signals.recording
+    margins = min(2 * signals.filter.margin, recording.runs[-1].end - recording.runs[0].first)
+    length = math.ceil(seconds * recording.sfreq) + margins
     return length * len(signals.montage.inputs(rows))
 
 
@@ -86,6 +94,7 @@ def _at_most(limit: int, samples: int) -> int:
     if samples > limit:
         raise MeasureError(
             f"This needs {samples / 1e6:,.1f} million samples, and the server allows {limit / 1e6:,.1f} "
-            "million for it. Choose a shorter window or page, a higher high-pass, or fewer channels."
+            "million for it. Choose a shorter window or page, a higher high-pass, fewer channels, "
+            "or a montage without an average."
         )
     return samples

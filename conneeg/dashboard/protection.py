@@ -22,7 +22,6 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Robots-Tag": "noindex",
     "Cross-Origin-Resource-Policy": "same-origin",
-    "Cross-Origin-Opener-Policy": "same-origin",
 }
 
 
@@ -84,8 +83,9 @@ def _check_origin() -> None:
     if request.method in _SAFE_METHODS:
         return
     origin, site = request.headers.get("Origin"), request.headers.get("Sec-Fetch-Site")
-    public = urlsplit(services().config.public_url)
-    own = [f"http://{request.host}", f"https://{request.host}", f"{public.scheme}://{public.netloc.lower()}"]
+    own = [f"http://{request.host}", f"https://{request.host}"]
+    if (public := urlsplit(services().config.public_url.lower())).netloc:
+        own.append(f"{public.scheme}://{public.netloc}")
     # Where no referrer is sent, some browsers withhold the origin too.
     is_own = origin is None or origin in own or (origin, site) == ("null", "same-origin")
     if not is_own or site not in (None, "same-origin", "none"):

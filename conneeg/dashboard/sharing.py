@@ -82,7 +82,8 @@ def _fitted(opened: Opened, view: View, span: Span | None, what: str) -> tuple[V
     if not _holds(span, *view.baseline):
         view = view.replace(baseline=_baseline_in(span, view.baseline))
         changes.append(
-            "The baseline lay outside the span, so the link's is {:g} s to {:g} s.".format(*view.baseline)
+            f"The baseline lay outside the span. The link's is {view.baseline[0]:g} s to "
+            f"{view.baseline[1]:g} s, so what is compared with it differs from your screen."
         )
     return view.replace(
         start=max(span[0], min(view.start, span[1] - view.page)),

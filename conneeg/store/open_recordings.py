@@ -15,6 +15,8 @@ from conneeg.store.config import Config
 
 _KEPT = 16
 _READING_LOCKS = 64
+# What the first view reads of every channel, with the margins of its filter.
+_FIRST_VIEW_SECONDS = 20
 _MAY_BE_IN_MEMORY = ("matlab", "text", "fieldtrip", "eeglab")
 
 
@@ -47,11 +49,7 @@ class OpenRecordings:
 
     def _read(self, path: Path, options: ReadOptions) -> _Known:
         recording = read_recording(path, **dataclasses.asdict(options))
-        if len(recording.channels) > self._config.max_channels:
-            raise RecordingError(
-                f"The recording has {len(recording.channels):,} channels, and the dashboard takes up to "
-                f"{self._config.max_channels:,}. Export fewer, or raise CONNEEG_MAX_CHANNELS."
-            )
+        _check_size(recording, self._config)
         is_loaded = recording.format.lower().startswith(_MAY_BE_IN_MEMORY)
         weight = sum(file.stat().st_size for file in recording.files) if is_loaded else 0
         return _Known(recording, Source(path, options, fingerprint(recording.files)), weight)
@@ -67,6 +65,20 @@ class OpenRecordings:
         """The two that were used last always stay, so that they can stand side by side."""
         weight = sum(known.weight for known in self._known.values())
         return len(self._known) > 2 and weight > 2e9 * self._config.max_in_memory_gb
+
+
+def _check_size(recording: Recording, config: Config) -> None:
+    count = len(recording.channels)
+    if count > config.max_channels:
+        raise RecordingError(
+            f"The recording has {count:,} channels, and the dashboard takes up to "
+            f"{config.max_channels:,}. Export fewer, or raise CONNEEG_MAX_CHANNELS."
+        )
+    if count * recording.sfreq * min(recording.duration, _FIRST_VIEW_SECONDS) > config.max_samples:
+        raise RecordingError(
+            f"{count:,} channels at {recording.sfreq:,.0f} Hz are more than this server can show. "
+            "Export fewer or at a lower rate, or raise CONNEEG_MAX_SAMPLES."
+        )
 
 
 def _is_unchanged(known: _Known) -> bool:

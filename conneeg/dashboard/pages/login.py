@@ -10,22 +10,22 @@ from conneeg.dashboard.pages.frame import sheet
 
 def layout() -> Component:
     password = services().password
+    way_in: Component
     if password.is_offered:
         # Makes it if need be: a WSGI server may listen more widely than the settings say.
         password.read()
-        hint = "Ask the server's operator for it."
-        if not services().config.password:
-            hint += f" It is in {password.path.name}, in the server's data folder."
-        way_in = [html.Div(id="login-form"), html.P(hint, className="note")]
+        where = f" Its operator finds the password in {password.path.name}, in the data folder."
+        way_in = html.Div(id="login-form")
+        hint = "" if services().config.password else where
     else:
-        way_in = [html.P("Open this server through your institution's sign-on.", role="alert")]
+        way_in, hint = html.P("Open it through your institution's sign-on.", role="alert"), ""
     lessons = html.A("the lessons", href=address("learn"))
     return sheet(
         html.Section(
             [
                 html.H1("Log in"),
-                html.P("Uploading recordings, and opening your own, needs a login on this server."),
-                *way_in,
+                html.P(f"This server needs a login before you upload or open recordings.{hint}"),
+                way_in,
                 html.P(
                     ["A link that was shared with you needs none, and nor do ", lessons, "."],
                     className="note",

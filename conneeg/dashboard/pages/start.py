@@ -79,7 +79,7 @@ def _path_form() -> list[Component]:
     if not (folders := services().config.open_folders):
         return []
     field = dcc.Input(id=Id.PATH, type="text", value="", placeholder=str(folders[0]), autoComplete="off")
-    words = f"Or open a file on the server, where it lies: under {', '.join(map(str, folders))}"
+    words = f"Or open a file that is on the server, under {', '.join(map(str, folders))}"
     return [
         html.Section(
             [

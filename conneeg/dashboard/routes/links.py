@@ -72,8 +72,7 @@ def _reach_warning() -> str:
     if listens_on_loopback():
         return (
             "Only this computer can open these links. For others, start conneeg with “conneeg serve "
-            "--host 0.0.0.0” on a network you trust, or use your department's server. To send one view, "
-            "export the report."
+            "--host 0.0.0.0” on a network you trust, or use your department's server."
         )
     return (
         f"Only this computer can open an address with “{host_name()}” in it. For others, open conneeg by "

@@ -1,0 +1,147 @@
+"""`python -m benchmarks.load`: a class pages through one link, beside one person who does so alone.
+
+Each person asks what the page's script asks for a page: the traces, the panels until they are final, and
+the time courses. They neither look ahead nor draw. The server is gunicorn, started here on loopback.
+"""
+
+import argparse
+import json
+import re
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass, field
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from flask import Flask
+
+from benchmarks.bench import in_words
+from benchmarks.files import simulated_edf
+from conneeg.dashboard.view import View
+from conneeg.store.config import Config
+from conneeg.store.links import Terms
+from conneeg.store.services import Services
+from tests.servers import Gunicorn
+
+PANELS = ("correlation", "spectrum", "graph", "dimension")
+_PAGE_SECONDS = 10
+_BINS = 700
+_PATIENCE_SECONDS = 240
+
+
+@dataclass
+class Outcome:
+    """Seconds from turning a page until its traces are there, and until all of it is final."""
+
+    traces: list[float] = field(default_factory=list)
+    final: list[float] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+
+class Person:
+    def __init__(self, port: int, token: str, tab: str, deadline: float) -> None:
+        self._port, self._token, self._tab, self._deadline = port, token, tab, deadline
+
+    def turn_to(self, page: int, outcome: Outcome) -> None:
+        view = {"start": page * _PAGE_SECONDS, "cursor": (page + 0.5) * _PAGE_SECONDS}
+        began = time.monotonic()
+        self._ask("traces", view, bins=_BINS)
+        outcome.traces.append(time.monotonic() - began)
+        waiting, is_repeat = list(PANELS), False
+        while waiting:
+            states = json.loads(self._ask("panels", view, panels=waiting, is_repeat=is_repeat))
+            outcome.errors += [state["reason"] for state in states.values() if state["state"] == "failed"]
+            waiting = [name for name in waiting if states[name]["state"] in ("pending", "preview")]
+            is_repeat = True
+        while "progress" in (courses := json.loads(self._ask("courses", view))):
+            pass
+        outcome.errors += [courses["reason"]] if "reason" in courses else []
+        outcome.final.append(time.monotonic() - began)
+
+    def _ask(self, route: str, view: dict[str, Any], **more: Any) -> bytes:
+        if (left := self._deadline - time.monotonic()) <= 0:
+            raise TimeoutError("the run took too long")
+        with closing(HTTPConnection("127.0.0.1", self._port, timeout=left)) as connection:
+            body = json.dumps({"view": view, "tab": self._tab, **more})
+            connection.request("POST", f"/api/{self._token}/{route}", body)
+            answer = connection.getresponse()
+            if answer.status != 200:
+                raise HTTPException(f"{route}: status {answer.status}")
+            return answer.read()
+
+
+def page_through(port: int, token: str, people: int, pages: range, pause: float) -> Outcome:
+    """All turn each page at the same moment, as when a lecturer says so."""
+    outcome, together = Outcome(), threading.Barrier(people)
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+
+    def follow(number: int) -> None:
+        person = Person(port, token, f"tab {number}", deadline)
+        for page in pages:
+            together.wait(_PATIENCE_SECONDS)
+            try:
+                person.turn_to(page, outcome)
+            except (OSError, HTTPException) as error:
+                outcome.errors.append(repr(error))
+            time.sleep(pause)
+
+    with ThreadPoolExecutor(people) as pool:
+        list(pool.map(follow, range(people)))
+    return outcome
+
+
+def measure(path: Path, people: int, arguments: argparse.Namespace) -> tuple[Outcome, Counter[str]]:
+    """On a new server with an empty cache. Also gives how often each result was computed."""
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        with closing(Services(Config(data_dir=Path(folder)), Flask(__name__))) as services:
+            entry = services.library.add_local(path, "")
+            token = services.links.share(entry.id, entry.options, Terms(View().to_query()), {}, None).token
+        settings = {"CONNEEG_LOG_LEVEL": "debug", "CONNEEG_WORKERS": "2", "CONNEEG_REDIS_URL": ""}
+        with Gunicorn(folder, settings) as server:
+            # Starts every process and loads its kernels, far from the pages that are timed.
+            warming = page_through(server.port, token, 8, range(50, 56, 2), 0)
+            earlier = len(server.log)
+            outcome = page_through(server.port, token, people, range(1, 1 + arguments.pages), arguments.pause)
+            outcome.errors += warming.errors
+            return outcome, Counter(re.findall(r"computed (\w+)", server.log[earlier:]))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser("python -m benchmarks.load", description=__doc__)
+    parser.add_argument("--people", type=int, default=30, choices=range(2, 101), metavar="2..100")
+    parser.add_argument("--pages", type=int, default=12, choices=range(1, 41), metavar="1..40")
+    parser.add_argument("--channels", type=int, default=64, choices=(18, 64, 128))
+    parser.add_argument("--pause", type=int, default=1, choices=range(6), help="seconds spent on each page")
+    arguments = parser.parse_args()
+    print(f"{arguments.pages} pages of a simulated recording, {arguments.channels} channels at 512 Hz.\n")
+    print("| People | Traces: median, 95 % | All final: median, 95 % | Errors | Results | Computed twice |")
+    print("|---|---|---|---|---|---|")
+    faults = []
+    with tempfile.TemporaryDirectory(prefix="conneeg-load-") as scratch:
+        path = simulated_edf(Path(scratch), arguments.channels, 512, 600)
+        for people in (1, arguments.people):
+            outcome, counts = measure(path, people, arguments)
+            repeated = sum(count > 1 for count in counts.values())
+            times = [_quantiles(seconds) for seconds in (outcome.traces, outcome.final)]
+            print(
+                "|", " | ".join(map(str, (people, *times, len(outcome.errors), len(counts), repeated))), "|"
+            )
+            faults += outcome.errors + ["A result was computed more than once."] * repeated
+            faults += [] if counts else ["The server's log names no result."]
+    print(*dict.fromkeys(faults), sep="\n", file=sys.stderr)
+    return bool(faults)
+
+
+def _quantiles(seconds: list[float]) -> str:
+    return ", ".join(map(in_words, np.quantile(seconds, (0.5, 0.95)))) if seconds else "–"
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,29 @@
+# docs/deployment.md explains this. Settings come from the shell, or from a file .env beside this one.
+services:
+  conneeg:
+    build: .
+    init: true
+    restart: unless-stopped
+    ports:
+      # For a proxy on this host, which adds TLS.
+      - "127.0.0.1:8050:8050"
+    environment:
+      CONNEEG_PUBLIC_URL: ${CONNEEG_PUBLIC_URL:-}
+      CONNEEG_PASSWORD: ${CONNEEG_PASSWORD:-}
+      CONNEEG_PROXIES: ${CONNEEG_PROXIES:-}
+      CONNEEG_USER_HEADER: ${CONNEEG_USER_HEADER:-}
+      CONNEEG_REDIS_URL: ${CONNEEG_REDIS_URL:-}
+    volumes:
+      - data:/data
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+
+  # CONNEEG_REDIS_URL=redis://redis docker compose --profile redis up
+  redis:
+    image: redis:7-alpine
+    profiles: [redis]
+    restart: unless-stopped
+    command: ["redis-server", "--save", "", "--maxmemory", "4gb", "--maxmemory-policy", "allkeys-lru"]
+
+volumes:
+  data:
