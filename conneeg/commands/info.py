@@ -2,13 +2,13 @@
 
 import argparse
 import json
-import sys
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from conneeg.commands.read_arguments import add_read_arguments, read_from_arguments
+from conneeg.commands.terminal import print_lines
 from conneeg.recordings.channel import Channel
 from conneeg.recordings.recording import Recording
 
@@ -24,12 +24,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(json.dumps(_facts(recording), indent=2))
         return
-    # A file's text must neither steer the terminal nor fail on a narrow code page.
-    text = "\n".join(
-        "".join(sign if sign.isprintable() else " " for sign in line) for line in _lines(recording)
-    )
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print_lines(_lines(recording))
 
 
 def _facts(recording: Recording) -> dict[str, Any]:

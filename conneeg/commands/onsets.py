@@ -9,6 +9,7 @@ from typing import Any, get_args
 from conneeg.analysis.onsets import find_onsets
 from conneeg.analysis.settings import default_settings
 from conneeg.commands.read_arguments import add_read_arguments, read_from_arguments
+from conneeg.commands.terminal import print_lines
 from conneeg.measures.onset import OnsetSettings, Seizure
 from conneeg.recordings.montage import MontageKind
 
@@ -39,21 +40,22 @@ def run(arguments: argparse.Namespace) -> None:
     onsets = find_onsets(
         recording, default_settings(recording).replace(montage=arguments.montage), criteria, keep_rise=False
     )
+    notices = [*recording.notices, *onsets.notices]
     if arguments.json:
         facts = {
             "seizures": [_facts(seizure) for seizure in onsets.seizures],
             "is_simulated": recording.is_simulated,
             "settings": {"montage": arguments.montage, **asdict(criteria)},
-            "notices": [*recording.notices, *onsets.notices],
+            "notices": notices,
         }
         print(json.dumps(facts, indent=2))
         return
     count, kind = len(onsets.seizures), "simulated " if recording.is_simulated else ""
     print(f"{count or 'No'} seizure{'s' * (count > 1)} proposed in this {kind}recording. Check the traces.")
     for seizure in onsets.seizures:
-        print("", *_table(seizure), sep="\n")
-    for notice in onsets.notices:
-        print(f"\n{notice}")
+        print_lines(["", *_table(seizure)])
+    for notice in notices:
+        print_lines(["", notice])
 
 
 def _facts(seizure: Seizure) -> dict[str, Any]:
@@ -72,12 +74,10 @@ def _table(seizure: Seizure) -> list[str]:
         f"Start {seizure.start:.2f} s, {end}",
         f"  {'Channel':<16} {'Delay (s)':>9} {'Slope rise':>11} {'Epileptogenicity':>17}",
     ]
-    for channel in seizure.channels[:_SHOWN_CHANNELS]:
-        # Escaped, so that a label can neither steer the terminal nor fail on a narrow code page.
-        name = channel.name.encode("unicode_escape").decode()
-        lines.append(
-            f"  {name:<16} {channel.delay:>9.2f} {channel.rise:>10.1f}x {channel.epileptogenicity:>17.2f}"
-        )
+    lines += [
+        f"  {channel.name:<16} {channel.delay:>9.2f} {channel.rise:>10.1f}x {channel.epileptogenicity:>17.2f}"
+        for channel in seizure.channels[:_SHOWN_CHANNELS]
+    ]
     if len(seizure.channels) > _SHOWN_CHANNELS:
         lines.append(f"  and {len(seizure.channels) - _SHOWN_CHANNELS} more: --json lists all")
     return lines

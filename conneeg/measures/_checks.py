@@ -15,6 +15,8 @@ HERMITIAN_TOLERANCE = 1e-5
 
 def as_numbers(values: ArrayLike, name: str) -> NDArray[Any]:
     """A real or complex array, in the precision it came in."""
+    if np.ma.is_masked(values):
+        raise MeasureError(f"Some values of the {name} are masked. Choose a span without masked values.")
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -45,8 +47,10 @@ def require_finite_samples(array: NDArray[Any]) -> None:
 
 
 def as_signal(signal: ArrayLike) -> NDArray[np.float64]:
-    """The finite samples of one channel."""
+    """The finite samples of one channel, which may come as a single row or column."""
     samples = as_real(signal, "signal")
+    if samples.ndim == 2 and 1 in samples.shape:
+        samples = samples.ravel()
     if samples.ndim != 1 or samples.size < 2:
         raise MeasureError(
             f"The signal must be one channel of at least 2 samples, not of shape {samples.shape}."

@@ -71,6 +71,8 @@ def correlation_dimension(
         fit_range: Fit every m between these radii instead. A dimension is still given only if
             the curves scale there.
     """
+    if not isinstance(integral, CorrelationIntegral):
+        raise MeasureError(f"Give the result of correlation_integral, not {type(integral).__name__}.")
     if kernel not in get_args(Kernel):
         raise MeasureError(f"The kernel must be 'classic' or 'modified', not {kernel!r}.")
     if fit_range is not None and (np.shape(fit_range) != (2,) or not 0 < fit_range[0] < fit_range[1]):

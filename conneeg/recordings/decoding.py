@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import unicodedata
 from datetime import date, datetime, time
 
 from conneeg.errors import RecordingError
@@ -17,6 +18,7 @@ _BYTE_ORDER_MARKS = {
 }
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’]|,(?=\d{3}\.)|\.(?=\d{3},))\d{3}([.,]\d*)?$")
 _COMMON_CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa9\xb0-\xd7][\xa1-\xfe])*+")
 _COMMON_JAPANESE = re.compile(rb"(?:[\x00-\x7f]|[\x81-\x83\x88-\x98][\x40-\xfc])*+")
 
@@ -65,9 +67,15 @@ def check_encoding(encoding: str) -> None:
 
 
 def parse_number(field: str | bytes) -> float | None:
-    """A finite header number, or None. Takes padding, NULs, decimal commas and Fortran exponents."""
-    text = _field_text(field).lower().replace("−", "-").replace(",", ".").replace("d", "e")
+    """A finite header number, or None.
+
+    Takes padding, NULs, decimal commas, Fortran exponents, and thousands marks that can be nothing else.
+    """
+    text = unicodedata.normalize("NFKC", _field_text(field)).lower().replace("−", "-").replace("d", "e")
     text = re.sub(r"^([+-]) +", r"\1", text)
+    if grouped := _GROUPED.match(text):
+        text = text.replace(grouped[1], "")
+    text = text.replace(",", ".")
     return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
 
 

@@ -139,7 +139,7 @@ def _holds_only_arrays(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as archive:
             names = archive.namelist()
-    except zipfile.BadZipFile:
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
         return False
     return bool(names) and all(name.endswith(".npy") and "/" not in name for name in names)
 

@@ -6,24 +6,27 @@ import re
 _CERTAIN = {
     "unused": r"^[^\w]*$|^\$|^(n/a|none|null|nan|empty|unused|blank|dummy|x{3,})[\W_\d]*$",
     # Not PreCG, the precentral gyrus.
-    "ecg": r"(?<![a-z]{2})ecg|ekg|^egk",
-    "eog": r"eog|^orb\d*[+-]$",
-    "emg": r"emg|^(chin|submental|delt(oid)?)([\W_\d]|[lr]?$)",
+    "ecg": r"(?<![a-z]{2})ecg|ekg|^egk|^cardi|экг|心电|心電",
+    "eog": r"eog|эог|眼电|眼電|^orb\d*[+-]$",
+    "emg": r"emg|эмг|肌电|筋電|^(chin|submental|delt(oid)?)([\W_\d]|[lr]?$)"
+    r"|^([lr]|left|right)?[\W_]?(leg|tibial(is)?)([\W_]|[lr]?\d?$)",
     "trigger": r"^(trig|event|mkr|marker|status|sti[ _]\d|stim$|sync|ttl|photic|digital|annotation)"
-    r"|^mark[\W_\d]*$|df annotations$|trig$",
+    r"|^mark[\W_\d]*$|df annotations$|trig$|[\W_]event$|^stimul",
     "dc": r"^dc[ _-]?\d*$",
     "reference": r"^(ref|reference|gnd|ground)([\W_\d]*$|[ _]eeg)",
-    "oximetry": r"^(osat|sao2|pleth|pulse|oxi)",
-    "respiration": r"^(resp|thor|abdo|airflow|nasal|snore|etco2|chest)",
-    "other": r"^(aux|ainp|misc|exg|gsr|analog|audio|mic$|accel|gyro|battery|ergo)|\+$",
+    "oximetry": r"^(osat|sao2|pleth|pulse|oxi|spo2\W*%|spo2 [a-z]+$|o2 ?sat)",
+    "respiration": r"^(resp|thor|abdo|airflow|nasal|snore|etco2|chest|cannula|thermist)",
+    "other": r"^(aux|ainp|misc|exg|gsr|analog|audio|mic$|accel|gyro|battery|ergo|sound|video|body ?pos)|\+$",
 }
 # These are auxiliary alone, but name an electrode when several contacts carry them: LOC1 to LOC8.
 _ALONE = {
     "eog": r"loc|roc",
-    "ecg": r"rr|hr|rate|heart ?rate",
-    "oximetry": r"spo ?2|spo₂|pr|sat",
+    "ecg": r"rr|hr|rate|heart ?rate|ibi|beat",
+    "emg": r"(del[dg]|milo)\d?",
+    "trigger": r"pho|gate|label|class|target|seizure",
+    "oximetry": r"spo ?2|spo₂|pr|sat|ppg",
     "respiration": r"co2|flow",
-    "other": r"bp|temp|temp [a-z]+|temperature|light|position|time",
+    "other": r"(ni|a)?bp|icp|cvp|eda|temp|temp [a-z]+|temperature|light|position|time|bursts|suppr",
 }
 _CERTAIN_PATTERNS = {kind: re.compile(pattern, re.IGNORECASE) for kind, pattern in _CERTAIN.items()}
 _ALONE_PATTERNS = {kind: re.compile(pattern, re.IGNORECASE) for kind, pattern in _ALONE.items()}

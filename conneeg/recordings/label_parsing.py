@@ -13,7 +13,7 @@ _COPY_NUMBER = re.compile(r" \(\d+\)$| ?#\d+$")
 _PRIMES = str.maketrans(dict.fromkeys("’′`´‘", "'"))
 _CONTACT = re.compile(r"(?P<stem>.*?)[ _.:-]*(?<![0-9])(?P<number>[0-9]{1,6})(?P<prime>'?)")
 _NUMBERED_TWICE = re.compile(r"(?P<first>.*[^0-9](?P<left>[0-9]{1,6}))-(?P<right>[0-9]{1,6})")
-_JOINED_PAIR = re.compile(r"((\D+)[0-9]+)(\2[0-9]+)")
+_JOINED_PAIR = re.compile(r"((\D+)[0-9]+)[_/: ]?(\2[0-9]+)")
 _PLACEHOLDER = re.compile(
     r"|#|ch|chn|chan|channel|[is]?eeg|ecog|lfp|csc|raw|sig|signal|elec|electrode|contact|input"
     r"|col|column|row|var|unnamed|trace",

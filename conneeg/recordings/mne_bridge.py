@@ -107,6 +107,9 @@ def to_mne(recording: Recording) -> Any:
     """
     channels = recording.channels
     types = [_mne_type(channel.kind) for channel in channels]
+    # One odd label must not turn a scalp recording into an implantation.
+    if any(channel.is_brain and channel.kind == "scalp" for channel in channels):
+        types = ["eeg" if stated == "seeg" else stated for stated in types]
     info = mne.create_info([channel.name for channel in channels], recording.sfreq, types)
     samples = recording.read_samples(0, recording.runs[-1].end, range(len(channels)))
     is_voltage = [channel.unit == MICROVOLT and channel.kind != "trigger" for channel in channels]

@@ -160,10 +160,10 @@ class Recording:
     ) -> NDArray[np.float64]:
         """Read from `start` to `stop` seconds: µV, channels x samples, NaN in gaps.
 
-        Times go to the nearest sample. `channels` are names, indices or `Channel`s, by default
-        the brain channels.
+        Times go to the nearest sample. `channels` are names, indices, `Channel`s or one truth value
+        for each channel; by default the brain channels.
         """
-        if not (math.isfinite(start) and math.isfinite(stop)):
+        if not all(_is_time(time) for time in (start, stop)):
             raise RecordingError(f"Start and stop must be numbers of seconds, not {start} and {stop}.")
         return self.read_samples(round(start * self.sfreq), round(stop * self.sfreq), channels)
 
@@ -203,13 +203,26 @@ class Recording:
     def _indices(self, channels: Sequence[str | int | Channel] | None) -> list[int]:
         if channels is None:
             return [index for index, channel in enumerate(self.channels) if channel.is_brain]
-        return [self._index(channel) for channel in ([channels] if isinstance(channels, str) else channels)]
+        is_single = isinstance(channels, str | int | np.integer | Channel)
+        wanted: list[Any] = [channels] if is_single else list(channels)
+        if len(wanted) == len(self.channels) and all(isinstance(one, bool | np.bool_) for one in wanted):
+            return [index for index, is_wanted in enumerate(wanted) if is_wanted]
+        return [self._index(channel) for channel in wanted]
 
-    def _index(self, channel: str | int | Channel) -> int:
+    def _index(self, channel: Any) -> int:
         key = channel.name if isinstance(channel, Channel) else channel
         if isinstance(key, str):
             if key in self._index_by_name:
                 return self._index_by_name[key]
-        elif 0 <= key < len(self.channels):
+        elif (
+            isinstance(key, int | np.integer) and not isinstance(key, bool) and 0 <= key < len(self.channels)
+        ):
             return int(key)
         raise RecordingError(f"The recording has no channel {key!r}.")
+
+
+def _is_time(value: Any) -> bool:
+    try:
+        return math.isfinite(value)
+    except TypeError:
+        return False

@@ -46,6 +46,7 @@ _NO_UNIT = {
     "raw",
 }
 _DECORATION = re.compile(r"[ \t\r\n\x00()\[\]{}<>\"'$_.;-]")
+_QUALIFIER = re.compile(r"(?<=v)(pp|[ad]c|/bit)$")
 _MULTIPLE = re.compile(r"(\d*[.,]?\d+(?:e[+-]?\d{1,2})?)\s*[*x×]?\s*(\D+)", re.IGNORECASE)
 
 
@@ -53,12 +54,12 @@ def microvolts_per_unit(unit: str | bytes) -> float | None:
     """The factor from `unit` to µV, or None if it is not a voltage.
 
     Takes any letter case, padding, prefix and encoding, also text decoded with the wrong code
-    page ("ÂµV"), and multiples ("0.1 uV").
+    page ("ÂµV"), multiples ("0.1 uV", "10^-6 V") and qualifiers ("mV DC").
     """
     for spelling in _spellings(unit):
-        multiple = _MULTIPLE.fullmatch(spelling.strip(" \0()[]"))
+        multiple = _MULTIPLE.fullmatch(re.sub(r"^(10\^|[eE])(?=-\d)", "1e", spelling.strip(" \0()[]")))
         count, name = (float(multiple[1].replace(",", ".")), multiple[2]) if multiple else (1.0, spelling)
-        factor = _FACTORS.get(_plain(name))
+        factor = _FACTORS.get(_QUALIFIER.sub("", _plain(name)))
         if factor and count:
             return count * factor
     return None

@@ -118,3 +118,8 @@ def test_repeated_eigenvalues_are_not_unique():
 def test_bad_input_names_its_cause(measure, argument, cause):
     with pytest.raises(MeasureError, match=cause):
         measure(argument)
+
+
+def test_masked_samples_are_not_silently_used():
+    with pytest.raises(MeasureError, match="masked"):
+        correlation_matrix(np.ma.masked_greater([[1, 2, 99], [3, 1, 2]], 50))

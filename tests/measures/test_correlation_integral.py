@@ -122,3 +122,13 @@ def test_pair_distances_equal_scipy(size, expected):
 def test_bad_input_names_its_cause(arguments, cause):
     with pytest.raises(MeasureError, match=cause):
         correlation_integral(*arguments)
+
+
+def test_one_row_of_a_recording_is_a_signal():
+    row, flat = (correlation_integral(signal, [0.01], 3).classic for signal in (NOISE[None], NOISE))
+    assert_allclose(row, flat)
+
+
+def test_a_signal_in_place_of_its_integral_is_refused():
+    with pytest.raises(MeasureError, match="result of correlation_integral"):
+        conneeg.correlation_dimension(NOISE)

@@ -85,3 +85,15 @@ def test_real_sidecars_are_applied(outside_data):
     assert sum(channel.is_bad for channel in recording.channels) == statuses.count("\tbad") > 0
     assert recording.channels[0].position == pytest.approx((-42.78, -35.51, 27.69), abs=0.01)
     assert recording.mains == 60
+
+
+@pytest.mark.parametrize("separator", "\t;,")
+def test_a_sidecar_may_come_from_a_spreadsheet(header, separator):
+    table = 'Seizures\n\nOnset|Duration|Trial type\n0.5|0.25|"fast, then ""slow"""'
+    (header.parent / f"{STEM}_events.tsv").write_text(table.replace("|", separator))
+    assert Annotation(0.5, 0.25, 'fast, then "slow"') in read_recording(header).annotations
+
+
+def test_an_empty_marker_file_is_reported(header):
+    header.with_suffix(".vmrk").write_bytes(b"")
+    assert "is empty or damaged" in " ".join(read_recording(header).notices)

@@ -22,6 +22,9 @@ UNITS = {
     "nV": 1e-3,
     "0.5 uV": 0.5,
     "µV": 1,
+    "mV DC": 1e3,
+    "mVpp": 1e3,
+    "10^-3 V": 1e3,
 }
 
 
@@ -125,3 +128,18 @@ def test_names_become_unique_and_each_first_use_is_kept(labels):
     names = [one.name for one in recording_from_array(np.zeros((len(labels), 2)), 1, labels).channels]
     assert len(set(names)) == len(labels)
     assert all(names[labels.index(label)] == label for label in labels if label)
+
+
+@pytest.mark.parametrize(
+    ("field", "number"),
+    [
+        ("-3,276.8", -3276.8),
+        ("3.276,8", 3276.8),
+        ("2'048", 2048),
+        ("3,276", 3.276),
+        ("1.5 2", None),
+        ("０.５", 0.5),
+    ],
+)
+def test_thousands_marks_count_only_where_they_can_be_nothing_else(field, number):
+    assert parse_number(field) == number

@@ -33,3 +33,8 @@ def test_text_from_a_file_cannot_steer_the_terminal(tmp_path, capsys):
     path = write_edf(tmp_path / "a.edf", {"LA1": ramp(1, 8)}, texts=[b"+0\x14\x14a\x1b[2Jb\x14\0"])
     main(["info", str(path)])
     assert "a [2Jb" in capsys.readouterr().out
+
+
+def test_onsets_also_tells_what_the_reader_assumed(capsys):
+    assert main(["onsets", str(QUIRKS / "unit_blank.edf")]) == 0
+    assert "µV is assumed" in capsys.readouterr().out

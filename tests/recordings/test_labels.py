@@ -36,6 +36,7 @@ def survey(outside_data):
         (["LF2-1", "LF2-2", "LB-M1", "POL 4D1"], [("LF2", 1), ("LF2", 2), ("LB-M", 1), ("4D", 1)]),
         (["K1-G2", "K2-G2", "K3-G2"], [("K", 1), ("K", 2), ("K", 3)]),
         (["K1-K2", "K2-K3", "K3-L1"], [("K", None), ("K", None), ("", None)]),
+        (["K1_K2", "K2/K3"], [("K", None), ("K", None)]),
         (["K1-2", "K2-3"], [("K", None), ("K", None)]),
         (["K1-0", "K1-1", "K2", "K2 (2)"], [("K", 1), ("K", 1), ("K", 2), ("K", 2)]),
         (["G_A8", "G_B1", "LENT 1"], [("G_A", 8), ("G_B", 1), ("LENT", 1)]),
@@ -170,3 +171,29 @@ def test_natural_order_is_numeric_order(numbers):
 def test_short_labels_drop_only_decoration():
     names = ["EEG K1-Ref", "POL K2", "EEG 001", "REF", "EEG K1-Ref (2)"]
     assert list(map(short_label, names)) == ["K1", "K2", "EEG 001", "REF", "K1 (2)"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "ЭКГ",
+        "心电",
+        "SpO2 %",
+        "O2 Sat",
+        "Leg L",
+        "ICP",
+        "NIBP",
+        "IBI",
+        "Patient Event",
+        "Video",
+        "DELD1",
+        "label",
+    ],
+)
+def test_monitors_and_class_columns_are_set_aside(name):
+    assert [channel.is_brain for channel in classify(["K1", "K2", name])] == [True, True, False]
+
+
+@pytest.mark.parametrize("names", [shaft("ICP", 4), shaft("PHO", 4), ["SPO1-SPO2", "SPO2-SPO3"]])
+def test_an_electrode_may_bear_a_monitor_s_name(names):
+    assert all(channel.is_brain for channel in classify(names))

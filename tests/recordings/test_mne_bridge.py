@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.assembly import ArraySource, assemble_recording
+from conneeg.recordings.assembly import ArraySource, assemble_recording, recording_from_array
 from conneeg.recordings.channel import Channel
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.reading import read_recording
@@ -92,3 +92,8 @@ def test_untyped_channels_are_taken_as_volts_with_a_notice():
 def test_anything_but_a_raw_is_refused():
     with pytest.raises(RecordingError, match="ndarray"):
         Recording.from_mne(SAMPLES)
+
+
+def test_a_scalp_recording_with_an_odd_label_keeps_its_brain_channels():
+    scalp = recording_from_array(SAMPLES, 300.0, ["Fp1", "Fp2", "F3", "F4", "Fz", "Cz", "Pz", "RS"])
+    np.testing.assert_allclose(Recording.from_mne(scalp.to_mne()).read(0, 3), SAMPLES)

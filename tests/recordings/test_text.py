@@ -186,3 +186,56 @@ def test_a_long_table_is_read_across_blocks(read):
     recording = read(lines, 1)
     assert recording.segments == [(0, 230_000), (230_001, 240_000)]
     np.testing.assert_array_equal(recording.read(0, 228_000).T, np.tile(VALUES, (3800, 1)))
+
+
+@pytest.mark.parametrize(
+    ("stated", "sfreq"),
+    [
+        ("2'000 Hz", 2000),
+        ("2 000", 2000),
+        ("2\xa0000 Hz", 2000),
+        ("2,048.0 Hz", 2048),
+        ("2 kS/s", 2000),
+        ("500.", 500),
+    ],
+)
+def test_a_rate_in_the_title_is_read_whole(read, stated, sfreq):
+    assert read([f"Sampling rate: {stated}", ",".join(NAMES), *ROWS], None).sfreq == sfreq
+
+
+@pytest.mark.parametrize("stated", ["1,000 Hz", "5 ms", "1/256", "12.03.2021"])
+def test_what_may_not_be_a_rate_is_a_question(read, stated):
+    with pytest.raises(MissingOptionError):
+        read([f"Sampling rate: {stated}", ",".join(NAMES), *ROWS], None)
+
+
+def test_a_contact_is_not_taken_for_a_rate(read):
+    recording = read(["SF 1,LA 1,LA 2", *ROWS])
+    assert (recording.sfreq, names(recording)) == (250, ["SF 1", "LA 1", "LA 2"])
+    assert read(["fs 50 Hz", *ROWS], None).sfreq == 50
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        ["LA1（mV）,LA2（mV）,Hé3（mV）"],
+        ["Data in mV", "LA1,LA2,Hé3"],
+        ["'LA1','LA2','Hé3'", "'mV','mV','mV'"],
+    ],
+)
+def test_names_and_units_are_found_in_other_dress(read, above):
+    recording = read([*above, *ROWS])
+    assert names(recording) == NAMES
+    np.testing.assert_allclose(whole(recording), 1000 * VALUES)
+
+
+def test_a_faulty_first_row_with_a_clock_time_does_not_pass_for_names(read):
+    rows = [f"10:00:{index / 100:06.3f},{row[0]},{row[1]}" for index, row in enumerate(VALUES)]
+    with pytest.raises(RecordingError, match="line 2 mixes"):
+        read(["Time,LA1,LA2", "09:59:59.990,about 1.5,2.5", *rows])
+
+
+def test_values_too_small_for_microvolts_are_reported(read):
+    volts = [",".join(map(str, row)) for row in VALUES * 1e-6]
+    found = (read(volts).notices, read(volts, unit="V").notices, read(ROWS).notices)
+    assert ["too small" in " ".join(notices) for notices in found] == [True, False, False]

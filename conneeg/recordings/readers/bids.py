@@ -4,12 +4,14 @@ A type can set a channel aside but never makes it brain. Events outside the reco
 A sidecar that cannot be read, or that contradicts the file's rate or unit, is reported.
 """
 
+import csv
 import json
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 from conneeg.recordings.channel import MICROVOLT, Channel
@@ -23,6 +25,7 @@ from conneeg.recordings.units import microvolts_per_unit
 
 _DATA_NAME = re.compile(r"(.+)_(i?eeg)(\.\w+)+", re.IGNORECASE)
 _RATE_TOLERANCE = 1e-3
+_LONGEST_TITLE = 20
 
 Row = dict[str, str]
 
@@ -76,11 +79,10 @@ def _read_table(path: Path, key: str, log: ReadLog) -> list[Row]:
     """Rows by column name, with "n/a" as "". A channel may well be called N/A."""
     text = decode_text(path.read_bytes(), log, f"The text of {path.name}")
     lines = [line for line in re.split(r"[\r\n]+", text) if line.strip()]
-    header, *rows = [[cell.strip().strip('"') for cell in line.split("\t")] for line in lines or [""]]
-    columns = [column.lower() for column in header]
-    if key not in columns:
+    header, *rows = _from_header_on(lines, key)
+    if not header:
         log.note(f'{path.name} has no column "{key}", so it is not used.')
-        return []
+    columns = [column.lower().replace(" ", "_") for column in header]
     return [
         {
             column: "" if cell == "n/a" else cell
@@ -88,6 +90,22 @@ def _read_table(path: Path, key: str, log: ReadLog) -> list[Row]:
         }
         for row in rows
     ]
+
+
+def _from_header_on(lines: list[str], key: str) -> list[list[str]]:
+    """The cells of the line that names `key` and of those below. Spreadsheets change the separator."""
+    for first, separator in product(range(min(len(lines), _LONGEST_TITLE)), "\t;,"):
+        if key in map(str.lower, _cells(lines[first], separator)):
+            return [_cells(line, separator) for line in lines[first:]]
+    return [[]]
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line], delimiter=separator, strict=True))
+    except csv.Error:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
 
 
 def _rows_by_channel(channels: Sequence[Channel], rows: list[Row]) -> list[Row]:

@@ -182,11 +182,10 @@ def _position(entry: str) -> tuple[float, float, float] | None:
 
 
 def _read_markers(path: Path, log: ReadLog) -> list[_Marker]:
-    entries = [
-        line.partition("=")[2]
-        for line in read_sections(path, log)["marker infos"]
-        if line[:2].lower() == "mk"
-    ]
+    sections = read_sections(path, log)
+    if not sections.keys() & {"marker infos", "common infos"}:
+        log.note(f"{path.name} is empty or damaged, so there are no annotations, and pauses cannot be shown.")
+    entries = [line.partition("=")[2] for line in sections["marker infos"] if line[:2].lower() == "mk"]
     markers = [marker for entry in entries if (marker := _parse_marker(entry))]
     if len(markers) < len(entries):
         log.note(

@@ -8,14 +8,11 @@ import numpy as np
 
 from conneeg.errors import MissingOptionError, RecordingError
 from conneeg.recordings.log import ReadLog
-from conneeg.recordings.readers.matrix import Table
+from conneeg.recordings.readers.matrix import Table, is_too_small_for_microvolts
 from conneeg.recordings.readers.matrix_sources import Matrix, joined, row_source, vector_of
 from conneeg.recordings.readers.matrix_time import TimeAxis
 from conneeg.recordings.readers.variables import as_matrix, is_numeric, rate_of, texts_of
 from conneeg.recordings.units import is_unstated
-
-# Typical values below this cannot be EEG in µV.
-_LARGEST_VOLTS = 0.1
 
 
 def is_fieldtrip(value: Any) -> bool:
@@ -87,9 +84,7 @@ def _units(struct: Mapping[str, Any], labels: list[str], trial: Matrix, log: Rea
     units = texts_of(struct.get("chanunit")) or [by_label.get(label, "") for label in labels]
     if log.options.unit or not all(map(is_unstated, units)):
         return units
-    glimpse = np.abs(row_source(trial, True).read(range(len(labels)), 0, min(trial.shape[1], 2000)))
-    sizes = glimpse[glimpse > 0]
-    if len(sizes) and np.median(sizes) < _LARGEST_VOLTS:
+    if is_too_small_for_microvolts(row_source(trial, True), len(labels), trial.shape[1]):
         log.assume(
             "unit",
             "V",

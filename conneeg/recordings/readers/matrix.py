@@ -36,6 +36,7 @@ from conneeg.recordings.units import channels_with_gains
 
 MAX_CHANNELS = 4096
 _GLIMPSE_SAMPLES = 2000
+_SMALLEST_MICROVOLTS = 0.1
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,9 @@ def recording_from_table(table: Table, path: Path, format: str, log: ReadLog) ->
     names = [labels[row] if has_labels else f"Ch{number}" for number, row in enumerate(rows, 1)]
     channels, gains = channels_with_gains(names, [units[row] for row in rows], sfreq, log)
     source = MatrixSource(stored, rows, gains)
+    is_unitless = bool(channels) and not log.options.unit and not any(channel.unit for channel in channels)
+    if is_unitless and is_too_small_for_microvolts(source, len(rows), n_samples):
+        log.note("The values are too small for EEG in µV. They are probably V or mV: give the unit.")
     marks = [Annotation(_seconds_at(sample, runs, sfreq), 0.0, text) for sample, text in table.marks]
     if table.matrix.dtype.kind == "f" and channels:
         channels, runs = set_missing_apart(source, channels, runs, path.name, log)
@@ -94,6 +98,13 @@ def recording_from_table(table: Table, path: Path, format: str, log: ReadLog) ->
         annotations=marks,
         start=table.start,
     )
+
+
+def is_too_small_for_microvolts(source: SampleSource, n_channels: int, n_samples: int) -> bool:
+    """Judge by the typical size of the first values."""
+    glimpse = np.abs(source.read(range(n_channels), 0, min(n_samples, _GLIMPSE_SAMPLES)))
+    sizes = glimpse[glimpse > 0]
+    return bool(len(sizes) and np.median(sizes) < _SMALLEST_MICROVOLTS)
 
 
 def _is_in_rows(table: Table, name: str, log: ReadLog) -> bool:

@@ -21,6 +21,7 @@ def read_sections(path: Path, log: ReadLog) -> dict[str, list[str]]:
         line = line.strip(" \t\0")
         if line.startswith("[") and line.endswith("]"):
             section = line[1:-1].strip().lower()
+            sections.setdefault(section, [])
         elif line and not line.startswith(";"):
             sections[section].append(line)
     return sections

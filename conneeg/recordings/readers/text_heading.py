@@ -8,17 +8,26 @@ from conneeg.errors import RecordingError
 from conneeg.recordings.decoding import parse_number
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.readers.matrix_time import is_time_name, seconds_per_unit
+from conneeg.recordings.readers.text_clock import CLOCK
 from conneeg.recordings.readers.text_layout import Layout, is_comment, is_empty
 from conneeg.recordings.readers.variables import RATE_NAME, only_rate
 from conneeg.recordings.units import is_unstated, microvolts_per_unit
 
 _RATE = re.compile(
-    rf"\b(?:{RATE_NAME})(?:[ _]*[(\[]?(k?hz)[)\]]?)?[\s:=,;|\"]+"
-    r"(\d+(?:[.,]\d+)?(?:e\+?\d+)?)(?![\d.]| \d)\s*(k?hz)?",
+    # "SF 1" is a contact, not a rate.
+    rf"\b(?!(?:fs|sr|sf) \d\d?\b(?![.,]?\d* ?k?hz))(?:{RATE_NAME})"
+    r"(?:[ _]*[(\[]?(k?hz)[)\]]?)?[\s:=,;|\"]+"
+    r"(\d(?:\d|[.,'’/]\d|[ \xa0\u202f]\d{3})*+(?:e\+?\d+)?) ?([^\W\d_][\w/]*)?",
     re.IGNORECASE,
 )
-_UNIT = re.compile(r"(?:^\W*|[,;] *)units?\s*[:=,;\t][\s\"]*([^\s,;\"]+)", re.IGNORECASE)
-_NAME_AND_UNIT = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]+)[)\]]|(?:_| in | ?/ ?| )(\w{1,2}V|\w+volts?))")
+_KILOHERTZ = re.compile(r"k(hz|sa?/s|sps|ilo\w+)?|кгц", re.IGNORECASE)
+_NOT_HERTZ = re.compile(r"[muµμ]?s(ec\w*)?|m(illi|icro)\w+|mhz", re.IGNORECASE)
+_UNIT = re.compile(
+    r"(?:^\W*|[,;] *)(?:units?\s*[:=,;\t]|(?:data|values|amplitudes?) in (?=\w*v(?:olts?)?\W*$))"
+    r"[\s\"]*([^\s,;\"]+)",
+    re.IGNORECASE,
+)
+_NAME_AND_UNIT = re.compile(r"(.+?)(?:\s*[(\[（]([^()\[\]]+)[)\]）]|(?:_| in | ?/ ?| )(\w{1,2}V|\w+volts?))")
 _OTHER_UNITS = {"%", "bpm", "mmhg", "°c", "degc"}
 
 
@@ -57,6 +66,7 @@ def read_heading(lines: Sequence[str], layout: Layout, name: str, log: ReadLog) 
 
 def name_and_unit(label: str, unit: str = "") -> tuple[str, str]:
     """Take the unit out of "LA1 (mV)". A time keeps its unit in its name."""
+    label = re.sub(r"^'(.+)'$", r"\1", label)
     if is_time_name(label):
         return (f"time {unit}" if seconds_per_unit(f"time {unit}") else label), ""
     match = _NAME_AND_UNIT.fullmatch(label)
@@ -137,7 +147,8 @@ def _refuse_damaged_rows(above: Sequence[str], layout: Layout, name: str) -> Non
         numerals = [
             cells[column] for column in layout.numeric if re.fullmatch(r"\W*\d[\W\d]*", cells[column])
         ]
-        if 2 * len(numerals) > len(layout.numeric) > 1 and not all(map(str.isdigit, numerals)):
+        is_mostly_values = 2 * len(numerals) > len(layout.numeric) > 1 and not all(map(str.isdigit, numerals))
+        if is_mostly_values or (numerals and CLOCK.fullmatch(cells[0])):
             raise RecordingError(
                 f"In {name}, line {number:,} mixes text and values. Correct or remove that line."
             )
@@ -147,8 +158,9 @@ def _rates(line: str) -> list[float]:
     """A rate such as "1,000" or "1.024" is passed over unless it is in kHz: its mark could mean thousands."""
     rates = []
     for before, number, after in _RATE.findall(line):
-        is_kilo = "k" in (before + after).lower()
+        is_kilo = any(map(_KILOHERTZ.fullmatch, (before, after)))
+        is_ambiguous = not is_kilo and re.fullmatch(r"\d\d?[.,]\d{3}", number)
         rate = (parse_number(number) or 0) * (1000 if is_kilo else 1)
-        if 1e-6 < rate < 1e9 and (is_kilo or not re.fullmatch(r"\d\d?[.,]\d{3}", number)):
+        if 1e-6 < rate < 1e9 and not is_ambiguous and not _NOT_HERTZ.fullmatch(after):
             rates.append(rate)
     return rates
