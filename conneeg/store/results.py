@@ -6,7 +6,8 @@ import pickle
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -84,7 +85,8 @@ class ResultCache:
                 continue
             try:
                 if (outcome := self.get(key)) is None:
-                    outcome = compute()
+                    with self._renewing(key):
+                        outcome = compute()
                     logger.debug("computed %s", key.rpartition(":")[2])
                     self.put(key, outcome)
                 break
@@ -112,6 +114,20 @@ class ResultCache:
 
     def close(self) -> None:
         self._backend.close()
+
+    @contextmanager
+    def _renewing(self, key: str) -> Iterator[None]:
+        is_done = threading.Event()
+
+        def renew() -> None:
+            while not is_done.wait(CLAIM_SECONDS / 3):
+                self.renew(key)
+
+        threading.Thread(target=renew, daemon=True).start()
+        try:
+            yield
+        finally:
+            is_done.set()
 
     def _is_orphan(self, key: str) -> bool:
         recording, colon, _ = key.partition(":")

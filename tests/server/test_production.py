@@ -6,16 +6,20 @@ import re
 import shutil
 import signal
 import subprocess
+import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import psutil
 import pytest
+from redis import Redis
 
 from conneeg.bundled import DEMO_RECORDING
+from conneeg.store import results
 from tests.dashboard.client import Tab, eventually
 from tests.dashboard.test_uploads import send
+from tests.example_site import example_site
 from tests.server.people import share
 from tests.server.remote import Remote, handle_of
 from tests.servers import Gunicorn, free_port, wait_for_port
@@ -25,8 +29,6 @@ from tests.servers import Gunicorn, free_port, wait_for_port
 def redis(tmp_path):
     if not (shutil.which("redis-server") or os.environ.get("CI")):
         pytest.skip("redis-server is not installed")
-    from redis import Redis
-
     port = free_port()
     options = [
         "--bind",
@@ -69,9 +71,9 @@ def test_a_foreign_entry_in_redis_is_computed_again(start, redis):
 
 
 def test_redis_keeps_to_its_bytes_and_an_unlimited_one_is_reported(start, redis, caplog):
-    results = start(redis_url=redis.url).extensions["conneeg"].results
+    cache = start(redis_url=redis.url).extensions["conneeg"].results
     for number in range(40):
-        results.put(f"key{number}", bytes(10**6))
+        cache.put(f"key{number}", bytes(10**6))
     assert 5 < redis.client.dbsize() < 21
     assert not caplog.text
     redis.client.config_set("maxmemory", 0)
@@ -94,6 +96,38 @@ def test_without_redis_the_screen_works_and_a_deletion_waits_for_it(start, redis
     redis.client.config_set("requirepass", "")
     start(redis_url=redis.url)
     assert redis.client.dbsize() == 0
+
+
+def test_a_result_that_takes_longer_than_a_claim_lasts_is_still_computed_once(start, monkeypatch):
+    monkeypatch.setattr(results, "CLAIM_SECONDS", 1)
+    caches, runs = [start().extensions["conneeg"].results for _ in range(2)], []
+
+    def compute():
+        runs.append(1)
+        time.sleep(1.5)
+        return "answer"
+
+    with ThreadPoolExecutor() as pool:
+        assert set(pool.map(lambda cache: cache.compute_once("key", compute), caches)) == {"answer"}
+    assert len(runs) == 1
+
+
+def test_two_processes_share_one_download_of_an_example(start, tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with example_site(tmp_path) as site:
+        settings = {
+            "examples_url": site.environment["CONNEEG_EXAMPLES_URL"],
+            "examples_list": tmp_path / "examples.json",
+        }
+        clients = [start(**settings).test_client() for _ in range(2)]
+        site.flowing.clear()
+
+        for client in clients:
+            eventually(lambda client=client: client.post("/api/examples/one/download").json["received"])
+        site.flowing.set()
+        for client in clients:
+            eventually(lambda client=client: "address" in client.post("/api/examples/one/download").json)
+        assert site.asked == list(site.files)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="gunicorn does not run on Windows")

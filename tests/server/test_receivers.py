@@ -6,11 +6,12 @@ import time
 import numpy as np
 import pytest
 
+from benchmarks.files import simulated_edf
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.view import View
 from conneeg.recordings.options import ReadOptions
 from conneeg.store import links
-from tests.dashboard.client import Tab
+from tests.dashboard.client import Tab, numbers
 from tests.server.people import (
     SECRETS,
     TALK_ID,
@@ -123,6 +124,19 @@ def test_a_span_keeps_the_time_axis_and_has_nothing_outside(recording, owner, st
     assert [mark["onset"] for mark in stranger.get(f"/api/{token}/annotations").json["annotations"]] == [30]
     marks = stranger.get(f"/api/{token}/marks").json["marks"]
     assert [(mark["onset"], mark["duration"]) for mark in marks] == [(20, 5), (28, 0)]
+
+
+def test_a_span_far_into_a_recording_has_its_overview_and_its_onsets(store, owner, stranger, tmp_path):
+    """Each minute of the file has a seizure from 25 s to 45 s."""
+    long = store.library.add_local(simulated_edf(tmp_path, 18, 256, 3000), "proxy:owner").id
+    view = {"cursor": 2730, "start": 2725, "baseline": [2700, 2720], "pair": None}
+    tab = Tab(stranger, share(owner, long, view, span=[2700, 2760]), **view)
+    (candidate,) = finished(tab, "onsets").json["candidates"]
+    assert candidate["start"] == pytest.approx(2725, abs=3)
+    overview = finished(tab, "overview", bins=100).json
+    filled = np.flatnonzero(np.isfinite(numbers(overview["extremes"])).any(axis=(0, 1)))
+    times = overview["start"] + overview["bin_seconds"] * (filled + 0.5)
+    assert times.tolist() == list(range(2701, 2760))
 
 
 def test_a_view_is_fitted_to_the_span_aloud_or_refused(recording, owner):
