@@ -147,7 +147,10 @@ def _channels(
     path: Path, header: Mapping[str, dict[str, str]], count: int, sfreq: float, log: ReadLog
 ) -> tuple[list[Channel], NDArray[np.float64]]:
     keys = [f"ch{number}" for number in range(1, count + 1)]
-    entries = [_split_channel(header.get("channel infos", {}).get(key, "")) for key in keys]
+    listed = {re.sub("^ch0+", "ch", key): entry for key, entry in header.get("channel infos", {}).items()}
+    if unlisted := sum(key not in listed for key in keys):
+        log.note(f"{path.name} gives no scale for {counted(unlisted, 'channel')}, so 1 µV a step is assumed.")
+    entries = [_split_channel(listed.get(key, "")) for key in keys]
     names, resolutions, units = zip(*entries, strict=True)
     steps = [parse_number(resolution or "1") for resolution in resolutions]
     if None in steps:
@@ -168,7 +171,7 @@ def _split_channel(entry: str) -> tuple[str, str, str]:
     """Name, resolution and unit."""
     name, _, resolution, unit, after, *_ = [*map(str.strip, entry.split(",")), "", "", "", ""]
     # A decimal comma splits the resolution in two.
-    if unit.isdigit():
+    if re.fullmatch(r"\d+([eE][+-]?\d+)?", unit):
         resolution, unit = f"{resolution}.{unit}", after
     return name.replace("\\1", ","), resolution, unit
 
