@@ -54,12 +54,11 @@ class Person:
         began = time.monotonic()
         self._ask("traces", view, bins=_BINS)
         outcome.traces.append(time.monotonic() - began)
-        waiting, is_repeat = list(PANELS), False
+        waiting, turns = list(PANELS), iter(("tell", "preview"))
         while waiting:
-            states = json.loads(self._ask("panels", view, panels=waiting, is_repeat=is_repeat))
+            states = json.loads(self._ask("panels", view, panels=waiting, if_pending=next(turns, "wait")))
             outcome.errors += [state["reason"] for state in states.values() if state["state"] == "failed"]
             waiting = [name for name in waiting if states[name]["state"] in ("pending", "preview")]
-            is_repeat = True
         while "progress" in (courses := json.loads(self._ask("courses", view))):
             pass
         outcome.errors += [courses["reason"]] if "reason" in courses else []

@@ -59,10 +59,9 @@ async function fetchAll() {
 }
 
 async function fetchShown(signal) {
-  for (let isRepeat = false; !signal.aborted && panels.some((panel) => panel.isWaiting); isRepeat = true) {
+  for (let turn = 0; !signal.aborted && panels.some((panel) => panel.isWaiting); turn++) {
     const waiting = panels.filter((panel) => panel.isWaiting);
-    // The first request is not cancelled: waiting for it keeps a held key from flooding the server.
-    const answers = await fetchPanels(waiting, {}, { is_repeat: isRepeat, signal: isRepeat ? signal : undefined });
+    const answers = await fetchPanels(waiting, {}, ["tell", "preview"][turn] ?? "wait", signal);
     for (const { panel, key, answer } of answers) if (panel.key === key && panel.isWaiting) panel.show(answer);
   }
 }
@@ -78,9 +77,7 @@ async function fetchAhead(signal) {
     for (let isRepeat = false; !signal.aborted; isRepeat = true) {
       const lacking = panels.filter((panel) => panel.isVisible && !kept.has(panel.keyFor(changes)));
       if (!lacking.length) break;
-      // Not cancelled either, for the user's next step is most likely the one it fetches.
-      const asked = fetchPanels(lacking, changes, { ahead: index + 1, is_repeat: isRepeat, signal: isRepeat ? signal : undefined });
-      const answers = await asked.catch(() => []);
+      const answers = await fetchPanels(lacking, changes, isRepeat ? "wait" : "tell", signal, index + 1).catch(() => []);
       for (const { panel, key } of answers) if (panel.key === key && panel.isWaiting && kept.has(key)) panel.show(kept.get(key));
       if (!answers.some(({ answer }) => answer.state === "pending")) break;
     }
@@ -90,8 +87,10 @@ async function fetchAhead(signal) {
   }
 }
 
-async function fetchPanels(some, changes, options) {
+async function fetchPanels(some, changes, ifPending, signal, ahead = 0) {
   const keys = some.map((panel) => panel.keyFor(changes));
+  // Only waiting is cancelled. Sitting out the rest keeps a held key from flooding the server with work.
+  const options = { ahead, if_pending: ifPending, signal: ifPending === "wait" ? signal : undefined };
   const answers = await ask("panels", { changes, panels: some.map((panel) => panel.id), ...options });
   return some.map((panel, index) => {
     const answer = answers[panel.id];

@@ -34,7 +34,7 @@ export function mountUploader(zone) {
       send([...input.files].map((file) => ({ file, path: file.webkitRelativePath || file.name })));
       input.value = "";
     };
-    zone.append(input);
+    if (kind.multiple) zone.append(input);
     byId(button).addEventListener("click", () => input.click());
   }
   byId("cancel-upload").addEventListener("click", () => running?.abort());

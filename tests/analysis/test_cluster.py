@@ -77,12 +77,12 @@ def test_the_dashboards_graph_waits_for_the_cluster_and_then_comes_from_it(clust
     cluster.callback(services.close)
     tab = Tab(server.test_client(), services.library.add_local(path, "").id, cursor=9.0, graph_face="matrix")
     for _ in range(10):
-        assert tab.post("panels", panels=["graph"], is_repeat=True).json["graph"]["state"] == "pending"
+        assert tab.post("panels", panels=["graph"], if_pending="wait").json["graph"]["state"] == "pending"
     worker = cluster.add_worker()
     assert tab.panel("graph")["state"] == "final"
     worker.kill()
     for _ in range(10):
-        state = tab.post("panels", {"sparsity": 0.2}, panels=["graph"], is_repeat=True).json["graph"]
+        state = tab.post("panels", {"sparsity": 0.2}, panels=["graph"], if_pending="wait").json["graph"]
         assert state["state"] == "pending"
 
 

@@ -37,7 +37,7 @@ class Tab:
         """The panel's final or failed state."""
 
         def attempt():
-            state = self.post("panels", view, panels=[name], is_repeat=True).json[name]
+            state = self.post("panels", view, panels=[name], if_pending="wait").json[name]
             return state["state"] != "pending" and state
 
         return eventually(attempt)

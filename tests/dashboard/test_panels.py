@@ -78,7 +78,9 @@ def test_no_panel_depends_on_a_field_that_the_page_ignores_for_it(demo):
 
 
 def test_a_cold_graph_comes_first_as_a_preview_without_a_cursor(demo):
-    state = demo.post("panels", {"sparsity": 0.31}, panels=["graph", "correlation"]).json
+    state = demo.post(
+        "panels", {"sparsity": 0.31}, panels=["graph", "correlation"], if_pending="preview"
+    ).json
     assert (state["graph"]["state"], state["correlation"]["state"]) == ("preview", "final")
     assert "cursor" not in state["graph"]
     assert demo.panel("graph", sparsity=0.31)["cursor"] == 50

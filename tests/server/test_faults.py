@@ -68,7 +68,9 @@ def test_a_kill_during_an_upload_marks_and_a_computation_loses_nothing_acknowled
             pool.submit(add_marks)
             eventually(lambda: len(acknowledged) > 5)
             state = (
-                Tab(client, token, cursor=50).post("panels", panels=["graph"], is_repeat=True).json["graph"]
+                Tab(client, token, cursor=50)
+                .post("panels", panels=["graph"], if_pending="wait")
+                .json["graph"]
             )
             workers = psutil.Process(server.process.pid).children()
             server.kill()

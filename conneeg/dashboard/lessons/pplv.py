@@ -136,12 +136,9 @@ def _network(weights: Array) -> Figure:
     """The dashboard's graph, with each weight written on its edge in place of the key."""
     drawn = network_figure(_NODES, weights, strongest_edges(weights, 0), "weight")
     layout = drawn["layout"]
-    drawn["data"] = [trace for trace in drawn["data"] if trace.get("name") != "key"]
     layout["shapes"] = [shape for shape in layout["shapes"] if shape.get("layer") == "below"]
-    for name in layout["annotations"]:
-        name.update(x=1.1 * name["x"], y=1.1 * name["y"])
     places = ((0.75, -0.45), (0, 0.6), (-0.75, -0.45))
-    layout["annotations"] += [
+    layout["annotations"] = [
         figures.caption(f"<b>{weight:.{2 if weight >= 0.01 else 3}f}</b>" if weight else "none", *place)
         for weight, place in zip(weights[_PAIRS], places, strict=True)
     ]

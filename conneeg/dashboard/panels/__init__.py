@@ -1,5 +1,5 @@
 """The linked panels: one module each."""
 
-from conneeg.dashboard.panels import correlation, dimension, graph, pair, spectrum_views
+from conneeg.dashboard.panels import correlation, dimension, graph, pair, spectrum
 
-PANELS = {module.PANEL.id: module.PANEL for module in (correlation, spectrum_views, graph, dimension, pair)}
+PANELS = {module.PANEL.id: module.PANEL for module in (correlation, spectrum, graph, dimension, pair)}

@@ -108,7 +108,6 @@ def network_figure(
         xaxis=figures.axis(visible=False, range=reach),
         yaxis=figures.axis(visible=False, range=[-1.4, 1.22], scaleanchor="x"),
         shapes=shapes + _key(classes),
-        annotations=[],
         hovermode="closest",
         hoverdistance=10,
     )

@@ -1,121 +1,156 @@
-"""A figure of eigenvalues, with collectivity, symmetry and the picked eigenvector."""
-
-from typing import Any
+"""The eigenvalue panel: now, in the baseline, their difference, and against chance."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from conneeg.analysis.chance import chance_band_at
+from conneeg.analysis.settings import CORRELATION_FIELDS
 from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure
+from conneeg.dashboard.panels.correlation import correlation_in, correlation_of, python_baseline, python_now
 from conneeg.dashboard.panels.matrix import Roster
+from conneeg.dashboard.panels.panel import (
+    Drawing,
+    Face,
+    Panel,
+    Rows,
+    baseline_words,
+    comparing,
+    left_out_warning,
+    only_now,
+)
+from conneeg.dashboard.panels.spectrum_figure import FLOOR, spectrum_figure
+from conneeg.dashboard.scene import Scene
+from conneeg.errors import MeasureError
 from conneeg.measures.eigen import EigenSpectrum
 
-# The lower end of the logarithmic axis. Smaller eigenvalues sit on it, as triangles.
-FLOOR = 1e-3
-_PICK = {"pick": "eigen"}
 
-
-def spectrum_figure(spectrum: EigenSpectrum, roster: Roster, rank: int | None = None) -> Figure:
-    count = len(spectrum.values)
-    ranks = list(range(1, count + 1))
-    size = 7 if count <= 16 else 5 if count <= 48 or roster.is_large else 3.5
-    eigenvalues = {
-        "x": ranks,
-        "y": figures.array(spectrum.values.clip(FLOOR)),
-        "customdata": spectrum.values.clip(0).tolist(),
-        "mode": "markers",
-        "marker": {
-            "color": figures.BLUE,
-            "size": size,
-            "symbol": np.where(spectrum.values < FLOOR, 106, 0).tolist(),
-        },
-        "cliponaxis": False,
-        "hovertemplate": "eigenvalue %{customdata:.3g}<extra></extra>",
-        "meta": _PICK,
-        "name": "eigenvalue",
-        "showlegend": False,
-    }
-    shares = [
-        _share("collectivity", spectrum.collectivity, spectrum, figures.GREEN, "solid"),
-        _share("symmetry", spectrum.symmetry, spectrum, figures.PURPLE, "dot"),
-    ]
-    bottom = 0.38 if rank else 0.0
-    middle = bottom + (1 - bottom) * 0.4
-    drawn = figures.figure(
-        [eigenvalues, *shares],
-        (46, 10, 8, 36),
-        xaxis=figures.axis(
-            "rank, largest first",
-            range=[max(0.05, 0.5 - count / 100), count + 0.5],
-            anchor="y2",
-            showgrid=False,
-        ),
-        yaxis=figures.axis(
-            "eigenvalue",
-            type="log",
-            range=[np.log10(FLOOR), np.log10(1.2 * count)],
-            domain=[middle + 0.07, 1],
-            dtick=1,
-        ),
-        yaxis2=figures.axis("0 to 1", range=[-0.03, 1.05], domain=[bottom, middle - 0.02], dtick=0.5),
-        hovermode="x",
-        showlegend=True,
-        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": middle + 0.02, "yanchor": "middle"},
-        shapes=[figures.path([f"M0,1H{count + 1}"], figures.GREY, 1, layer="below")],
+def draw_now(scene: Scene) -> Drawing:
+    result = correlation_of(scene)
+    spectrum, roster = result.spectrum, Roster.of(scene, result.kept, "spectrum")
+    warnings = left_out_warning(scene.labels(result.left_out))
+    rank = scene.view.eigen
+    if rank and not (rank <= len(spectrum.values) and spectrum.is_unique[rank - 1]):
+        warnings.append(f"Rank {rank} has no eigenvector of its own here.")
+        rank = None
+    weights = dict(zip(result.kept, spectrum.vectors[:, rank - 1].tolist(), strict=True)) if rank else None
+    return Drawing(
+        spectrum_figure(spectrum, roster, rank),
+        _summary(spectrum, rank or 1),
+        lambda: _rows(spectrum, roster.labels),
+        f"spectrum = {python_now(scene.view)}.spectrum",
+        warnings,
+        {"weights": weights},
     )
-    if count <= 12:
-        drawn["layout"]["xaxis"]["dtick"] = 1
-    if rank:
-        _add_eigenvector(drawn, spectrum.vectors[:, rank - 1], roster, rank, bottom)
-    return drawn
 
 
-def _share(
-    name: str, values: NDArray[np.float64], spectrum: EigenSpectrum, colour: str, dash: str
-) -> dict[str, Any]:
+def draw_baseline(scene: Scene) -> Drawing:
+    baseline = correlation_in(scene, scene.view.baseline)
+    return Drawing(
+        spectrum_figure(baseline.spectrum, Roster.of(scene, baseline.names, "spectrum")),
+        f"{baseline_words(scene.view, baseline.windows)} · {_summary(baseline.spectrum, 1)}",
+        lambda: _rows(baseline.spectrum, []),
+        f"spectrum = {python_baseline(scene.view)}.spectrum",
+    )
+
+
+def draw_difference(scene: Scene) -> Drawing:
+    view, result, span = scene.view, correlation_of(scene), correlation_in(scene, scene.view.baseline)
+    now, baseline = result.spectrum, span.spectrum
+    if len(now.values) != len(baseline.values):
+        raise MeasureError(
+            f"Ranks cannot be compared: {len(now.values)} channels carry a signal here, and "
+            f"{len(baseline.values)} in the baseline. Mark the flat ones as bad."
+        )
+    change = now.values - baseline.values
+    drawn = spectrum_figure(now, Roster.of(scene, result.kept, "spectrum"))
+    ranks = drawn["data"][0]["x"]
+    bars = {"type": "bar", "x": ranks, "y": figures.array(change), "yaxis": "y2", "showlegend": False}
+    bars |= {"marker": {"color": figures.BLUE}, "hovertemplate": "difference %{y:+.3g}<extra></extra>"}
+    drawn["data"][0] |= {"name": "now", "showlegend": True}
+    drawn["data"][1:] = [
+        _curve(baseline.values, "baseline", line={"color": figures.GREEN, "width": 1.5}),
+        bars,
+    ]
+    limit = max(len(ranks) / 8, 1.05 * np.abs(change).max())
+    drawn["layout"]["yaxis2"] |= figures.axis("difference", range=[-limit, limit], dtick=None, zeroline=True)
+    return Drawing(
+        drawn,
+        f"{baseline_words(view, span.windows)} · rank 1: {change[0]:+.3g} · "
+        f"total strength {now.total_strength - baseline.total_strength:+.2f}",
+        lambda: [
+            ["rank", "now", "baseline", "difference"],
+            *zip(ranks, now.values, baseline.values, change, strict=True),
+        ],
+        f"spectrum = {python_now(view)}.spectrum.values - {python_baseline(view)}.spectrum.values",
+    )
+
+
+def draw_chance(scene: Scene) -> Drawing:
+    result = correlation_of(scene)
+    band = scene.later(scene.task(chance_band_at, CORRELATION_FIELDS, scene.view.cursor))
+    drawn: Figure = spectrum_figure(result.spectrum, Roster.of(scene, result.kept, "spectrum"))
+    edge = {"line": {"color": figures.GREY, "width": 0.5}}
+    drawn["data"] += [
+        _curve(band.lower, "chance, from", showlegend=False, **edge),
+        _curve(band.upper, "chance", fill="tonexty", fillcolor="rgba(125,135,148,0.3)", **edge),
+    ]
+    ranks = range(1, len(band.values) + 1)
+    return Drawing(
+        drawn,
+        f"{band.above.sum()} above and {band.below.sum()} below the {1 - band.alpha:.0%} chance band",
+        lambda: [
+            ["rank", "eigenvalue", "chance from", "chance to"],
+            *zip(ranks, band.values, band.lower, band.upper, strict=True),
+        ],
+        f"spectrum = conneeg.chance_band_at(recording, settings, {scene.view.cursor})",
+        left_out_warning(scene.labels(result.left_out)),
+    )
+
+
+def _curve(values: NDArray[np.float64], name: str, **options: object) -> dict[str, object]:
     return {
         "x": list(range(1, len(values) + 1)),
-        "y": figures.array(np.where(spectrum.is_unique, values, np.nan)),
-        "yaxis": "y2",
-        "mode": "lines+markers" if len(values) <= 16 else "lines",
-        "line": {"color": colour, "width": 1.4, "dash": dash},
+        "y": figures.array(values.clip(FLOOR)),
+        "customdata": values.clip(0).tolist(),
+        "mode": "lines",
         "name": name,
-        "hovertemplate": name + " %{y:.2f}<extra></extra>",
-        "meta": _PICK,
+        "hovertemplate": name + " %{customdata:.3g}<extra></extra>",
+        **options,
     }
 
 
-def _add_eigenvector(
-    drawn: Figure, vector: NDArray[np.float64], roster: Roster, rank: int, top: float
-) -> None:
-    colours = [group.colour for group in roster.groups for _ in range(group.first, group.end)]
-    for row in roster.picked:
-        colours[row] = figures.HIGHLIGHT
-    drawn["data"].append(
-        {
-            "type": "bar",
-            "y": figures.array(vector),
-            "xaxis": "x3",
-            "yaxis": "y3",
-            "marker": {"color": colours, "line": {"width": 0}},
-            "hovertext": [figures.text(label) for label in roster.labels],
-            "hovertemplate": "%{hovertext}: %{y:.2f}<extra></extra>",
-            "meta": {"pick": "channel", "names": roster.names},
-            "name": "eigenvector",
-            "showlegend": False,
-        }
-    )
-    limit = min(1.0, 5 / np.sqrt(len(vector)))
-    limit = limit if np.abs(vector).max() <= limit else 1.0
-    layout = drawn["layout"]
-    layout["xaxis3"] = figures.axis(
-        anchor="y3", range=[-0.6, len(vector) - 0.4], tickangle=-90, **roster.ticks()
-    )
-    layout["yaxis3"] = figures.axis(
-        f"vector {rank}", domain=[0, top - 0.15], anchor="x3", range=[-limit, limit]
-    )
-    layout["shapes"].append(
-        figures.rectangle(
-            (rank - 0.5, rank + 0.5), (top, 1), yref="paper", fillcolor=figures.HIGHLIGHT, opacity=0.35
-        )
-    )
+def _summary(spectrum: EigenSpectrum, rank: int) -> str:
+    parts = [f"Rank {rank}: {max(spectrum.values[rank - 1], 0):.3g}"]
+    if spectrum.is_unique[rank - 1]:
+        parts.append(f"collectivity {spectrum.collectivity[rank - 1]:.2f}")
+        parts.append(f"symmetry {spectrum.symmetry[rank - 1]:.2f}")
+    return f"{', '.join(parts)} · total strength {spectrum.total_strength:.2f}"
+
+
+def _rows(spectrum: EigenSpectrum, labels: list[str]) -> Rows:
+    yield ["rank", "eigenvalue", "collectivity", "symmetry", *(f"weight of {label}" for label in labels)]
+    for index, value in enumerate(spectrum.values):
+        weights = spectrum.vectors[:, index] if labels else []
+        shape = [spectrum.collectivity[index], spectrum.symmetry[index], *weights]
+        yield [index + 1, value, *(shape if spectrum.is_unique[index] else [np.nan] * len(shape))]
+
+
+PANEL = Panel(
+    "spectrum",
+    "Eigenvalues",
+    {
+        "spectrum": Face(
+            "Spectrum",
+            "A large eigenvalue is a pattern that many channels share; its eigenvector (click) tells which.",
+            comparing(draw_now, draw_baseline, draw_difference),
+            difference_explanation="The eigenvalues now, against their means in the baseline.",
+        ),
+        "chance": Face(
+            "Chance band",
+            "Eigenvalues outside the grey band are more than unrelated channels give by chance.",
+            only_now(draw_chance),
+        ),
+    },
+    own_fields=("eigen",),
+)

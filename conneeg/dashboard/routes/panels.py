@@ -5,7 +5,7 @@ keep them, and cancel a request.
 """
 
 import logging
-from typing import Any
+from typing import Any, Literal
 
 from flask import Blueprint
 from pydantic import Field
@@ -35,12 +35,13 @@ class PanelsBody(ViewBody):
 
     Attributes:
         ahead: 0 for the view on screen, else which of the tab's looks ahead this is.
-        is_repeat: The tab has asked before and shows a preview: wait a moment for news.
+        if_pending: What to do about results that are not there. A tab first takes what there is, then
+            asks for previews while it draws that, and then waits for news.
     """
 
     panels: list[str] = Field(max_length=len(PANELS))
     ahead: int = Field(default=0, ge=0, le=LOOKS_AHEAD)
-    is_repeat: bool = False
+    if_pending: Literal["tell", "preview", "wait"] = "tell"
 
 
 @routes.post("/<handle>/panels")
@@ -49,10 +50,10 @@ def panels(handle: str) -> dict[str, State]:
     scene = body.scene(handle)
     asked = [panel for name, panel in PANELS.items() if name in body.panels]
     states = _attempt(scene, asked, body)
-    if body.is_repeat and all(state["state"] == "pending" for state in states.values()):
+    if body.if_pending == "wait" and all(state["state"] == "pending" for state in states.values()):
         services().jobs.wait(_POLL_SECONDS)
         states = _attempt(scene, asked, body)
-    if not (body.is_repeat or body.ahead):
+    if body.if_pending == "preview":
         for panel in asked:
             if states[panel.id]["state"] == "pending":
                 states[panel.id] |= _preview(scene, panel)

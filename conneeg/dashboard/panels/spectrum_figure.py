@@ -1,0 +1,121 @@
+"""A figure of eigenvalues, with collectivity, symmetry and the picked eigenvector."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conneeg.dashboard import figures
+from conneeg.dashboard.figures import Figure
+from conneeg.dashboard.panels.matrix import Roster
+from conneeg.measures.eigen import EigenSpectrum
+
+# The lower end of the logarithmic axis. Smaller eigenvalues sit on it, as triangles.
+FLOOR = 1e-3
+_PICK = {"pick": "eigen"}
+
+
+def spectrum_figure(spectrum: EigenSpectrum, roster: Roster, rank: int | None = None) -> Figure:
+    count = len(spectrum.values)
+    ranks = list(range(1, count + 1))
+    size = 7 if count <= 16 else 5 if count <= 48 or roster.is_large else 3.5
+    eigenvalues = {
+        "x": ranks,
+        "y": figures.array(spectrum.values.clip(FLOOR)),
+        "customdata": spectrum.values.clip(0).tolist(),
+        "mode": "markers",
+        "marker": {
+            "color": figures.BLUE,
+            "size": size,
+            "symbol": np.where(spectrum.values < FLOOR, 106, 0).tolist(),
+        },
+        "cliponaxis": False,
+        "hovertemplate": "eigenvalue %{customdata:.3g}<extra></extra>",
+        "meta": _PICK,
+        "name": "eigenvalue",
+        "showlegend": False,
+    }
+    shares = [
+        _share("collectivity", spectrum.collectivity, spectrum, figures.GREEN, "solid"),
+        _share("symmetry", spectrum.symmetry, spectrum, figures.PURPLE, "dot"),
+    ]
+    bottom = 0.38 if rank else 0.0
+    middle = bottom + (1 - bottom) * 0.4
+    drawn = figures.figure(
+        [eigenvalues, *shares],
+        (46, 10, 8, 36),
+        xaxis=figures.axis(
+            "rank, largest first",
+            range=[max(0.05, 0.5 - count / 100), count + 0.5],
+            anchor="y2",
+            showgrid=False,
+        ),
+        yaxis=figures.axis(
+            "eigenvalue",
+            type="log",
+            range=[np.log10(FLOOR), np.log10(1.2 * count)],
+            domain=[middle + 0.07, 1],
+            dtick=1,
+        ),
+        yaxis2=figures.axis("0 to 1", range=[-0.03, 1.05], domain=[bottom, middle - 0.02], dtick=0.5),
+        hovermode="x",
+        showlegend=True,
+        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": middle + 0.02, "yanchor": "middle"},
+        shapes=[figures.path([f"M0,1H{count + 1}"], figures.GREY, 1, layer="below")],
+    )
+    if count <= 12:
+        drawn["layout"]["xaxis"]["dtick"] = 1
+    if rank:
+        _add_eigenvector(drawn, spectrum.vectors[:, rank - 1], roster, rank, bottom)
+    return drawn
+
+
+def _share(
+    name: str, values: NDArray[np.float64], spectrum: EigenSpectrum, colour: str, dash: str
+) -> dict[str, Any]:
+    return {
+        "x": list(range(1, len(values) + 1)),
+        "y": figures.array(np.where(spectrum.is_unique, values, np.nan)),
+        "yaxis": "y2",
+        "mode": "lines+markers" if len(values) <= 16 else "lines",
+        "line": {"color": colour, "width": 1.4, "dash": dash},
+        "name": name,
+        "hovertemplate": name + " %{y:.2f}<extra></extra>",
+        "meta": _PICK,
+    }
+
+
+def _add_eigenvector(
+    drawn: Figure, vector: NDArray[np.float64], roster: Roster, rank: int, top: float
+) -> None:
+    colours = [group.colour for group in roster.groups for _ in range(group.first, group.end)]
+    for row in roster.picked:
+        colours[row] = figures.HIGHLIGHT
+    drawn["data"].append(
+        {
+            "type": "bar",
+            "y": figures.array(vector),
+            "xaxis": "x3",
+            "yaxis": "y3",
+            "marker": {"color": colours, "line": {"width": 0}},
+            "hovertext": [figures.text(label) for label in roster.labels],
+            "hovertemplate": "%{hovertext}: %{y:.2f}<extra></extra>",
+            "meta": {"pick": "channel", "names": roster.names},
+            "name": "eigenvector",
+            "showlegend": False,
+        }
+    )
+    limit = min(1.0, 5 / np.sqrt(len(vector)))
+    limit = limit if np.abs(vector).max() <= limit else 1.0
+    layout = drawn["layout"]
+    layout["xaxis3"] = figures.axis(
+        anchor="y3", range=[-0.6, len(vector) - 0.4], tickangle=-90, **roster.ticks()
+    )
+    layout["yaxis3"] = figures.axis(
+        f"vector {rank}", domain=[0, top - 0.15], anchor="x3", range=[-limit, limit]
+    )
+    layout["shapes"].append(
+        figures.rectangle(
+            (rank - 0.5, rank + 0.5), (top, 1), yref="paper", fillcolor=figures.HIGHLIGHT, opacity=0.35
+        )
+    )
