@@ -3,6 +3,8 @@ import { byId, element } from "./dom.mjs";
 import { followPicks } from "./picks.mjs";
 import { plot } from "./plotly.mjs";
 
+const TRACES_FIRST_MS = 100;
+
 let queue = Promise.resolve();
 let waiting = 0;
 const due = [];
@@ -16,9 +18,15 @@ export function afterPaint(act) {
   else requestAnimationFrame(() => setTimeout(flush));
 }
 
+/** A figure would hold up traces that are about to arrive, so it lets them go first, within reason. */
+function afterTraces(act, until = performance.now() + TRACES_FIRST_MS) {
+  const isClear = () => "cursor" in byId("traces").dataset || performance.now() > until;
+  afterPaint(() => (isClear() ? act() : afterTraces(act, until)));
+}
+
 /** Figures are drawn one to a task, after the traces, so that keys and the wheel get their turn between. */
 export function enqueue(draw) {
-  const turn = waiting++ === 0 ? afterPaint : setTimeout;
+  const turn = waiting++ === 0 ? afterTraces : setTimeout;
   queue = queue
     .then(() => new Promise((resolve) => turn(resolve)))
     .then(draw)

@@ -1,5 +1,6 @@
 """Builds the Dash application."""
 
+import base64
 import mimetypes
 
 from dash import Dash
@@ -41,8 +42,10 @@ def create_app(config: Config | None = None) -> Dash:
         add_log_handler=False,
         enable_mcp=False,
     )
+    # In the page itself, or the browser would ask for it again each time the address changes.
+    icon = f"data:image/svg+xml;base64,{base64.b64encode((ASSETS / 'icon.svg').read_bytes()).decode()}"
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
-        "{%favicon%}", f'<link rel="icon" href="{app.get_asset_url("icon.svg")}">'
+        "{%favicon%}", f'<link rel="icon" href="{icon}">'
     )
     router.register(app)
     protect(app, server, config)

@@ -63,11 +63,11 @@ def draw_difference(scene: Scene) -> Drawing:
             f"{len(baseline.values)} in the baseline. Mark the flat ones as bad."
         )
     change = now.values - baseline.values
-    drawn = spectrum_figure(now, Roster.of(scene, result.kept, "spectrum"))
+    names = [("● now", figures.BLUE), ("— baseline", figures.GREEN)]
+    drawn = spectrum_figure(now, Roster.of(scene, result.kept, "spectrum"), names=names)
     ranks = drawn["data"][0]["x"]
-    bars = {"type": "bar", "x": ranks, "y": figures.array(change), "yaxis": "y2", "showlegend": False}
+    bars = {"type": "bar", "x": ranks, "y": figures.array(change), "yaxis": "y2"}
     bars |= {"marker": {"color": figures.BLUE}, "hovertemplate": "difference %{y:+.3g}<extra></extra>"}
-    drawn["data"][0] |= {"name": "now", "showlegend": True}
     drawn["data"][1:] = [
         _curve(baseline.values, "baseline", line={"color": figures.GREEN, "width": 1.5}),
         bars,
@@ -92,7 +92,7 @@ def draw_chance(scene: Scene) -> Drawing:
     drawn: Figure = spectrum_figure(result.spectrum, Roster.of(scene, result.kept, "spectrum"))
     edge = {"line": {"color": figures.GREY, "width": 0.5}}
     drawn["data"] += [
-        _curve(band.lower, "chance, from", showlegend=False, **edge),
+        _curve(band.lower, "chance, from", **edge),
         _curve(band.upper, "chance", fill="tonexty", fillcolor="rgba(125,135,148,0.3)", **edge),
     ]
     ranks = range(1, len(band.values) + 1)

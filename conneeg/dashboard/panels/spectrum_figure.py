@@ -1,5 +1,6 @@
 """A figure of eigenvalues, with collectivity, symmetry and the picked eigenvector."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,16 @@ FLOOR = 1e-3
 _PICK = {"pick": "eigen"}
 
 
-def spectrum_figure(spectrum: EigenSpectrum, roster: Roster, rank: int | None = None) -> Figure:
+def spectrum_figure(
+    spectrum: EigenSpectrum, roster: Roster, rank: int | None = None, names: Sequence[tuple[str, str]] = ()
+) -> Figure:
+    """`names`, with their colours, replace the key for a caller that changes the curves."""
     count = len(spectrum.values)
     ranks = list(range(1, count + 1))
     size = 7 if count <= 16 else 5 if count <= 48 or roster.is_large else 3.5
+    # A symbol for each point is slow to draw, so only where they differ.
+    is_below = spectrum.values < FLOOR
+    symbols = np.where(is_below, "triangle-down-open", "circle").tolist() if is_below.any() else "circle"
     eigenvalues = {
         "x": ranks,
         "y": figures.array(spectrum.values.clip(FLOOR)),
@@ -27,18 +34,18 @@ def spectrum_figure(spectrum: EigenSpectrum, roster: Roster, rank: int | None = 
         "marker": {
             "color": figures.BLUE,
             "size": size,
-            "symbol": np.where(spectrum.values < FLOOR, 106, 0).tolist(),
+            "symbol": symbols,
         },
         "cliponaxis": False,
         "hovertemplate": "eigenvalue %{customdata:.3g}<extra></extra>",
         "meta": _PICK,
         "name": "eigenvalue",
-        "showlegend": False,
     }
     shares = [
         _share("collectivity", spectrum.collectivity, spectrum, figures.GREEN, "solid"),
         _share("symmetry", spectrum.symmetry, spectrum, figures.PURPLE, "dot"),
     ]
+    names = names or [("— collectivity", figures.GREEN), ("··· symmetry", figures.PURPLE)]
     bottom = 0.38 if rank else 0.0
     middle = bottom + (1 - bottom) * 0.4
     drawn = figures.figure(
@@ -59,8 +66,7 @@ def spectrum_figure(spectrum: EigenSpectrum, roster: Roster, rank: int | None = 
         ),
         yaxis2=figures.axis("0 to 1", range=[-0.03, 1.05], domain=[bottom, middle - 0.02], dtick=0.5),
         hovermode="x",
-        showlegend=True,
-        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": middle + 0.02, "yanchor": "middle"},
+        annotations=[figures.key(names, 1, middle + 0.02, xanchor="right", yanchor="middle")],
         shapes=[figures.path([f"M0,1H{count + 1}"], figures.GREY, 1, layer="below")],
     )
     if count <= 12:
@@ -102,7 +108,6 @@ def _add_eigenvector(
             "hovertemplate": "%{hovertext}: %{y:.2f}<extra></extra>",
             "meta": {"pick": "channel", "names": roster.names},
             "name": "eigenvector",
-            "showlegend": False,
         }
     )
     limit = min(1.0, 5 / np.sqrt(len(vector)))
