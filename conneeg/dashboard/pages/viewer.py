@@ -20,28 +20,13 @@ from conneeg.dashboard.view import LINK_VERSION, MAX_BASELINE_SECONDS, View, par
 
 def layout(opened: Opened, query: str) -> Component:
     scene = Scene(opened, _view(opened, query))
-    return html.Div(
+    overview = html.Div(html.Canvas(), id="overview", title="Click or drag to jump; turn the wheel to zoom")
+    panels = [panel_frame(scene, panel) for panel in PANELS.values() if not panel.is_in_drawer]
+    screen = html.Div(
         [
             toolbar(scene),
-            html.Div(
-                [
-                    html.Div(
-                        html.Canvas(), id="overview", title="Click or drag to jump; turn the wheel to zoom"
-                    ),
-                    drawer_tabs(scene),
-                ],
-                id="overview-row",
-            ),
-            html.Main(
-                [
-                    _signals(),
-                    html.Div(
-                        [panel_frame(scene, panel) for panel in PANELS.values() if not panel.is_in_drawer],
-                        id="panels",
-                    ),
-                    drawer(scene),
-                ]
-            ),
+            html.Div([overview, drawer_tabs(scene)], id="overview-row"),
+            html.Main([_signals(), html.Div(panels, id="panels"), drawer(scene)]),
         ],
         id="viewer",
         **controls.data(
@@ -51,6 +36,18 @@ def layout(opened: Opened, query: str) -> Component:
             boot=json.dumps(_boot(scene)),
         ),
     )
+    _stop_counting_clicks(screen)
+    return screen
+
+
+def _stop_counting_clicks(part: object) -> None:
+    """Dash would render every element above a click again, to count it, and no callback here asks."""
+    if isinstance(part, list):
+        for child in part:
+            _stop_counting_clicks(child)
+    elif "disable_n_clicks" in getattr(part, "available_properties", ()):
+        vars(part)["disable_n_clicks"] = True
+        _stop_counting_clicks(getattr(part, "children", None))
 
 
 def _view(opened: Opened, query: str) -> View:
