@@ -11,7 +11,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,9 +21,10 @@ from conneeg.recordings.binary import FlatBinarySource
 from conneeg.recordings.channel import MICROVOLT, Channel
 from conneeg.recordings.channel_types import valid_position
 from conneeg.recordings.companions import find_companion
-from conneeg.recordings.decoding import parse_integer, parse_number, parse_start
+from conneeg.recordings.decoding import parse_integer, parse_number
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.options import ReadOptions
+from conneeg.recordings.readers.brainvision_markers import Marker, read_markers
 from conneeg.recordings.readers.text_headers import (
     count_samples,
     fields_of,
@@ -38,14 +38,6 @@ from conneeg.recordings.timeline import Timeline, build_timeline
 from conneeg.recordings.units import channels_with_gains
 
 _DTYPES = {"int_16": "i2", "uint_16": "u2", "int_32": "i4", "ieee_float_32": "f4", "ieee_float_64": "f8"}
-
-
-class _Marker(NamedTuple):
-    text: str
-    sample: int
-    length: int
-    starts_segment: bool
-    stamp: datetime | None
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
@@ -63,7 +55,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
     marker_file = find_companion(path, common.get("markerfile", ""), path.stem + ".vmrk", path.stem + ".amrk")
     if marker_file is None:
         log.note(f"{path.stem}.vmrk is missing, so there are no annotations, and pauses cannot be shown.")
-    markers = _read_markers(marker_file, log) if marker_file else []
+    markers = read_markers(marker_file, log) if marker_file else []
     timeline, start = _timeline(markers, n_samples, sfreq, log)
     annotations = [
         Annotation(
@@ -184,38 +176,8 @@ def _position(entry: str) -> tuple[float, float, float] | None:
     )
 
 
-def _read_markers(path: Path, log: ReadLog) -> list[_Marker]:
-    sections = read_sections(path, log)
-    if not sections.keys() & {"marker infos", "common infos"}:
-        log.note(f"{path.name} is empty or damaged, so there are no annotations, and pauses cannot be shown.")
-    entries = [line.partition("=")[2] for line in sections["marker infos"] if line[:2].lower() == "mk"]
-    markers = [marker for entry in entries if (marker := _parse_marker(entry))]
-    if len(markers) < len(entries):
-        log.note(
-            f"Left out, with no position: {counted(len(entries) - len(markers), 'marker')} in {path.name}."
-        )
-    return markers
-
-
-def _parse_marker(entry: str) -> _Marker | None:
-    parts = entry.split(",")
-    # Some writers leave commas in the description unescaped.
-    at = next((index for index in range(2, len(parts)) if parse_integer(parts[index]) is not None), None)
-    if at is None:
-        return None
-    position, length, _, stamp = [*map(str.strip, parts[at:]), "", "", ""][:4]
-    kind, text = parts[0].strip(), ",".join(parts[1:at]).strip()
-    return _Marker(
-        (text or kind).replace("\\1", ","),
-        (parse_integer(position) or 1) - 1,
-        parse_integer(length) or 0,
-        kind.lower() == "new segment",
-        parse_start(stamp[:8], f"{stamp[8:14]}.{stamp[14:] or 0}"),
-    )
-
-
 def _timeline(
-    markers: list[_Marker], n_samples: int, sfreq: float, log: ReadLog
+    markers: list[Marker], n_samples: int, sfreq: float, log: ReadLog
 ) -> tuple[Timeline, datetime | None]:
     stamps: dict[int, datetime | None] = {0: None}
     for marker in markers:

@@ -6,6 +6,7 @@ Refused: a missing data file, and a layout that points to another maker's file.
 """
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,9 @@ from conneeg.recordings.timeline import Timeline, build_timeline
 
 _DTYPES = {0: "<i2", 7: "<i4"}
 _DAY = 86_400
+# A comment is onset, duration, two codes and a text, all between commas.
+_TWO_DECIMAL_COMMAS = re.compile(r"(-?\d+),(\d+),(\d+),(\d+),(\d+,\d+,.*)")
+_EXTRA_NUMBER = re.compile(r"(-?\d+),(\d+,){4}")
 
 
 def read(path: Path, options: ReadOptions) -> Recording:
@@ -91,7 +95,7 @@ def _timeline(sample_times: dict[str, str], n_samples: int, sfreq: float, log: R
 
 
 def _comments(lines: list[str], timeline: Timeline, log: ReadLog) -> list[Annotation]:
-    annotations = []
+    lines, annotations = _with_decimal_points(lines, log), []
     for onset, duration, _, _, text in (parts for line in lines if len(parts := line.split(",", 4)) == 5):
         if (seconds := parse_number(onset)) is not None:
             time = timeline.at_stored(seconds * timeline.sfreq)
@@ -99,3 +103,19 @@ def _comments(lines: list[str], timeline: Timeline, log: ReadLog) -> list[Annota
     if len(annotations) < len(lines):
         log.note(f"Left out for lack of a valid time: {counted(len(lines) - len(annotations), 'comment')}.")
     return annotations
+
+
+def _with_decimal_points(lines: list[str], log: ReadLog) -> list[str]:
+    """A decimal comma adds a field, and so does a text that begins with a number and a comma."""
+    if not lines or any("." in "".join(line.split(",")[:2]) for line in lines):
+        return lines
+    if all(map(_TWO_DECIMAL_COMMAS.fullmatch, lines)):
+        log.note("The comments' times were read as having decimal commas.")
+        return [_TWO_DECIMAL_COMMAS.sub(r"\1.\2,\3.\4,\5", line, count=1) for line in lines]
+    found = [_EXTRA_NUMBER.match(line) for line in lines]
+    if doubtful := sum(map(bool, found)):
+        log.note(
+            f"Decimal commas cannot be told from the other commas in {counted(doubtful, 'comment')}. "
+            "Each lies at its whole second, without a duration, and has its whole line as its text."
+        )
+    return [f"{match[1]},0,0,0,{line}" if match else line for line, match in zip(lines, found, strict=True)]
