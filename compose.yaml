@@ -1,4 +1,4 @@
-# docs/deployment.md explains this. Settings come from the shell, or from a file .env beside this one.
+# docs/deployment.md explains this. Settings come from a file .env beside this one.
 services:
   conneeg:
     build: .
@@ -7,18 +7,15 @@ services:
     ports:
       # For a proxy on this host, which adds TLS.
       - "127.0.0.1:8050:8050"
-    environment:
-      CONNEEG_PUBLIC_URL: ${CONNEEG_PUBLIC_URL:-}
-      CONNEEG_PASSWORD: ${CONNEEG_PASSWORD:-}
-      CONNEEG_PROXIES: ${CONNEEG_PROXIES:-}
-      CONNEEG_USER_HEADER: ${CONNEEG_USER_HEADER:-}
-      CONNEEG_REDIS_URL: ${CONNEEG_REDIS_URL:-}
+    env_file:
+      - path: .env
+        required: false
     volumes:
       - data:/data
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
 
-  # CONNEEG_REDIS_URL=redis://redis docker compose --profile redis up
+  # With CONNEEG_REDIS_URL=redis://redis in .env: docker compose --profile redis up
   redis:
     image: redis:7-alpine
     profiles: [redis]

@@ -10,7 +10,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from dash import Dash
 from flask import Flask, Response, request
 
-from conneeg.dashboard.login import host_name, services
+from conneeg.dashboard.login import host_name, listens_on_loopback, services
 from conneeg.dashboard.rights import check_rights
 from conneeg.store.config import Config
 from conneeg.store.refusals import ForbiddenError
@@ -60,7 +60,7 @@ def _check_host() -> None:
     """A foreign site can point a name of its own at this server, but it cannot own an address."""
     config, name = services().config, host_name()
     known = ["localhost", config.host, urlsplit(config.public_url).hostname or "", *config.allowed_hosts]
-    if config.is_shared:
+    if config.is_shared or not listens_on_loopback():
         known.append(socket.gethostname())
     if request.endpoint == "health" or _is_address(name) or (name and name in map(str.lower, known)):
         return

@@ -50,7 +50,7 @@ def _recordings_at(place: Path) -> list[tuple[Format, Path]]:
     if place.is_file():
         return [identify(place)]
     if place.is_dir() and not folder_format(place):
-        return list(find_recordings(place, "The folder").values())
+        return list(find_recordings(place, "the folder").values())
     return []
 
 

@@ -1,8 +1,10 @@
 """Runs what people are waiting for on a pool of workers, the most urgent first."""
 
+import itertools
 import logging
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from dataclasses import dataclass
@@ -23,6 +25,7 @@ _TICK_SECONDS = 0.1
 _GRACE_SECONDS = 0.15
 _TROUBLE_SECONDS = 20
 _ATTEMPTS = 3
+_RESULTS_REMEMBERED = 512
 
 logger = logging.getLogger(__name__)
 
@@ -58,6 +61,7 @@ class JobQueue:
         self._running: dict[str, _Running] = {}
         self._troubles: dict[str, tuple[float, str]] = {}
         self._crashes: dict[str, int] = {}
+        self._computed: deque[str] = deque(maxlen=_RESULTS_REMEMBERED)
         self._lock = threading.Lock()
         self._finished = threading.Condition()
         self._wake = threading.Event()
@@ -80,6 +84,9 @@ class JobQueue:
     def forget(self, prefix: str) -> None:
         """Stop the jobs whose keys start with `prefix`."""
         self._wishes.remove(lambda key: key.startswith(prefix))
+        for key in list(self._running):
+            if key.startswith(prefix):
+                self._ticket(key).drop()
 
     def progress(self, key: str) -> float:
         return self._ticket(key).progress()
@@ -106,10 +113,13 @@ class JobQueue:
             self._executor.shutdown(cancel_futures=True)
 
     def _dispatch(self) -> None:
-        while not self._is_closed:
+        for turn in itertools.count():
             self._wake.clear()
+            if self._is_closed:
+                return
             try:
-                self._pool()
+                if turn == 0:  # Later, only a job asks for a scheduler that is away.
+                    self._pool()
                 self._harvest()
                 wanted = self._wishes.in_order()
                 self._review_running(wanted)
@@ -131,6 +141,8 @@ class JobQueue:
     def _review_running(self, wanted: dict[str, Job]) -> None:
         now = time.monotonic()
         for key, running in self._running.items():
+            # A hidden tab may ask only once a minute, so its work goes on while it is in nobody's way.
+            is_harmless = running.job.priority == Priority.BACKGROUND and not wanted
             if now - running.started_at > self._max_seconds:
                 self._note_trouble(
                     key,
@@ -140,7 +152,7 @@ class JobQueue:
                 self._ticket(key).drop()
             elif key in wanted:
                 running.job, running.wanted_at = wanted[key], now
-            elif now - running.wanted_at > _GRACE_SECONDS and not running.future.cancel():
+            elif not is_harmless and now - running.wanted_at > _GRACE_SECONDS and not running.future.cancel():
                 self._ticket(key).drop()
             if now - running.claimed_at > CLAIM_SECONDS / 3:
                 self._cache.renew(key)
@@ -153,15 +165,17 @@ class JobQueue:
             is_full = job.priority >= Priority.AHEAD and speculative >= max(1, self._slots - 1)
             if is_full or len(self._running) >= self._slots:
                 return
-            if job.key not in self._running and self._cache.claim(job.key):
-                self._start(job)
+            if job.key not in self._running:
+                self._start(job, self._pool())
 
-    def _start(self, job: Job) -> None:
-        if self.trouble(job.key) or self._cache.get(job.key) is not None:
+    def _start(self, job: Job, executor: Executor) -> None:
+        if not self._cache.claim(job.key):
+            return
+        if self.trouble(job.key) or self._cache.get(job.key) is not None or self._is_in_vain(job.key):
             self._cache.release(job.key)
             self._settle(job.key)
             return
-        ticket, executor = self._ticket(job.key), self._pool()
+        ticket = self._ticket(job.key)
         ticket.clear()
         try:
             future = executor.submit(ticket.run, job.source, job.task)
@@ -171,6 +185,14 @@ class JobQueue:
         now = time.monotonic()
         self._running[job.key] = _Running(job, future, executor, now, now, now)
         future.add_done_callback(lambda _: self._wake.set())
+
+    def _is_in_vain(self, key: str) -> bool:
+        """Results that push each other out of the cache would be computed in turn for ever."""
+        if self._computed.count(key) < _ATTEMPTS:
+            return False
+        self._computed.remove(key)
+        self._note_trouble(key, "The server's cache is too small for this view, or cannot be used.")
+        return True
 
     def _harvest(self) -> None:
         for key in [key for key, running in self._running.items() if running.future.done()]:
@@ -184,6 +206,7 @@ class JobQueue:
         key = running.job.key
         try:
             self._cache.put(key, running.future.result())
+            self._computed.append(key)
             logger.debug("computed %s", key.rpartition(":")[2])
         except MeasureError as error:
             self._cache.put(key, Failure(str(error)))

@@ -2,16 +2,19 @@
 
 import logging
 import re
+import time
 from typing import Any
 
 from flask import Flask
 from flask_caching.backends.base import BaseCache
 from redis import Redis, RedisError
+from redis import TimeoutError as RedisTimeoutError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 _NAMESPACE = "conneeg:"
 _TIMEOUT_SECONDS = 2
+_PAUSE_SECONDS = 30
 
 logger = logging.getLogger(__name__)
 
@@ -25,6 +28,7 @@ class RedisCache(BaseCache):
 
     def __init__(self, url: str) -> None:
         super().__init__(default_timeout=0)
+        self._paused_until = 0.0
         self._redis: Any = Redis.from_url(
             url,
             socket_timeout=_TIMEOUT_SECONDS,
@@ -51,19 +55,19 @@ class RedisCache(BaseCache):
         return self.get_many(key)[0]
 
     def get_many(self, *keys: str) -> list[bytes | None]:
-        return list(self._redis.mget([_NAMESPACE + key for key in keys]))
+        return list(self._ask("mget", [_NAMESPACE + key for key in keys]))
 
     def has(self, key: str) -> bool:
-        return bool(self._redis.exists(_NAMESPACE + key))
+        return bool(self._ask("exists", _NAMESPACE + key))
 
     def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
-        return bool(self._redis.set(_NAMESPACE + key, value, ex=timeout or None))
+        return bool(self._ask("set", _NAMESPACE + key, value, ex=timeout or None))
 
     def add(self, key: str, value: bytes, timeout: Any = None) -> bool:
-        return bool(self._redis.set(_NAMESPACE + key, value, ex=timeout or None, nx=True))
+        return bool(self._ask("set", _NAMESPACE + key, value, ex=timeout or None, nx=True))
 
     def delete(self, key: str) -> bool:
-        return bool(self._redis.delete(_NAMESPACE + key))
+        return bool(self._ask("delete", _NAMESPACE + key))
 
     def delete_prefix(self, prefix: str) -> None:
         pattern = re.sub(r"[\\*?\[\]]", r"\\\g<0>", _NAMESPACE + prefix) + "*"
@@ -78,3 +82,13 @@ class RedisCache(BaseCache):
 
     def close(self) -> None:
         self._redis.close()
+
+    def _ask(self, command: str, *arguments: object, **options: object) -> Any:
+        """One request reads thousands of keys, and must not wait out a silent host for each."""
+        if time.monotonic() < self._paused_until:
+            raise RedisTimeoutError
+        try:
+            return getattr(self._redis, command)(*arguments, **options)
+        except RedisTimeoutError:
+            self._paused_until = time.monotonic() + _PAUSE_SECONDS
+            raise

@@ -20,6 +20,7 @@ Value = TypeVar("Value")
 CLAIM_SECONDS = 6
 _MEMORY_BYTES = 48_000_000
 _SEAL_BYTES = 32
+_QUIET_SECONDS = 60
 
 logger = logging.getLogger(__name__)
 
@@ -50,6 +51,7 @@ class ResultCache:
         self._secret = secret
         self._recent: OrderedDict[str, tuple[Any, int]] = OrderedDict()
         self._recent_bytes = 0
+        self._quiet_until = 0.0
         self._lock = threading.Lock()
 
     def get(self, key: str) -> Any:
@@ -157,12 +159,13 @@ class ResultCache:
             while self._recent_bytes > _MEMORY_BYTES and len(self._recent) > 1:
                 self._recent_bytes -= self._recent.popitem(last=False)[1][1]
 
-    @staticmethod
-    def _tolerantly(action: Callable[[], Value], otherwise: Value) -> Value:
+    def _tolerantly(self, action: Callable[[], Value], otherwise: Value) -> Value:
         try:
             return action()
         except Exception as error:  # Each backend has errors of its own, and none is worth a blank screen.
-            logger.warning(
-                "The result cache failed (%s), so the result is computed anew.", type(error).__name__
-            )
+            if time.monotonic() >= self._quiet_until:
+                self._quiet_until = time.monotonic() + _QUIET_SECONDS
+                logger.warning(
+                    "The result cache failed (%s), so results are computed anew.", type(error).__name__
+                )
             return otherwise

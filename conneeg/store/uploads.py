@@ -9,6 +9,7 @@ import time
 import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
@@ -24,7 +25,7 @@ MAX_FILES = 20_000
 MAX_UNFINISHED = 200
 ABANDONED_AFTER_SECONDS = 2 * 24 * 3600
 _COPY_BYTES = 1 << 20
-_UNSAFE_IN_NAMES = re.compile(r'[\x00-\x1f\\:*?"<>|]')
+_UNSAFE_IN_NAMES = re.compile(r'[\x00-\x1f\x7f-\x9f\ud800-\udfff\\:*?"<>|]')
 
 
 class Announced(NamedTuple):
@@ -167,14 +168,21 @@ class Uploads:
 
     def _find(
         self, identifier: str, owner: str, must_have_files: bool = True
-    ) -> tuple[Path, list[Announced]]:
+    ) -> tuple[Path, Sequence[Announced]]:
         folder = self._folder / identifier
         needed = folder / ("files" if must_have_files else "manifest.json")
         if re.fullmatch("[0-9a-f]{32}", identifier) and needed.exists():
-            manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
-            if manifest["owner"] == owner:
-                return folder, [Announced(*file) for file in manifest["files"]]
+            sender, files = _manifest(folder)
+            if sender == owner:
+                return folder, files
         raise NotFoundError("The server no longer has this upload. Drop the files again.")
+
+
+@lru_cache(maxsize=8)
+def _manifest(folder: Path) -> tuple[str, Sequence[Announced]]:
+    """It never changes, and each of thousands of files asks for it."""
+    manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
+    return manifest["owner"], tuple(Announced(*file) for file in manifest["files"])
 
 
 def _prepare(folder: Path, owner: str, files: Sequence[Announced]) -> None:
@@ -192,7 +200,7 @@ def _check_names(files: Sequence[Announced]) -> None:
     for path, size in files:
         parts = path.split("/")
         is_odd = any(not part.strip(". ") or len(part.encode(errors="replace")) > 255 for part in parts)
-        if is_odd or len(path) > 1000 or _UNSAFE_IN_NAMES.search(path) or not path.isprintable() or size < 0:
+        if is_odd or len(path) > 1000 or _UNSAFE_IN_NAMES.search(path) or size < 0:
             raise StoreError(f"{path!r:.80} cannot be a file's name here. Rename it and upload it again.")
     paths = {PurePosixPath(file.path.casefold()) for file in files}
     if len(paths) < len(files) or any(parent in paths for path in paths for parent in path.parents):

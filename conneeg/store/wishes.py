@@ -16,6 +16,7 @@ JOBS_A_LIST = 64
 # All who use one link count as one person, so this must hold a class.
 JOBS_A_PERSON = 3000
 JOBS_IN_ALL = 12_000
+LISTS_A_PERSON = 1000
 
 
 class Priority(IntEnum):
@@ -50,10 +51,10 @@ class Wishes:
             if not wished:
                 return
             self._drop_lapsed()
-            sizes = [(owner, len(listed)) for (owner, _), (_, listed) in self._lists.items()]
-            if len(wished) + sum(size for owner, size in sizes if owner == person) > JOBS_A_PERSON:
+            own = [listed for (owner, _), (_, listed) in self._lists.items() if owner == person]
+            if len(own) >= LISTS_A_PERSON or _count(wished, *own) > JOBS_A_PERSON:
                 raise BusyError("Too many computations are waiting for your tabs or this link. Close some.")
-            if len(wished) + sum(size for _, size in sizes) > JOBS_IN_ALL:
+            if _count(wished, *(listed for _, listed in self._lists.values())) > JOBS_IN_ALL:
                 raise BusyError("Too many computations are waiting on this server. Try again in a moment.")
             self._lists[person, asker] = (time.monotonic() + seconds, wished)
 
@@ -84,3 +85,8 @@ class Wishes:
     def _drop_lapsed(self) -> None:
         now = time.monotonic()
         self._lists = {name: wish for name, wish in self._lists.items() if wish[0] > now and wish[1]}
+
+
+def _count(*lists: list[Job]) -> int:
+    """A job that a whole class waits for is one job."""
+    return len({job.key for jobs in lists for job in jobs})

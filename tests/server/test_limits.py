@@ -154,10 +154,23 @@ def test_queued_jobs_are_limited_for_a_person_and_in_all_and_people_take_turns(m
     assert list(queue.in_order())[:6] == ["ax0", "bx0", "ay0", "bx1", "ax1", "bx2"]
 
 
+def test_a_job_that_a_whole_class_waits_for_counts_once():
+    queue, jobs = wishes.Wishes(), [Job(str(number), None, None, Priority.BACKGROUND) for number in range(48)]
+    # Thirty people with two seizures side by side, who have all just reloaded.
+    for tab in range(120):
+        queue.replace("link", str(tab), jobs, 60)
+    assert len(queue.in_order()) == 48
+
+
+@pytest.mark.parametrize("name", ["発作\u3000一.edf", "10.30\u202fAM.edf", "crise\xa01.edf"])
+def test_a_files_name_may_hold_any_kind_of_space(start, name):
+    assert "address" in send(start().test_client(), {name: DEMO_RECORDING.read_bytes()}).json
+
+
 def test_naming_new_tabs_or_passing_a_link_on_gains_no_larger_share(start, monkeypatch):
     server = start()
     services, client = server.extensions["conneeg"], server.test_client()
-    monkeypatch.setattr(wishes, "JOBS_A_PERSON", 3)
+    monkeypatch.setattr(wishes, "LISTS_A_PERSON", 1)
     # Nothing is worked off, so every wish stays.
     monkeypatch.setattr(services.jobs, "start", lambda: None)
     demo = services.library.add_demo("").id

@@ -5,6 +5,7 @@ import pickle
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import time
 from collections import Counter
@@ -16,7 +17,7 @@ import pytest
 from redis import Redis
 
 from conneeg.bundled import DEMO_RECORDING
-from conneeg.store import results
+from conneeg.store import redis_cache, results
 from tests.dashboard.client import Tab, eventually
 from tests.dashboard.test_uploads import send
 from tests.example_site import example_site
@@ -98,6 +99,18 @@ def test_without_redis_the_screen_works_and_a_deletion_waits_for_it(start, redis
     assert redis.client.dbsize() == 0
 
 
+def test_a_silent_redis_is_waited_for_and_logged_once(start, redis, caplog, monkeypatch):
+    monkeypatch.setattr(redis_cache, "_TIMEOUT_SECONDS", 0.1)
+    cache = start(redis_url=redis.url).extensions["conneeg"].results
+    redis.client.config_resetstat()
+    redis.process.send_signal(signal.SIGSTOP)
+    answers = [cache.compute_once(f"key{number}", lambda: "own") for number in range(20)]
+    redis.process.send_signal(signal.SIGCONT)
+    assert answers == ["own"] * 20
+    assert caplog.text.count("cache failed") == 1
+    assert redis.client.info("stats")["total_connections_received"] <= 2
+
+
 def test_a_result_that_takes_longer_than_a_claim_lasts_is_still_computed_once(start, monkeypatch):
     monkeypatch.setattr(results, "CLAIM_SECONDS", 1)
     caches, runs = [start().extensions["conneeg"].results for _ in range(2)], []
@@ -137,6 +150,7 @@ def test_gunicorn_fails_closed_and_its_workers_share_logins_and_results(tmp_path
     with Gunicorn(tmp_path / "data", settings, host="0.0.0.0") as server:
         owner = Remote(server)
         assert owner.get("/api/recordings").status_code == 401
+        assert owner.get("/", headers={"Host": socket.gethostname()}).status_code == 200
         assert owner.post("/api/session", json={"password": "wrong"}).status_code == 401
         owner.post(
             "/api/session", json={"password": (tmp_path / "data" / "password.txt").read_text().strip()}

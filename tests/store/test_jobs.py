@@ -1,5 +1,8 @@
+import time
+
 from conneeg import Settings
 from conneeg.analysis.tasks import Task
+from conneeg.store import jobs, results
 from conneeg.store.jobs import Job, Priority
 from conneeg.store.results import Failure
 from tests.dashboard.client import eventually
@@ -51,3 +54,47 @@ def test_a_dead_worker_is_replaced_and_a_failure_is_told(start_services, tmp_pat
     assert "worker died" in eventually(lambda: services.jobs.trouble(always.key))
     assert services.results.get(undefined.key) == Failure("There is no such number.")
     assert services.results.get(once.key) == "survived"
+
+
+def test_background_work_outlasts_its_wish_until_the_worker_is_needed(start_services, tmp_path):
+    services = start_services(workers=1)
+    hidden, deleted = (
+        job(services, slow.until_released, tmp_path, name, priority=Priority.BACKGROUND)
+        for name in ("hidden", "deleted")
+    )
+    services.jobs.wish("tab", [hidden], 60)
+    eventually(lambda: services.jobs.progress(hidden.key))
+    services.jobs.wish("tab", [], 0)
+    time.sleep(0.5)
+    assert slow.events(tmp_path) == ["hidden"]
+    services.jobs.wish("other", [deleted], 60)
+    eventually(lambda: services.jobs.progress(deleted.key))
+    services.jobs.forget(deleted.key)
+    eventually(lambda: "deleted-ended" in slow.events(tmp_path))
+
+
+def test_results_that_push_each_other_out_are_not_computed_for_ever(start_services, tmp_path, monkeypatch):
+    monkeypatch.setattr(results, "_MEMORY_BYTES", 1)
+    services = start_services(workers=1, cache_gb=1e-9)
+    monkeypatch.setattr(services.results, "claim", lambda key: True)
+    (tmp_path / "release").touch()
+    both = [job(services, slow.until_released, tmp_path, name) for name in "ab"]
+
+    def trouble():
+        services.jobs.wish("tab", [one for one in both if not services.results.get(one.key)], 60)
+        return services.jobs.trouble(both[0].key)
+
+    assert "cache is too small" in eventually(trouble)
+    assert slow.events(tmp_path).count("a") == 3
+
+
+def test_an_absent_scheduler_is_tried_only_when_there_is_work(start_services, monkeypatch, caplog):
+    monkeypatch.setattr(jobs, "_TICK_SECONDS", 0.01)
+    services = start_services(scheduler="nonsense://127.0.0.1:1")
+    wanted = job(services, slow.undefined)
+    services.jobs.wish("tab", [wanted], 60)
+    assert "cannot be reached" in eventually(lambda: services.jobs.trouble(wanted.key))
+    for _ in range(5):
+        services.jobs.wish("tab", [], 0)
+        time.sleep(0.02)
+    assert caplog.text.count("No Dask scheduler answers") == 1
