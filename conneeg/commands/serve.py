@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import multiprocessing
 import signal
 import socket
 import sys
@@ -24,6 +25,7 @@ from conneeg.store.services import Services
 _THREADS = 16
 _CONNECTIONS = 500
 _PORTS_TRIED = 20
+_PARTING_SECONDS = 1.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +68,20 @@ def run(arguments: argparse.Namespace) -> None:
                 clear_untrusted_proxy_headers=False,
             )
         finally:
-            services.close()
+            _shut_down(services)
+
+
+def _shut_down(services: Services) -> None:
+    """A worker that is compiling its kernels cannot be asked to stop, and is not waited for."""
+    impatience = threading.Timer(_PARTING_SECONDS, _end_workers)
+    impatience.start()
+    services.close()
+    impatience.cancel()
+
+
+def _end_workers() -> None:
+    for worker in multiprocessing.active_children():
+        worker.terminate()
 
 
 def _announce(services: Services, home: str, entries: list[Entry]) -> None:

@@ -92,7 +92,10 @@ def check_rights(app: Dash) -> None:
 def _callback_right(app: Dash) -> Right | None:
     body = request.get_json(silent=True)
     # Dash would unpack a compressed body to any size, and its streams would go round the callbacks.
-    is_plain = isinstance(body, dict) and not any(key.startswith("stream") for key in body)
-    if not is_plain or request.content_encoding:
+    if (
+        not isinstance(body, dict)
+        or any(key.startswith("stream") for key in body)
+        or request.content_encoding
+    ):
         return None
     return CALLBACKS.get(callback_name(app, str(body.get("output"))))
