@@ -56,7 +56,7 @@ class EigenCourse:
         reference = baseline.values[counts == usual]
         if len(reference) < MIN_BASELINE_WINDOWS:
             raise MeasureError(
-                f"The baseline holds {len(reference)} whole windows and needs {MIN_BASELINE_WINDOWS}. "
+                f"The baseline needs {MIN_BASELINE_WINDOWS} whole windows and holds {len(reference)}. "
                 "Choose a longer baseline or a shorter step."
             )
         spread = reference.std(axis=0, ddof=1)

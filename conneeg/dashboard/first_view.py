@@ -43,7 +43,7 @@ def first_view(recording: Recording) -> View:
         page=page,
         gain=_gain(signals, start, rows),
         rows=0 if rows == len(signals.traces) else rows,
-        baseline=(start, start + min(30, max(5, math.floor(length / 4)))),
+        baseline=(start, start + min(30, max(5, math.floor(length / 4)), length)),
         channel=signals.names[0] if signals.names else "",
     )
 

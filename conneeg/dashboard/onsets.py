@@ -93,7 +93,7 @@ def ranking_table(scene: Scene) -> Rows:
     if pending:
         raise pending
     strength = f"{MEASURES[scene.view.measure]} strength"
-    header = ["channel", "epileptogenicity index", f"delay from {seizure.start:g} s", strength]
+    header = ["channel", "epileptogenicity index", f"delay from {seizure.start:.10g} s", strength]
     return [
         [*header, "weight in the leading eigenvector", "change in effective dimension"],
         *([scene.traces[str(name)].label, *values] for name, *values in rows),

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import conneeg
+from conneeg.bundled import DEMO_RECORDING
 from conneeg.dashboard.exports.snippet import PLACEHOLDER
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.view import View
@@ -77,6 +78,28 @@ def test_networkx_reads_the_graph(odd, path):
     assert (graph.graph["recording"], graph.graph["cursor"]) == (ODD_FILE, 15)
 
 
+def test_the_graph_file_follows_the_comparison(odd, path):
+    recording, view = conneeg.read_recording(path), View(**odd.view)
+    before = conneeg.graph_over(recording, view, 0, 10).weights * (1 - np.eye(6))
+    now = conneeg.graph_at(recording, view, 15).weights * (1 - np.eye(6))
+    for compare, expected in (
+        ("baseline", before),
+        ("difference", now * (before == 0) - before * (now == 0)),
+    ):
+        graph = nx.parse_graphml(export(odd, "graphml", compare=compare)["text"].encode())
+        np.testing.assert_allclose(nx.to_numpy_array(graph), expected, atol=1e-6)
+        assert "0–10 s" in graph.graph["shows"]
+
+
+def test_the_report_explains_a_difference_as_one_and_names_a_dismissed_candidate(demo):
+    (seizure,) = conneeg.find_onsets(conneeg.read_recording(DEMO_RECORDING)).seizures
+    verdict = {"candidate": seizure.start, "verdicts": [[seizure.start, "dismissed"]]}
+    text = export(demo, "report", compare="difference", **verdict)["text"]
+    assert "risen since the baseline" in text
+    assert "red together" not in text
+    assert f"from {seizure.start:g} s to {seizure.end:g} s: dismissed" in text
+
+
 def test_a_character_that_xml_forbids_does_not_spoil_the_graph(odd):
     edits = [{"name": ODD_NAMES[0], "electrode": "a\x01\rb]]>", "contact": 1}]
     graph = nx.parse_graphml(export(odd, "graphml", edits=edits)["text"].encode())
@@ -116,6 +139,7 @@ def test_the_report_holds_text_as_text_and_nothing_active_or_foreign(odd, path):
     assert [dict(more)["src"] for name, more in tags if name == "img"] == [f"figure:{n}" for n in range(5)]
     assert len(answer["figures"]) == 5
     assert "for research and teaching. It is not a medical device" in answer["text"]
+    assert "click" not in answer["text"]
     assert path.parent.name not in str(answer)
     assert "alert(1)" not in str(export(odd, "report", hide_marks=True))
 
@@ -162,6 +186,7 @@ def test_the_snippet_reproduces_and_prints_the_numbers_on_screen(odd, path):
         found["dimension"].classic.ravel(), table(odd, "dimension")["classic"], rtol=1e-9
     )
     assert f"{found['correlation'][0, 1]:.6f}"[:-1] in printed
+    assert conneeg.correlation_dimension(found["dimension"]).verdict in printed
     assert "..." not in printed
     assert ("pair" in found, "pair" in with_pair) == (False, True)
 

@@ -1,4 +1,4 @@
-"""The graph of the cursor's window as GraphML."""
+"""The graph on screen as GraphML."""
 
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -9,7 +9,8 @@ from conneeg import __version__
 from conneeg.analysis.settings import GRAPH_FIELDS
 from conneeg.dashboard.exports.captions import settings_line
 from conneeg.dashboard.exports.pictures import xml_safe
-from conneeg.dashboard.panels.graph_results import MEASURES, graph_of, min_edge
+from conneeg.dashboard.panels.graph import shown_graph
+from conneeg.dashboard.panels.graph_results import MEASURES, min_edge
 from conneeg.dashboard.panels.network import strongest_edges
 from conneeg.dashboard.scene import Scene
 
@@ -17,16 +18,17 @@ _TYPES = {str: "string", float: "double", bool: "boolean"}
 
 
 def graphml(scene: Scene) -> str:
-    view, graph = scene.view, graph_of(scene)
+    view, graph = scene.view, shown_graph(scene)
     root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     body = Element("graph", edgedefault="undirected")
     about: dict[str, str | float | bool] = {
         "recording": scene.opened.title,
         "simulated": scene.recording.is_simulated,
-        "cursor": float(graph.cursor),
+        "cursor": view.cursor,
+        "shows": graph.summary,
         "measure": MEASURES[view.measure],
         "weakest_edge": float(min_edge(view)),
-        "converged": bool(graph.converged),
+        "converged": not graph.warnings,
         "settings": settings_line(view, GRAPH_FIELDS),
         "conneeg": __version__,
     }
@@ -39,9 +41,9 @@ def graphml(scene: Scene) -> str:
         _describe(
             root, SubElement(body, "node", id=f"n{row}"), {**facts, **position, "left_out": is_left_out}
         )
-    for one, other in strongest_edges(graph.weights, min_edge(view)):
+    for one, other in strongest_edges(graph.edges, 0):
         edge = SubElement(body, "edge", source=f"n{one}", target=f"n{other}")
-        _describe(root, edge, {"weight": float(graph.weights[one, other])})
+        _describe(root, edge, {"weight": float(graph.edges[one, other])})
     root.append(body)
     indent(root)
     # A reader turns a plain carriage return into a line feed.

@@ -15,7 +15,7 @@ from conneeg.dashboard.exports.pictures import on_paper
 from conneeg.dashboard.exports.trace_figure import shown_span, trace_figure
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.marks import all_marks
-from conneeg.dashboard.onsets import ranking_table
+from conneeg.dashboard.onsets import picked_seizure, ranking_table
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.scene import Scene
 
@@ -65,6 +65,7 @@ def report(scene: Scene) -> tuple[str, list[Figure]]:
         traces=f"{shown_span(scene)} · {settings_line(view, SIGNAL_FIELDS)}",
         panels=panels,
         ranking=ranking,
+        candidate=_candidate(scene) if ranking else "",
         marks=sorted(nearest, key=lambda mark: mark.onset),
         mark_count=len(marks),
         labels={name: trace.label for name, trace in scene.traces.items()},
@@ -75,7 +76,17 @@ def report(scene: Scene) -> tuple[str, list[Figure]]:
     return page, pictures
 
 
+def _candidate(scene: Scene) -> str:
+    """Which seizure the ranking is of: it need not be the one under the cursor."""
+    seizure = picked_seizure(scene)
+    if seizure is None:
+        return ""
+    end = ", with no end found" if seizure.end is None else f" to {seizure.end:.10g} s"
+    verdict = dict(scene.view.verdicts).get(seizure.start, "not yet accepted or dismissed")
+    return f"The candidate from {seizure.start:.10g} s{end}: {verdict}."
+
+
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.2f}" if math.isfinite(value) else "–"
+        return f"{value:z.2f}" if math.isfinite(value) else "–"
     return str(value)

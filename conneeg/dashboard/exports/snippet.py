@@ -44,7 +44,7 @@ def snippet(scene: Scene) -> str:
         if isinstance(drawing, str):
             lines.append(f"print({f'{panel.title}: {drawing}'!r})")
         else:
-            lines += [drawing.python, f'print("\\n{panel.title}:", {panel.id}, sep="\\n")']
+            lines += [f'print("\\n{panel.title}:")', drawing.python, f"print({panel.id})"]
     return "\n".join(lines) + "\n"
 
 

@@ -169,8 +169,10 @@ def _preview(recording: Recording, has_rate: bool) -> list[Component]:
     )
     stored = sum(run.length for run in recording.runs)
     length = f", which last {recording.duration:.4g} s" if has_rate else ""
+    count = len(recording.channels)
+    spanned = np.format_float_positional(swing, precision=3, fractional=False, trim="-")
     words = (
-        f"{len(recording.channels)} channels of {stored:,} samples{length}. "
-        f"A typical trace spans {swing:.3g} µV here."
+        f"{count} channel{'s' * (count != 1)} of {stored:,} samples{length}. "
+        f"A typical trace spans {spanned} µV here."
     )
     return [html.P(words), dcc.Graph(figure=drawn, config={"staticPlot": True}, style={"height": 340})]

@@ -6,7 +6,12 @@ from dash.development.base_component import Component
 from conneeg.analysis.dimension import ChannelIntegral, integral_at
 from conneeg.analysis.settings import DIMENSION_FIELDS
 from conneeg.dashboard import controls
-from conneeg.dashboard.panels.dimension_comparison import draw_both, draw_channels, integral_pair
+from conneeg.dashboard.panels.dimension_comparison import (
+    draw_both,
+    draw_channels,
+    integral_pair,
+    python_verdict,
+)
 from conneeg.dashboard.panels.integral_figures import KERNELS, curves_figure, distances_figure, radius_axis
 from conneeg.dashboard.panels.panel import Drawing, Face, Panel, Rows, comparing, only_now
 from conneeg.dashboard.scene import Scene
@@ -40,7 +45,7 @@ def draw_curves(scene: Scene) -> Drawing:
         curves_figure(result.integral, fits, radius_axis(result)),
         f"{_subject(scene, result)}: {verdict} · lag {result.lag}, Theiler window {result.theiler}",
         lambda: _rows(result.integral),
-        f"{python}\ndimension = trace.integral",
+        f"{python}\ndimension = trace.integral\n{python_verdict(view, 'dimension')}",
         [] if view.high_pass else [_OFFSET_WARNING],
         {"span": result.span, "channel": result.channel},
     )

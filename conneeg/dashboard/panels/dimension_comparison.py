@@ -14,6 +14,7 @@ from conneeg.dashboard.panels.integral_figures import KERNELS, comparison_figure
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.dashboard.panels.panel import Drawing, Rows, left_out_warning
 from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.view import View
 from conneeg.errors import MeasureError
 from conneeg.measures.dimension import correlation_dimension
 
@@ -55,6 +56,10 @@ def integral_pair(scene: Scene) -> tuple[ChannelIntegral, ChannelIntegral, str]:
     return now_and_baseline(scene, integral_at, scene.view.cursor, scene.view.baseline, scene.channel)
 
 
+def python_verdict(view: View, variable: str) -> str:
+    return f"print(conneeg.correlation_dimension({variable}, {view.kernel!r}, {view.fit_range}).verdict)"
+
+
 def draw_both(scene: Scene) -> Drawing:
     view = scene.view
     now, baseline, python = integral_pair(scene)
@@ -78,7 +83,8 @@ def draw_both(scene: Scene) -> Drawing:
         drawn,
         f"{scene.traces[now.channel].label}, {now.span[1] - now.span[0]:.3g} s each · {verdicts}",
         rows,
-        f"{python}\ndimension = [one.integral for one in both]",
+        f"{python}\ndimension = [one.integral for one in both]\n"
+        f"for integral in dimension:\n    {python_verdict(view, 'integral')}",
         extras={"span": now.span, "channel": now.channel},
     )
 

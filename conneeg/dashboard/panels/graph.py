@@ -27,7 +27,6 @@ from conneeg.dashboard.panels.panel import (
     Face,
     Panel,
     baseline_words,
-    comparing,
     left_out_warning,
     only_now,
 )
@@ -36,7 +35,7 @@ from conneeg.errors import MeasureError
 
 
 @dataclass(frozen=True)
-class _Shown:
+class ShownGraph:
     """A graph, or the difference of two, ready for either face.
 
     Attributes:
@@ -51,33 +50,33 @@ class _Shown:
     warnings: list[str]
 
 
-def _one(scene: Scene, graph: WindowGraph, subject: str, call: str) -> _Shown:
+def _one(scene: Scene, graph: WindowGraph, subject: str, call: str) -> ShownGraph:
     threshold = min_edge(scene.view)
     edges = np.where(np.abs(graph.weights) >= threshold, graph.weights, 0)
     count = len(strongest_edges(edges, 0))
     summary = f"{subject}{count} edge{'s' * (count != 1)}{f' ≥ {threshold:g}' if threshold else ''}"
     warnings = solver_warning(graph.converged, graph.duality_gap)
-    return _Shown(graph.names, graph.weights, edges, summary, f"conneeg.{call}.weights", warnings)
+    return ShownGraph(graph.names, graph.weights, edges, summary, f"conneeg.{call}.weights", warnings)
 
 
-def _now(scene: Scene) -> _Shown:
+def _now(scene: Scene) -> ShownGraph:
     return _one(scene, graph_of(scene), "", f"graph_at(recording, settings, {scene.view.cursor})")
 
 
-def _baseline(scene: Scene) -> _Shown:
+def _baseline(scene: Scene) -> ShownGraph:
     start, stop = scene.view.baseline
     graph = graph_in(scene, (start, stop))
     subject = f"{baseline_words(scene.view, graph.windows)} · "
     return _one(scene, graph, subject, f"graph_over(recording, settings, {start}, {stop})")
 
 
-def _difference(scene: Scene) -> _Shown:
+def _difference(scene: Scene) -> ShownGraph:
     now, baseline = _now(scene), _baseline(scene)
     is_known = np.isfinite(now.weights - baseline.weights)
     gained = np.where(is_known & (baseline.edges == 0), np.abs(now.edges), 0)
     lost = np.where(is_known & (now.edges == 0), np.abs(baseline.edges), 0)
     counts = f"{len(strongest_edges(gained, 0))} edges gained, {len(strongest_edges(lost, 0))} lost"
-    return _Shown(
+    return ShownGraph(
         now.names,
         now.weights - baseline.weights,
         gained - lost,
@@ -87,13 +86,19 @@ def _difference(scene: Scene) -> _Shown:
     )
 
 
-def _preview(scene: Scene) -> _Shown:
+def shown_graph(scene: Scene) -> ShownGraph:
+    """The cursor's graph, the baseline's or their difference, as the panel has it."""
+    compare = "now" if scene.view.graph_face == "history" else scene.view.compare
+    return {"now": _now, "baseline": _baseline, "difference": _difference}[compare](scene)
+
+
+def _preview(scene: Scene) -> ShownGraph:
     if scene.view.compare != "now":
         raise MeasureError("A comparison has no preview.")
     return _one(scene, scene.now(scene.task(graph_preview, GRAPH_FIELDS, scene.view.cursor)), "", "")
 
 
-def _network(scene: Scene, shown: _Shown) -> Drawing:
+def _network(scene: Scene, shown: ShownGraph) -> Drawing:
     view, roster = scene.view, Roster.of(scene, shown.names, "graph")
     edges = strongest_edges(shown.edges, 0)
     is_difference = view.compare == "difference"
@@ -107,7 +112,7 @@ def _network(scene: Scene, shown: _Shown) -> Drawing:
     return _drawing(scene, roster, shown, drawn, notes)
 
 
-def _matrix(scene: Scene, shown: _Shown) -> Drawing:
+def _matrix(scene: Scene, shown: ShownGraph) -> Drawing:
     view, roster = scene.view, Roster.of(scene, shown.names, "graph")
     low, high = colour_range(view)
     quantity, low = (
@@ -119,7 +124,9 @@ def _matrix(scene: Scene, shown: _Shown) -> Drawing:
     return _drawing(scene, roster, shown, matrix_figure(roster, weights, quantity, low, high), [])
 
 
-def _drawing(scene: Scene, roster: Roster, shown: _Shown, drawn: dict[str, Any], notes: list[str]) -> Drawing:
+def _drawing(
+    scene: Scene, roster: Roster, shown: ShownGraph, drawn: dict[str, Any], notes: list[str]
+) -> Drawing:
     band = "{} in {:g}–{:g} Hz".format(MEASURES[scene.view.measure], *scene.view.band)
     absent = [
         label for label, own in zip(roster.labels, np.diag(shown.weights), strict=True) if np.isnan(own)
@@ -134,10 +141,7 @@ def _drawing(scene: Scene, roster: Roster, shown: _Shown, drawn: dict[str, Any],
     )
 
 
-def _face(title: str, explanation: str, draw: Callable[[Scene, _Shown], Drawing]) -> Face:
-    def drawing(source: Callable[[Scene], _Shown]) -> Callable[[Scene], Drawing]:
-        return lambda scene: draw(scene, source(scene))
-
+def _face(title: str, explanation: str, draw: Callable[[Scene, ShownGraph], Drawing]) -> Face:
     changes = (
         _CHANGED_EDGES
         if draw is _network
@@ -146,8 +150,8 @@ def _face(title: str, explanation: str, draw: Callable[[Scene, _Shown], Drawing]
     return Face(
         title,
         explanation,
-        comparing(*map(drawing, (_now, _baseline, _difference))),
-        drawing(_preview),
+        lambda scene: draw(scene, shown_graph(scene)),
+        lambda scene: draw(scene, _preview(scene)),
         changes,
     )
 
@@ -177,7 +181,7 @@ def _more_controls(scene: Scene) -> list[Component]:
     ]
 
 
-_CHANGED_EDGES = "Blue edges are new since the baseline, orange ones are gone; those in both are not drawn."
+_CHANGED_EDGES = "Blue edges are new, orange ones gone. Chance alone adds many weak ones: trust the thick."
 _EDGES = "A line joins two channels that stay coupled in the band; all but PLV keep only direct links."
 PANEL = Panel(
     "graph",

@@ -43,9 +43,10 @@ def draw_history(scene: Scene) -> Drawing:
     history = weights[:, edges[:, 0], edges[:, 1]].T
     labels = roster.labels
     pairs = [f"{labels[one]} – {labels[other]}" for one, other in edges]
+    count = f"The {len(edges)} strongest of {len(every)}" if len(every) > len(edges) else f"All {len(every)}"
     return Drawing(
         _history_figure(view, roster, times, edges, pairs, history),
-        f"The {len(edges)} strongest of {len(every)} edges from {times[0]:g} s to {times[-1]:g} s",
+        f"{count} edges from {times[0]:.10g} s to {times[-1]:.10g} s",
         lambda: [
             ["time (s)", *pairs],
             *([time, *row] for time, row in zip(times, history.T.tolist(), strict=True)),
@@ -84,7 +85,7 @@ def _history_figure(
     return figures.figure(
         [heatmap],
         (12 + 6 * min(18, max(map(len, pairs))), 44, 4, 36),
-        xaxis=figures.axis("time (s)", range=[left, right], showgrid=False),
+        xaxis=figures.axis("time (s)", tickformat="~f", range=[left, right], showgrid=False),
         yaxis=figures.axis(
             range=[len(edges) - 0.5, -0.5],
             tickvals=rows,

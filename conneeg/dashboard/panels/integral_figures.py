@@ -61,7 +61,7 @@ def _over_slopes(
         (40, 8, 18, 34),
         xaxis={**radii, "domain": [0, 0.48]},
         xaxis2={**radii, "domain": [0.52, 1]},
-        yaxis=figures.axis("log₁₀ C", range=[np.log10(_SMALLEST_INTEGRAL), 0.2], domain=[0.47, 1]),
+        yaxis=figures.axis("log₁₀ C", range=[np.log10(_SMALLEST_INTEGRAL), 0.2], domain=[0.52, 1]),
         xaxis3=figures.axis(
             "embedding dimension m", range=[0.5, len(fits[0].slopes) + 0.5], anchor="y3", showgrid=False
         ),

@@ -36,7 +36,7 @@ def draw_relation(scene: Scene) -> Drawing:
 def _figure(pair: PairRelation, labels: list[str], unit: str, band: str) -> Figure:
     lag = 1000 * pair.lagged.peak_lag
     parts = [
-        ("", _signal_traces(pair, labels), figures.axis("time (s)"), figures.axis(unit)),
+        ("", _signal_traces(pair, labels), figures.axis("time (s)", tickformat="~f"), figures.axis(unit)),
         (
             f"r = {pair.correlation:.2f}",
             [_scatter(pair)],

@@ -12,6 +12,8 @@ from conneeg.dashboard.view import View
 
 Rows = Iterable[Sequence[object]]
 
+CLICK_HINT = " (click one)"
+
 # Fields of the view that no panel depends on.
 TRACE_FIELDS = (
     *(
@@ -76,6 +78,11 @@ class Face:
     preview: Draw | None = None
     difference_explanation: str = ""
 
+    def caption(self, view: View) -> str:
+        """What explains it on paper, where nothing can be clicked."""
+        words = (view.compare == "difference" and self.difference_explanation) or self.explanation
+        return words.replace(CLICK_HINT, "")
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -129,5 +136,5 @@ def only_now(draw: Draw) -> Draw:
 
 
 def baseline_words(view: View, windows: int) -> str:
-    span = f"{view.baseline[0]:g}–{view.baseline[1]:g} s, {windows} window{'s' * (windows != 1)}"
+    span = f"{view.baseline[0]:.10g}–{view.baseline[1]:.10g} s, {windows} window{'s' * (windows != 1)}"
     return f"{'Baseline' if view.compare == 'baseline' else 'Now minus baseline'} ({span})"

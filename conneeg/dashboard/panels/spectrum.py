@@ -5,11 +5,12 @@ from numpy.typing import NDArray
 
 from conneeg.analysis.chance import chance_band_at
 from conneeg.analysis.settings import CORRELATION_FIELDS
-from conneeg.dashboard import figures
+from conneeg.dashboard import controls, figures
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.panels.correlation import correlation_in, correlation_of, python_baseline, python_now
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.dashboard.panels.panel import (
+    CLICK_HINT,
     Drawing,
     Face,
     Panel,
@@ -131,7 +132,7 @@ def _summary(spectrum: EigenSpectrum, rank: int) -> str:
 def _rows(spectrum: EigenSpectrum, labels: list[str]) -> Rows:
     yield ["rank", "eigenvalue", "collectivity", "symmetry", *(f"weight of {label}" for label in labels)]
     for index, value in enumerate(spectrum.values):
-        weights = spectrum.vectors[:, index] if labels else []
+        weights = spectrum.vectors[: len(labels), index]
         shape = [spectrum.collectivity[index], spectrum.symmetry[index], *weights]
         yield [index + 1, value, *(shape if spectrum.is_unique[index] else [np.nan] * len(shape))]
 
@@ -142,7 +143,7 @@ PANEL = Panel(
     {
         "spectrum": Face(
             "Spectrum",
-            "A large eigenvalue is a pattern that many channels share; its eigenvector (click) tells which.",
+            f"A large eigenvalue{CLICK_HINT} is a pattern many channels share; its eigenvector tells which.",
             comparing(draw_now, draw_baseline, draw_difference),
             difference_explanation="The eigenvalues now, against their means in the baseline.",
         ),
@@ -152,5 +153,8 @@ PANEL = Panel(
             only_now(draw_chance),
         ),
     },
+    more_controls=lambda scene: [
+        controls.number("eigen", "Eigenvector of rank", "1 is the largest eigenvalue's", empty="none")
+    ],
     own_fields=("eigen",),
 )
