@@ -42,8 +42,11 @@ function jumpToMark(direction) {
   // The cursor rests on whole steps, so it may lie half a step short of the mark that it is at.
   const here = view.cursor + direction * view.step * 0.501;
   const next = rung(onsets, here, direction);
-  if (next === here) return toast(`There is no mark or onset candidate ${direction > 0 ? "after" : "before"} the cursor.`);
-  jumpTo(next);
+  if (next !== here) return jumpTo(next);
+  const side = `${direction > 0 ? "after" : "before"} the cursor`;
+  if (view.hide_marks) toast("Marks and onset candidates are hidden.");
+  else if (shared.isScanned) toast(`There is no mark or onset candidate ${side}.`);
+  else toast(`There is no mark ${side}, but not all has been scanned for seizures: open Onsets.`);
 }
 
 async function choosePenalties() {

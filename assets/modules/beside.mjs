@@ -2,11 +2,14 @@
 import { viewQuery } from "./address.mjs";
 import { dashConfig, request } from "./api.mjs";
 import { byId, element, toast } from "./dom.mjs";
-import { jumpTo, placeCursor, tidy } from "./navigation.mjs";
+import { parseTime } from "./mark_editor.mjs";
+import { firstTime, jumpTo, placeCursor, setBaseline, tidy } from "./navigation.mjs";
 import { boot, shared, update, view, watch } from "./state.mjs";
 
 // What each half keeps to itself.
 const OWN = ["origin", "beside", "drawer", "overview", "candidate", "verdicts", "edits", "grids", "talk", "slide"];
+const NEAR_SECONDS = 120;
+const LEAD_SECONDS = 40;
 const PANEL_PAIRS = { "correlation spectrum": "Matrix, spectrum", "correlation graph": "Matrix, graph", "graph dimension": "Graph, dimension" };
 
 /** The shared part of a view, with its times moved by `shift`. */
@@ -65,6 +68,19 @@ function alignedControls(isFramed) {
   return element("div", { id: "aligned-controls" }, name, panels, leave);
 }
 
+function showBoth(origin, handle, otherOrigin) {
+  // The baseline moves with the onset, so a distant one could fall outside the other recording, or on a seizure.
+  const room = Math.min(origin - firstTime(), otherOrigin);
+  const [from, to] = view.baseline;
+  if (room > 0 && (from < origin - Math.min(room, NEAR_SECONDS) || to > origin)) {
+    const lead = Math.min(room, LEAD_SECONDS);
+    setBaseline(origin - lead, origin - lead / 4);
+    toast("The baseline is now the time shortly before each onset.");
+  }
+  jumpTo(origin);
+  update({ origin, beside: [handle, otherOrigin], drawer: "", enlarged: "" });
+}
+
 function followForm() {
   const recordings = element("select", { ariaLabel: "Recording of the other seizure" }, element("option", { value: "" }, "This recording"));
   const known = element("datalist", { id: "known-onsets" });
@@ -74,10 +90,11 @@ function followForm() {
     return input;
   });
   const onclick = () => {
-    const [origin, otherOrigin] = [here, there].map(({ value }) => (value.trim() ? Number(value.replace(",", ".")) : NaN));
-    if (Number.isNaN(origin + otherOrigin)) return toast("Give both onsets as numbers of seconds.");
-    jumpTo(origin);
-    update({ origin, beside: [recordings.value, otherOrigin], drawer: "", enlarged: "" });
+    try {
+      showBoth(parseTime(here.value, "onset"), recordings.value, parseTime(there.value, "other onset"));
+    } catch (error) {
+      toast(error.message);
+    }
   };
   const line = (...parts) => element("div", { className: "buttons" }, ...parts);
   const lines = [line("This onset (s)", here, "the other (s)", there), line("in", recordings, element("button", { onclick }, "Show both"))];

@@ -40,7 +40,7 @@ export function followKeys() {
     const { key, target } = event;
     const isTyping = target.matches("input:not([type=checkbox]), textarea, select, [role=slider]");
     const isPressing = key === " " && target.matches("button, input, summary");
-    if (isTyping || isPressing || event.ctrlKey || event.metaKey || event.altKey || target.closest("dialog")) return;
+    if (isTyping || isPressing || event.ctrlKey || event.metaKey || event.altKey || target.closest("dialog[open]")) return;
     const name = key.length === 1 ? key.toLowerCase() : (event.shiftKey ? "Shift+" : "") + key;
     const action = KEYS.map(([, , actions]) => actions[name]).find(Boolean);
     if (!action) return;

@@ -12,7 +12,7 @@ export const reasonOf = (error) =>
   error instanceof Unreachable ? "The server cannot be reached, so this is not stored. Try again." : error.message;
 
 /** Seconds, m:ss or h:mm:ss. */
-function parseTime(typed, what) {
+export function parseTime(typed, what) {
   const text = typed.trim().replace(",", ".").replace(/\s*s$/, "");
   if (!/^(-|\d+:([0-5]?\d:)?)?(\d+\.?\d*|\.\d+)$/.test(text)) {
     throw new Error(`The ${what} must be a time such as 75.5 or 1:15.5, not “${typed}”.`);

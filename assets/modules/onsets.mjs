@@ -1,19 +1,22 @@
 // Onset candidates: proposals to accept, move or dismiss.
 import { pause, persistently } from "./api.mjs";
 import { byId, element, toast } from "./dom.mjs";
+import { parseTime } from "./mark_editor.mjs";
 import { addMark } from "./marks.mjs";
 import { firstTime, jumpTo, lastTime, setBaseline } from "./navigation.mjs";
 import { followRanking } from "./ranking.mjs";
 import { allTraces, pick } from "./rows.mjs";
-import { ask, boot, keyOf, percent, share, update, view, watch } from "./state.mjs";
+import { ask, boot, keyOf, percent, share, shared, update, view, watch } from "./state.mjs";
 import { formatTime } from "./time_axis.mjs";
 
 // A longer recording is scanned only once somebody asks, as that keeps a worker busy for minutes.
 const SCANNED_UNASKED_SECONDS = 1200;
 const BASELINE_SECONDS = 30;
+const CAUTION = "It can miss seizures and propose false ones, above all where the data begin in or just after a seizure.";
 
 export const scanFields = () => [...boot.montage_fields, "onset_rise", "onset_bias", "onset_threshold"];
 let found = [];
+let deciding = "";
 
 const verdictOn = (start) => view.verdicts.find(([other]) => other === start)?.[1];
 const labelOf = (name) => allTraces().find((trace) => trace.name === name)?.label ?? name;
@@ -23,13 +26,15 @@ export function mountOnsets() {
   watch([...scanFields(), "drawer", "hide_marks"], () => {
     byId("open-onsets").hidden = view.hide_marks;
     if (scanned === keyOf(scanFields()) || view.hide_marks) return;
-    found = [];
+    [found, shared.isScanned] = [[], false];
+    byId("scan-status").textContent = "Scanning…";
     show();
     const isAsked = view.drawer === "onsets" || scanned !== "";
     if (isAsked || lastTime() - firstTime() <= SCANNED_UNASKED_SECONDS) scan((scanned = keyOf(scanFields())));
   });
   watch(["candidate", "verdicts", "outline", "hide_marks", "origin"], show);
   watch(["drawer"], pickFirst);
+  watch(["cursor"], followCursor);
   followRanking(() => found.some(({ start }) => start === view.candidate));
 }
 
@@ -40,11 +45,11 @@ async function scan(key) {
     if (key !== keyOf(scanFields())) return;
     if (answer.reason) return void (status.textContent = answer.reason);
     const isNews = answer.candidates.length !== found.length;
-    found = answer.candidates;
+    [found, shared.isScanned] = [answer.candidates, answer.progress === 1];
     if (isNews) show();
     if (isNews) pickFirst();
     const count = found.length ? `${found.length} proposed by the scan: check the traces.` : "The scan proposes no seizure.";
-    const outcome = [count, "It can miss seizures and propose false ones.", ...answer.notices].join(" ");
+    const outcome = [count, CAUTION, ...answer.notices].join(" ");
     status.textContent = answer.progress < 1 ? `Scanning from the cursor outward… ${percent(answer.progress)}` : outcome;
     if (answer.progress === 1) return;
     await pause(view.drawer === "onsets" ? 400 : 1000);
@@ -58,6 +63,12 @@ function pickFirst() {
   update({ candidate: found.toSorted((a, b) => distance(a) - distance(b))[0].start });
 }
 
+/** The ranking, here and in a report, must not stay with one seizure while the traces show another. */
+function followCursor() {
+  const entered = found.findLast(({ start, end }) => view.cursor >= start - view.step && view.cursor <= (end ?? start) + view.step);
+  if (entered && view.candidate !== null) update({ candidate: entered.start });
+}
+
 function show() {
   const listed = view.hide_marks ? [] : found;
   const open = listed.filter(({ start }) => !verdictOn(start));
@@ -68,6 +79,10 @@ function show() {
   byId("candidates").replaceChildren(...listed.map(row));
   if (hadFocus) byId("candidates").querySelector("[aria-pressed=true]")?.focus();
   const picked = listed.find(({ start }) => start === view.candidate);
+  // Drawing the form again would undo a start or an end that the user has corrected.
+  const subject = JSON.stringify([picked, verdictOn(view.candidate)]);
+  if (subject === deciding) return;
+  deciding = subject;
   byId("candidate").replaceChildren(...(picked ? decision(picked) : []));
 }
 
@@ -103,14 +118,17 @@ function decision({ start, end, baseline, channels }) {
     return { input, parts: [element("span", { className: "field-name" }, `${name} (s)`), input, move] };
   });
   const accept = async () => {
-    const [from, to] = fields.map(({ input }) => (input.value.trim() ? Number(input.value.replace(",", ".")) : null));
-    if (from === null || !(from <= (to ?? from))) return toast("Start and end must be numbers of seconds, the start first.");
+    const [first, last] = fields.map(({ input }) => input.value.trim());
     const sources = channels.flatMap((name) => allTraces().find((trace) => trace.name === name)?.sources ?? []);
+    accepting.disabled = true;
     try {
-      await addMark({ onset: from, duration: (to ?? from) - from, text: "Seizure", channels: [...new Set(sources)] });
+      const [from, to] = [parseTime(first, "start"), parseTime(last || first, "end")];
+      if (to < from) throw new Error("The seizure must end after it starts.");
+      await addMark({ onset: from, duration: to - from, text: "Seizure", channels: [...new Set(sources)] });
       decide(start, "accepted");
     } catch (error) {
       toast(error.message);
+      accepting.disabled = false;
     }
   };
   const accepting = button("Accept", "Store it as a mark", accept, { className: "primary", hidden: boot.can_edit === false });

@@ -31,6 +31,8 @@ function template(size) {
   return { layout: { font, xaxis: axis, yaxis: axis, hoverlabel, ...surfaces } };
 }
 
+const themedKey = (words) => words?.replace(/(?<=<span style="color:)#\w+/g, themed);
+
 /** A copy of a part of a figure in the theme's colours, with lines and markers `weight` times as heavy. */
 function restyled(part, weight, name = "", owner = "") {
   if (typeof part === "string") return themed(part);
@@ -38,6 +40,7 @@ function restyled(part, weight, name = "", owner = "") {
   if (Array.isArray(part)) return part.map((item) => restyled(item, weight, name, owner));
   if (part?.constructor !== Object) return part;
   const entry = ([key, value]) => [key, CONTENT.has(key) ? value : restyled(value, weight, key, name)];
+  if (name === "annotations") return { ...Object.fromEntries(Object.entries(part).map(entry)), text: themedKey(part.text) };
   return Object.fromEntries(Object.entries(part).map(entry));
 }
 

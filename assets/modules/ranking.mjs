@@ -45,11 +45,13 @@ export function followRanking(isKnown) {
   watch(["channel"], markPicked);
 }
 
+const written = (value, decimals) => value?.toFixed(decimals).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+
 function table(rows, blank) {
   const titles = columns().map(([text, title]) => element("th", { title }, text));
   const lines = rows.map(([name, ...values]) => {
     const label = allTraces().find((trace) => trace.name === name)?.label ?? name;
-    const cells = columns().map(([, , decimals], index) => element("td", {}, values[index]?.toFixed(decimals).replace("-", "−") ?? blank));
+    const cells = columns().map(([, , decimals], index) => element("td", {}, written(values[index], decimals) ?? blank));
     cells[0].style.setProperty("--share", values[0] ?? 0);
     return element("tr", {}, element("th", {}, element("button", { value: name, onclick: () => pick(name) }, label)), ...cells);
   });

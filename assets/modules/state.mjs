@@ -4,7 +4,7 @@ import { persistently, request } from "./api.mjs";
 export const boot = {};
 export const view = {};
 /** outline: the montage's traces; extras: what the panels add to the traces; map: the one under them. */
-export const shared = { outline: null, annotations: [], candidates: [], extras: {}, map: null, brush: null };
+export const shared = { outline: null, annotations: [], candidates: [], isScanned: false, extras: {}, map: null, brush: null };
 
 const tab = Math.random().toString(36).slice(2);
 const watchers = [];

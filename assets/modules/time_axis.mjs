@@ -54,10 +54,14 @@ export class TimeAxis {
   }
 
   label(context, y, pixelsApart) {
-    for (const time of this.ticks(pixelsApart)) {
+    const ticks = this.ticks(pixelsApart);
+    const spacing = this.x(ticks[1]) - this.x(ticks[0]);
+    for (const time of ticks) {
       const [x, text] = [this.x(time), formatTime(time)];
       const half = context.measureText(text).width / 2;
-      write(context, "muted", text, Math.max(this.left + half, Math.min(x, this.left + this.width - half)), y, "center");
+      const inside = Math.max(this.left + half, Math.min(x, this.left + this.width - half));
+      const hitsNeighbour = inside !== x && Math.abs(inside - x) + 2 * half + 4 > spacing;
+      if (!hitsNeighbour) write(context, "muted", text, inside, y, "center");
     }
   }
 }

@@ -12,6 +12,7 @@ import { mountMarks } from "./marks.mjs";
 import { mountOnsets } from "./onsets.mjs";
 import { followOutline } from "./outline.mjs";
 import { mountOverview } from "./overview.mjs";
+import { mountPairChoice } from "./pair_choice.mjs";
 import { mountPanels } from "./panels.mjs";
 import { mountShare } from "./share.mjs";
 import { boot, view, watch } from "./state.mjs";
@@ -27,6 +28,7 @@ export function mountViewer(root) {
   mountTraces();
   mountLabels();
   mountPanels();
+  mountPairChoice();
   mountCourses();
   mountOverview();
   mountControls(root);
@@ -41,6 +43,7 @@ export function mountViewer(root) {
   followViewInAddress();
   watch(["drawer"], () => {
     byId("drawer").hidden = !view.drawer;
+    root.classList.toggle("with-drawer", Boolean(view.drawer));
     byId("drawer-title").textContent = byId(`open-${view.drawer}`)?.textContent ?? "";
     for (const tab of root.querySelectorAll("[data-tab]")) tab.hidden = tab.dataset.tab !== view.drawer;
   });
@@ -48,6 +51,10 @@ export function mountViewer(root) {
     const edges = [-0.5, 0.5].map((side) => formatTime(view.cursor + side * view.window));
     byId("position").textContent = edges.join(" – ");
   });
-  watch(["baseline", "origin"], () => (byId("baseline").textContent = `Baseline ${view.baseline.map(formatTime).join(" – ")}`));
+  const pinningHint = byId("baseline").title;
+  watch(["baseline", "origin"], () => {
+    const textContent = `Baseline ${view.baseline.map(formatTime).join(" – ")}`;
+    Object.assign(byId("baseline"), { textContent, title: `${textContent}. ${pinningHint}` });
+  });
   watch(["compare", "strip"], () => Object.assign(root.dataset, { compare: view.compare, strip: view.strip }));
 }

@@ -30,11 +30,11 @@ def test_the_viewer_redraws_dark_and_large_and_still_fits_a_projector(new_page, 
     usual_size = page.evaluate(f"{figure}._fullLayout.font.size")
     assert page.evaluate(corner) == 255
     page.keyboard.press("d")
-    page.wait_for_function(f"{figure}.data[0].colorscale[3][1] === '#1f2630' && {corner} === 0x16")
+    page.wait_for_function(f"() => {figure}.data[0].colorscale[3][1] === '#1f2630' && {corner} === 0x16")
     page.keyboard.press("l")
-    page.wait_for_function(f"{figure}._fullLayout.font.size > {usual_size}")
+    page.wait_for_function(f"() => {figure}._fullLayout.font.size > {usual_size}")
     expect(page.locator("[data-action=present]")).to_have_attribute("aria-pressed", "true")
     for part in ("traces", "correlation", "spectrum", "graph", "dimension", "play"):
         expect(page.locator(f"#{part}")).to_be_in_viewport(ratio=0.99)
     page.keyboard.press("d")
-    page.wait_for_function(f"{figure}.data[0].colorscale[3][1] === '#f7f7f7' && {corner} === 255")
+    page.wait_for_function(f"() => {figure}.data[0].colorscale[3][1] === '#f7f7f7' && {corner} === 255")

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import conneeg
 from conneeg.bundled import DEMO_RECORDING
-from tests.browser.screen import expect_cursor, expect_view, open_demo, plotted, settle, upload
+from tests.browser.screen import choose, expect_cursor, expect_view, open_demo, plotted, settle, upload
 
 
 def test_from_upload_to_candidate_comparison_mark_and_report(page, server, outside_data):
@@ -67,6 +67,28 @@ def test_a_dismissed_candidate_is_no_longer_drawn_or_jumped_to(page, server):
     expect(page.locator("#candidates")).to_contain_text("dismissed")
     page.get_by_role("button", name="Reconsider").click()
     expect(page.locator("#open-onsets")).to_have_attribute("data-count", "1")
+
+
+def test_the_ranking_follows_to_the_next_seizure_and_a_correction_is_kept(page, server, tmp_path):
+    parts = [conneeg.simulate_seizure(1, n_channels=8, start=40, end=60).recording.read(0, 120)] * 2
+    np.savez(path := tmp_path / "two.npz", data=np.hstack(parts), sfreq=256, unit="uV")
+    first, second = conneeg.find_onsets(conneeg.read_recording(path)).seizures
+    upload(page, server, path)
+    page.get_by_role("button", name="Open", exact=True).click()
+    expect(page.locator("#open-onsets")).to_have_attribute("data-count", "2")
+    page.locator("#open-onsets").click()
+    expect_view(page, candidate=first.start)
+    page.keyboard.press("n")
+    page.keyboard.press("n")
+    expect_view(page, candidate=second.start)
+
+    page.get_by_label("Start of the candidate").fill("2:38.5")
+    choose(page, "window", "3 s")
+    settle(page)
+    page.get_by_role("button", name="Accept").dblclick()
+    expect(page.locator("#candidates")).to_contain_text("accepted")
+    page.locator("#open-marks").click()
+    expect(page.locator("#marks-tab").get_by_text("158.5 s")).to_have_count(1)
 
 
 def test_auto_sets_the_penalties_that_the_library_chooses(page, server):
