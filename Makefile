@@ -40,8 +40,10 @@ $(BIN)/python:
 .venv/runtime-installed: requirements.txt pyproject.toml | $(BIN)/python
 	@echo "Installing into .venv; this takes a minute or two."
 	$(PIP) install --requirement requirements.txt --editable .
+	$(BIN)/python -m conneeg.analysis.warm_up
 	@touch $@
 
 .venv/development-installed: requirements-dev.txt pyproject.toml | $(BIN)/python
 	$(PIP) install --requirement requirements-dev.txt --editable .
+	$(BIN)/python -m conneeg.analysis.warm_up
 	@touch $@ .venv/runtime-installed

@@ -7,6 +7,7 @@ import { TimeAxis } from "./time_axis.mjs";
 import { brushBaseline } from "./trace_pointer.mjs";
 
 const AXIS_HEIGHT = 14;
+const RETRY_MS = 20_000;
 
 export function mountOverview() {
   const root = byId("overview");
@@ -24,13 +25,14 @@ export function mountOverview() {
     while (loaded !== keyOf([...fields, "overview"])) {
       const [asked, key, began] = [keyOf([...fields, "overview"]), keyOf(fields), performance.now()];
       const request = () => ask("overview", { bins: clamp(2 * size.width, 16, 8192) });
-      const answer = await persistently(request).catch(() => ({ is_complete: true }));
+      const answer = await persistently(request).catch((error) => ({ reason: error.message }));
       if (key !== keyOf(fields)) continue;
-      known = answer.extremes ? { ...answer, extremes: unpack(answer.extremes) } : null;
-      root.dataset.state = answer.is_complete ? "final" : "pending";
+      known = answer.extremes ? { ...answer, extremes: unpack(answer.extremes) } : answer;
+      root.dataset.state = answer.reason ? "failed" : answer.is_complete ? "final" : "pending";
       draw();
       // The longer the recording, the dearer the question, so ask less often.
-      const next = performance.now() + clamp(15 * (performance.now() - began), 300, 5000);
+      const rest = clamp(Math.min(15 * (performance.now() - began), lastTime() / 10), 300, 5000);
+      const next = performance.now() + (answer.reason ? RETRY_MS : rest);
       if (answer.is_complete) loaded = asked;
       else while (performance.now() < next && asked === keyOf([...fields, "overview"])) await pause(100);
     }
@@ -66,11 +68,12 @@ function drawOverview(context, axis, fullHeight, known) {
   const lineHeight = parseFloat(style("plot-font-size")) + 2;
   write(context, "muted", "Amplitude", 6, top + 6);
   write(context, "accent", "Correlation", 6, top + 6 + lineHeight);
-  const status = known && !known.is_complete ? `${percent(known.progress)} done` : "";
+  const status = known?.is_complete === false ? `${percent(known.progress)} done` : "";
   write(context, "muted", status || (view.overview ? "zoomed" : ""), 6, fullHeight - AXIS_HEIGHT / 2);
   axis.label(context, fullHeight - AXIS_HEIGHT / 2, 70);
   axis.shade(context, "well", firstTime(), lastTime(), top, height);
-  if (known) drawSeries(context, axis, top, height, known);
+  if (known?.extremes) drawSeries(context, axis, top, height, known);
+  if (known?.reason) write(context, "muted", known.reason, axis.left + axis.width / 2, top + height / 2, "center");
   axis.shadeGaps(context, top, height);
   axis.shade(context, "baseline", ...view.baseline, top + height - 2, 3);
   if (shared.brush) axis.shade(context, "brush", ...shared.brush, top, height);

@@ -12,7 +12,8 @@ export const headroom = () => parseFloat(style("headroom"));
 
 export function drawOverlay(context, { width, height }) {
   const axis = new TimeAxis(view.start, view.page, 0, width);
-  for (const time of axis.ticks()) axis.shade(context, "grid", time, time, 0, height);
+  // Readers count seconds, so those get a line wherever there is room.
+  for (const time of axis.ticks(view.page > 5 && view.page <= 30 ? width / view.page - 1 : undefined)) axis.shade(context, "grid", time, time, 0, height);
   axis.shadeGaps(context, 0, height);
   if (view.strip === "recruitment" && shared.map) tintRows(context, axis, height, shared.map);
   drawPicks(context, axis, height);

@@ -44,9 +44,29 @@ class SpanCorrelation:
 
 @dataclass(frozen=True, eq=False)
 class SpanGraph(WindowGraph):
-    """The median of each edge over some windows, so an edge exists if it does in half of them."""
+    """The median of each edge over some windows, so an edge exists if it does in half of them.
 
-    windows: int
+    Attributes:
+        each: The graphs of those windows.
+    """
+
+    each: NDArray[np.float32]
+
+    @property
+    def windows(self) -> int:
+        return len(self.each)
+
+    def usual_changes(self, weakest: float = 0.0) -> tuple[float, float]:
+        """How many edges one of the span's own windows has gained and lost against the median, on average.
+
+        A median keeps fewer chance edges than any one window, so even these gain more than they lose.
+        """
+        each, median = ((np.abs(one) >= weakest) & (np.abs(one) > 0) for one in (self.each, self.weights))
+        is_pair = np.triu(np.isfinite(self.each), 1)
+        gained, lost = (
+            float((change & is_pair).sum() / self.windows) for change in (each > median, each < median)
+        )
+        return gained, lost
 
 
 def correlation_over(recording: Recording, settings: Settings, start: float, stop: float) -> SpanCorrelation:
@@ -94,7 +114,7 @@ def median_graph(grid: WindowGrid, blocks: Sequence[GraphBlock], start: float, s
         np.take_along_axis(ordered, middle, axis=0)[0] for middle in ((counts - 1) // 2, counts // 2)
     )
     converged, gap = all(block.converged for block in blocks), max(block.duality_gap for block in blocks)
-    return SpanGraph((start + stop) / 2, blocks[0].names, (below + above) / 2, converged, gap, len(weights))
+    return SpanGraph((start + stop) / 2, blocks[0].names, (below + above) / 2, converged, gap, weights)
 
 
 def _windows(grid: WindowGrid, start: float, stop: float) -> list[range]:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import waitress
 
-from conneeg.analysis.warm_up import warm_up
+from conneeg.analysis.warm_up import warm_up_traces
 from conneeg.dashboard.access import LOCAL_OWNER
 from conneeg.dashboard.application import MAX_REQUEST_BYTES, create_app
 from conneeg.errors import StoreError
@@ -51,8 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
         home = config.public_url or _home(config.host, listener.getsockname()[1])
         _announce(services, home, entries)
         services.jobs.start()
-        # This process filters the traces and draws the previews, so it needs the kernels too.
-        threading.Thread(target=warm_up, daemon=True).start()
+        threading.Thread(target=warm_up_traces, daemon=True).start()
         if not arguments.no_browser:
             webbrowser.open(f"{home}r/{entries[0].id}" if len(entries) == 1 else home)
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())

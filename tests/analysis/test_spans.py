@@ -26,6 +26,13 @@ def test_a_baseline_graph_is_the_median_across_blocks():
     baseline = conneeg.graph_over(recording, settings, 12, 21)
     assert baseline.windows == 8
     np.testing.assert_allclose(baseline.weights, np.median(graphs, axis=0), atol=1e-6)
+    edges, typical = (
+        [set(zip(*np.triu(graph, 1).nonzero(), strict=True)) for graph in graphs],
+        set(zip(*np.triu(baseline.weights, 1).nonzero(), strict=True)),
+    )
+    changes = np.mean([(len(own - typical), len(typical - own)) for own in edges], axis=0)
+    assert changes.min() > 0
+    assert baseline.usual_changes() == pytest.approx(changes)
 
 
 def test_a_baseline_shorter_than_a_window_is_refused():

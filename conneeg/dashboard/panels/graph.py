@@ -76,6 +76,8 @@ def _difference(scene: Scene) -> ShownGraph:
     gained = np.where(is_known & (baseline.edges == 0), np.abs(now.edges), 0)
     lost = np.where(is_known & (now.edges == 0), np.abs(baseline.edges), 0)
     counts = f"{len(strongest_edges(gained, 0))} edges gained, {len(strongest_edges(lost, 0))} lost"
+    usual = graph_in(scene, scene.view.baseline).usual_changes(min_edge(scene.view))
+    counts += " (within the baseline: {:.0f} and {:.0f})".format(*usual)
     return ShownGraph(
         now.names,
         now.weights - baseline.weights,

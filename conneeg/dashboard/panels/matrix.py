@@ -94,7 +94,9 @@ def matrix_figure(roster: Roster, matrix: NDArray[Any], quantity: str, low: floa
         (room, 44, room, 4),
         xaxis=figures.axis(range=span, side="top", tickangle=-90, constraintoward="right", **both),
         yaxis=figures.axis(range=span[::-1], scaleanchor="x", **both),
-        shapes=_group_shapes(roster.groups, count, bar) + _picked_shapes(roster.picked, count),
+        shapes=_missing_shapes(matrix)
+        + _group_shapes(roster.groups, count, bar)
+        + _picked_shapes(roster.picked, count),
     )
 
 
@@ -103,6 +105,13 @@ def matrix_rows(labels: Sequence[str], matrix: NDArray[Any]) -> Rows:
         ["channel", *labels],
         *([label, *row] for label, row in zip(labels, matrix.tolist(), strict=True)),
     ]
+
+
+def _missing_shapes(matrix: NDArray[Any]) -> list[dict[str, Any]]:
+    """Grey behind the cells without a value, which would otherwise pass for zero."""
+    whole = (-0.5, len(matrix) - 0.5)
+    grey = figures.rectangle(whole, whole, fillcolor=figures.GREY, opacity=0.55, layer="below")
+    return [grey] if np.isnan(matrix).any() else []
 
 
 def _group_shapes(groups: Sequence[Group], count: int, bar: float) -> list[dict[str, Any]]:

@@ -10,6 +10,8 @@ from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import View
 
+NOT_COMPARED = "This view shows the cursor, not the baseline."
+
 Rows = Iterable[Sequence[object]]
 
 CLICK_HINT = " (click one)"
@@ -130,7 +132,7 @@ def only_now(draw: Draw) -> Draw:
         drawing = draw(scene)
         if scene.view.compare == "now":
             return drawing
-        return replace(drawing, warnings=["This view shows the cursor, not the baseline.", *drawing.warnings])
+        return replace(drawing, warnings=[NOT_COMPARED, *drawing.warnings])
 
     return drawn
 

@@ -13,7 +13,7 @@ from conneeg.dashboard.exports.report import report
 from conneeg.dashboard.exports.snippet import snippet
 from conneeg.dashboard.onsets import ranking_table
 from conneeg.dashboard.panels import PANELS
-from conneeg.dashboard.panels.panel import Panel
+from conneeg.dashboard.panels.panel import NOT_COMPARED, Panel
 from conneeg.dashboard.routes.requests import patiently
 from conneeg.dashboard.scene import Scene
 from conneeg.errors import MeasureError, NotFoundError
@@ -52,7 +52,9 @@ def table(handle: str, part: str) -> Answer:
 @routes.post("/graphml")
 def graph(handle: str) -> Answer:
     def answer(scene: Scene) -> Answer:
-        return {"name": f"{_name(scene, 'graph', scene.view.cursor)}.graphml", "text": graphml(scene)}
+        view = scene.view
+        what = "graph" if view.compare == "now" or view.graph_face == "history" else f"graph_{view.compare}"
+        return {"name": f"{_name(scene, what, view.cursor)}.graphml", "text": graphml(scene)}
 
     return _export(handle, answer)
 
@@ -84,11 +86,9 @@ def _panel(name: str) -> Panel:
 
 def _panel_name(scene: Scene, part: str) -> str:
     view = scene.view
-    words = [
-        _panel(part).id,
-        getattr(view, f"{part}_face"),
-        *([view.compare] if view.compare != "now" else []),
-    ]
+    words = [_panel(part).id, getattr(view, f"{part}_face")]
+    if view.compare != "now" and NOT_COMPARED not in _panel(part).face(view).draw(scene).warnings:
+        words.append(view.compare)
     return _name(scene, "_".join(dict.fromkeys(words)), view.cursor)
 
 
