@@ -4,6 +4,7 @@ import { tryUpdate } from "./controls.mjs";
 import { byId, element, toast } from "./dom.mjs";
 import { setBad } from "./rows.mjs";
 import { ask, keyOf, shared, update, view, watch } from "./state.mjs";
+import { firstPage } from "./traces.mjs";
 
 const SMALLEST_GRID = 4;
 
@@ -26,6 +27,7 @@ export function mountChannelTable() {
   }
 
   watch(["edits"], async () => {
+    await firstPage;
     const asked = keyOf(["edits"]);
     const answer = await persistently(() => ask("channels")).catch((error) => toast(error.message));
     if (answer && asked === keyOf(["edits"])) known = answer;

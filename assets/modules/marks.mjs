@@ -8,6 +8,7 @@ import { canUndo, changeMark, followOtherTabs, importEvents, newId, undo } from 
 import { jumpTo } from "./navigation.mjs";
 import { boot, share, shared, update, view, watch } from "./state.mjs";
 import { formatTime } from "./time_axis.mjs";
+import { firstPage } from "./traces.mjs";
 
 const MOST_LISTED = 500;
 const MOST_CHANNELS_NAMED = 6;
@@ -46,6 +47,7 @@ export async function mountMarks() {
   search.oninput = showList;
   watch(["drawer", "annotations", "outline"], showList);
   followOtherTabs();
+  await firstPage;
   const asked = persistently(() => request("GET", `${boot.handle}/annotations`));
   const { annotations, notices } = await asked.catch((error) => {
     say(error.message, true);

@@ -5,6 +5,7 @@ import { firstTime, jumpTo, lastTime, tidy } from "./navigation.mjs";
 import { ask, boot, keyOf, percent, shared, update, view, watch } from "./state.mjs";
 import { TimeAxis } from "./time_axis.mjs";
 import { brushBaseline } from "./trace_pointer.mjs";
+import { firstPage } from "./traces.mjs";
 
 const AXIS_HEIGHT = 14;
 const RETRY_MS = 20_000;
@@ -22,6 +23,7 @@ export function mountOverview() {
   async function load() {
     if (isLoading) return;
     isLoading = true;
+    await firstPage;
     while (loaded !== keyOf([...fields, "overview"])) {
       const [asked, key, began] = [keyOf([...fields, "overview"]), keyOf(fields), performance.now()];
       const request = () => ask("overview", { bins: clamp(2 * size.width, 16, 8192) });

@@ -4,6 +4,7 @@ import { byId } from "./dom.mjs";
 import { firstTime, lastTime, tidy } from "./navigation.mjs";
 import { Panel } from "./panel.mjs";
 import { loadPlotly } from "./plotly.mjs";
+import { afterPaint } from "./sheet.mjs";
 import { ask, boot, view, watch } from "./state.mjs";
 
 const MOST_KEPT = 80;
@@ -67,6 +68,8 @@ async function fetchShown(signal) {
 }
 
 async function fetchAhead(signal) {
+  // What is in sight comes first: the traces take one frame, and the panels the next.
+  for (let frame = 0; frame < 2 && !signal.aborted; frame++) await new Promise(afterPaint);
   const pageSteps = Math.max(1, Math.round(view.page / view.step));
   const [step, page] = [1, pageSteps].map((steps) => steps * Math.sign(lastSteps));
   // Whoever has just turned the page will most likely turn it again.

@@ -9,7 +9,14 @@ import { Tiles } from "./tiles.mjs";
 import { drawOverlay, headroom, PIXELS_PER_MM } from "./trace_overlay.mjs";
 import { followPointer } from "./trace_pointer.mjs";
 
+const FIRST_PAGE_PATIENCE_MS = 2000;
+
+let announceFirstPage;
+/** Work that grows with the recording waits for this, so a week opens as quickly as a minute. */
+export const firstPage = new Promise((resolve) => (announceFirstPage = resolve));
+
 export function mountTraces() {
+  setTimeout(announceFirstPage, FIRST_PAGE_PATIENCE_MS);
   const root = byId("traces");
   const plot = root.querySelector(".plot");
   const [canvas, overlay] = plot.querySelectorAll("canvas");
@@ -23,7 +30,9 @@ export function mountTraces() {
     if (!size.width || !size.height) return;
     if (isPictureDue) drawPicture();
     drawOverlay(freshContext(overlay, size), size);
-    if (isWhole) root.dataset.cursor = view.cursor;
+    if (!isWhole) return;
+    root.dataset.cursor = view.cursor;
+    announceFirstPage();
   });
   const redraw = () => {
     isPictureDue = true;

@@ -11,6 +11,7 @@ from scipy import fft
 from conneeg.errors import MeasureError
 from conneeg.measures._checks import as_real, as_signal, require_whole_number
 from conneeg.measures.correlation import flat_channels
+from conneeg.measures.parallel import single_threaded_blas
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +87,9 @@ def correlation_integral(
     partners = len(samples) - lag * np.arange(max_dimension, dtype=np.int64) - theiler - 1
     pairs = partners * (partners + 1) // 2
     classic, modified = (close + distant) / pairs[:, None]
+    # BLAS threads would go on spinning, on the cores that the next call needs.
+    with single_threaded_blas():
+        covariance = _trimmed_covariance(vectors / unit)
     return CorrelationIntegral(
         classic=classic,
         modified=modified,
@@ -96,7 +100,7 @@ def correlation_integral(
         theiler=theiler,
         normalize=normalize,
         close_in_time=close[0] / pairs[:, None],
-        covariance=_trimmed_covariance(vectors / unit),
+        covariance=covariance,
         correlation_time=autocorrelation_lag(samples),
         kurtosis=float(np.square(np.square((samples - samples.mean()) / samples.std())).mean()),
     )
