@@ -4,6 +4,9 @@ import { element, toast } from "./dom.mjs";
 import { setPage } from "./navigation.mjs";
 import { ask, same, update, view, watch } from "./state.mjs";
 
+// Where a range was automatic, typing one end leaves the other wide open.
+const OPEN_RANGE = [1e-9, 1e3];
+
 /** Applies a change only if the server finds the resulting view valid. */
 export async function tryUpdate(changes) {
   try {
@@ -58,7 +61,7 @@ function bindNumber(label) {
   const { number: setting, index } = label.dataset;
   const input = label.querySelector("input");
   const show = () => {
-    const value = index ? view[setting][index] : view[setting];
+    const value = index ? view[setting]?.[index] : view[setting];
     window.dash_clientside.set_props(input.id, { value: String(value ?? "") });
   };
   input.addEventListener("change", async () => {
@@ -66,7 +69,7 @@ function bindNumber(label) {
     const value = typed ? Number(typed) : null;
     const isNumber = value === null ? Boolean(input.placeholder) : Number.isFinite(value);
     if (!isNumber) toast(`${label.firstChild.textContent} must be a number, not “${input.value}”.`);
-    const changes = { [setting]: index ? view[setting].with(index, value) : value };
+    const changes = { [setting]: index && value !== null ? (view[setting] ?? OPEN_RANGE).with(index, value) : value };
     if (!isNumber || !(await tryUpdate(changes))) show();
   });
   input.addEventListener("keydown", (event) => ["Enter", "Escape"].includes(event.key) && input.blur());

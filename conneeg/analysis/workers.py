@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from conneeg.errors import ConneegError
 from conneeg.measures.parallel import set_thread_count
 
-_NICENESS = 5
+_NICENESS = 10
 _M_ARENA_MAX = -8
 
 

@@ -174,6 +174,11 @@ def test_an_enlarged_panel_has_its_settings_and_takes_a_fit_range(page, server):
     expect(page.locator("#dimension .summary")).to_contain_text("your fit range")
     page.get_by_role("button", name="Automatic fit range").click()
     expect_view(page, fit_range=None)
+    type_number(page, "fit_range-0", "1e-4")
+    expect_view(page, fit_range=(1e-4, 1e3))
+    type_number(page, "fit_range-1", "0.001")
+    expect_view(page, fit_range=(1e-4, 1e-3))
+    expect(page.locator("#dimension .summary")).to_contain_text("your fit range")
     page.keyboard.press("Escape")
     expect_cursor(page, 50)
 

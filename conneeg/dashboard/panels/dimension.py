@@ -93,6 +93,8 @@ def _more_controls(scene: Scene) -> list[Component]:
             {kernel: kernel for kernel in KERNELS},
             "The integral that is judged and compared",
         ),
+        controls.number("fit_range", "Fit from r", "The smallest radius of the fit", index=0, empty="auto"),
+        controls.number("fit_range", "to", "The largest radius of the fit", index=1, empty="auto"),
         controls.switch(
             "fit_range", "Automatic fit range", "Drag across the curves to choose your own", None, None
         ),
