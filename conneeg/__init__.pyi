@@ -47,7 +47,7 @@ from .measures.surrogates import iaaft_surrogates as iaaft_surrogates
 from .models.fitzhugh_nagumo import coupled_neurons as coupled_neurons
 from .models.rossler import rossler_benchmark as rossler_benchmark
 from .models.seizure import simulate_seizure as simulate_seizure
-from .recordings.channel import Channel as Channel
+from .recordings.channels.channel import Channel as Channel
 from .recordings.reading import read_recording as read_recording
 from .recordings.recording import Annotation as Annotation
 from .recordings.recording import Recording as Recording

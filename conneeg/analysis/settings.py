@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from conneeg.errors import SettingsError
-from conneeg.recordings.montage import ChannelEdit, MontageKind
-from conneeg.recordings.quality import detect_mains
+from conneeg.recordings.channels.montage import ChannelEdit, MontageKind
+from conneeg.recordings.channels.quality import detect_mains
 from conneeg.recordings.recording import Recording
 
 Name = Annotated[str, Field(max_length=200)]

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from conneeg.analysis.settings import MONTAGE_FIELDS, Settings
 from conneeg.analysis.windows import WindowGrid
 from conneeg.errors import MeasureError
-from conneeg.recordings.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.montage import Montage, build_montage
 from conneeg.recordings.filters import design_filter
-from conneeg.recordings.montage import Montage, build_montage
 from conneeg.recordings.recording import Recording, Run
 
 # Samples, over all channels, that one excerpt aims to stay under; it bounds the memory in use.

@@ -9,7 +9,7 @@ from typing import Any
 
 from conneeg.commands.read_arguments import add_read_arguments, read_from_arguments
 from conneeg.commands.terminal import print_lines
-from conneeg.recordings.channel import Channel
+from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.recording import Recording
 
 

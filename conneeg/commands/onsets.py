@@ -11,7 +11,7 @@ from conneeg.analysis.settings import default_settings
 from conneeg.commands.read_arguments import add_read_arguments, read_from_arguments
 from conneeg.commands.terminal import print_lines
 from conneeg.measures.onset import OnsetSettings, Seizure
-from conneeg.recordings.montage import MontageKind
+from conneeg.recordings.channels.montage import MontageKind
 
 _SHOWN_CHANNELS = 10
 _HELP = {

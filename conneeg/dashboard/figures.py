@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conneeg.recordings.montage import Trace
+from conneeg.recordings.channels.montage import Trace
 
 Figure = dict[str, Any]
 

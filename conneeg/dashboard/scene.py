@@ -15,7 +15,7 @@ from conneeg.dashboard.access import Opened, services
 from conneeg.dashboard.limits import check_course, check_page, check_task
 from conneeg.dashboard.view import View
 from conneeg.errors import MeasureError, StoreError
-from conneeg.recordings.montage import Trace
+from conneeg.recordings.channels.montage import Trace
 from conneeg.store.jobs import Job, Priority
 from conneeg.store.results import unwrap
 

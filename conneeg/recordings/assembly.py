@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.channel import MICROVOLT, Channel
-from conneeg.recordings.labels import classify_channels
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.labels import classify_channels
 from conneeg.recordings.log import ReadLog, counted, listing
 from conneeg.recordings.recording import Annotation, LazyAnnotations, Recording, Run, SampleSource
 

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.assembly import assemble_recording
-from conneeg.recordings.channel import MICROVOLT, Channel
-from conneeg.recordings.channel_types import valid_position, with_stated_types
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.stated_types import valid_position, with_stated_types
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.recording import Annotation, Recording, Run
 from conneeg.recordings.timeline import note_interruptions

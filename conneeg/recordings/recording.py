@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.channel import Channel
+from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.options import ReadOptions
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
 from conneeg.recordings.log import ReadLog
 
 _PREFIXES = {

@@ -7,7 +7,7 @@ from conneeg import SettingsError
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.dashboard.first_view import view_from_query
 from conneeg.dashboard.view import View, parse_query
-from conneeg.recordings.montage import ChannelEdit
+from conneeg.recordings.channels.montage import ChannelEdit
 
 names = st.text(st.characters(codec="utf-8"), max_size=12)
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from conneeg import Annotation, RecordingError, read_recording
 from conneeg.recordings import binary
-from conneeg.recordings.readers.edf_annotations import parse_list
+from conneeg.recordings.readers.edf.annotations import parse_list
 from tests.recordings.edf_files import edf_header, ramp, stamps, write_edf
 
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from conneeg.recordings.channel import Channel
-from conneeg.recordings.label_parsing import natural_key, short_label
-from conneeg.recordings.labels import classify_channels
-from conneeg.recordings.montage import build_montage
+from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.channels.labels import classify_channels
+from conneeg.recordings.channels.montage import build_montage
+from conneeg.recordings.channels.parsing import natural_key, short_label
 
 SCALP = "Fp1 Fp2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 Fz Cz Pz A1 A2".split()  # noqa: SIM905
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from conneeg import MissingOptionError, RecordingError, read_recording
-from conneeg.recordings.readers import matrix_gaps
+from conneeg.recordings.readers.matrix import gaps as matrix_gaps
 
 SIGNALS = np.random.default_rng(0).normal(0, 50, (3, 5000)).round(2)
 LABELS = ["LA1", "LA2", "LA10"]

@@ -7,7 +7,7 @@ import pytest
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.assembly import ArraySource, assemble_recording, recording_from_array
-from conneeg.recordings.channel import Channel
+from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Annotation, Recording, Run

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.channel import Channel
-from conneeg.recordings.montage import ChannelEdit, apply_edits, build_montage, guess_grid_columns
+from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.channels.montage import ChannelEdit, apply_edits, build_montage, guess_grid_columns
 from tests.recordings.test_labels import SCALP, classify, shaft
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from conneeg.recordings.assembly import recording_from_array
-from conneeg.recordings.quality import detect_mains, suggest_bad_channels
+from conneeg.recordings.channels.quality import detect_mains, suggest_bad_channels
 from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Run
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.montage import build_montage
-from conneeg.recordings.quality import suggest_bad_channels
+from conneeg.recordings.channels.montage import build_montage
+from conneeg.recordings.channels.quality import suggest_bad_channels
 from conneeg.recordings.reading import read_recording
 
 QUIRKS = Path(__file__).parents[1] / "data" / "quirks"

@@ -8,7 +8,7 @@ from conneeg.dashboard.access import Opened
 from conneeg.dashboard.pages.toolbar import MONTAGES
 from conneeg.dashboard.panels.graph_results import MEASURES
 from conneeg.dashboard.view import View
-from conneeg.recordings.montage import ChannelEdit
+from conneeg.recordings.channels.montage import ChannelEdit
 
 _NAMES = {
     "bad": "bad channels",

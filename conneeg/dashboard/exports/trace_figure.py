@@ -10,7 +10,7 @@ from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.marks import all_marks
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import View
-from conneeg.recordings.montage import Trace
+from conneeg.recordings.channels.montage import Trace
 
 _MARK, _BAD = "#a3245c", "#b4bcc7"
 _PIXELS_PER_MM = 96 / 25.4

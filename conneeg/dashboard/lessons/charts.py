@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.panels.matrix import Roster, matrix_figure
-from conneeg.recordings.montage import Trace
+from conneeg.recordings.channels.montage import Trace
 
 Array = NDArray[np.float64]
 

@@ -7,7 +7,7 @@ from conneeg.dashboard import controls
 from conneeg.dashboard.first_view import GAIN_STEPS
 from conneeg.dashboard.pages.frame import simulated_badge, wordmark
 from conneeg.dashboard.scene import Scene
-from conneeg.recordings.quality import detect_mains
+from conneeg.recordings.channels.quality import detect_mains
 
 PAGE_SECONDS = (0.1, 0.2, 0.5, 1, 2, 3, 5, 10, 15, 20, 30, 60, 120)
 MONTAGES = {

@@ -11,7 +11,7 @@ from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure, Group
 from conneeg.dashboard.panels.panel import Rows
 from conneeg.dashboard.scene import Scene
-from conneeg.recordings.montage import Trace
+from conneeg.recordings.channels.montage import Trace
 
 _MOST_LABELS = 16
 _MOST_LABELS_ENLARGED = 48

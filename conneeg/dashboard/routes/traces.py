@@ -12,8 +12,8 @@ from conneeg.dashboard.access import open_handle, owned_entry, services
 from conneeg.dashboard.figures import trace_colours
 from conneeg.dashboard.routes.requests import ViewBody, read_body
 from conneeg.dashboard.view import View
-from conneeg.recordings.montage import apply_edits, guess_grid_columns
-from conneeg.recordings.quality import suggest_bad_channels
+from conneeg.recordings.channels.montage import apply_edits, guess_grid_columns
+from conneeg.recordings.channels.quality import suggest_bad_channels
 from conneeg.recordings.recording import Recording
 
 routes = Blueprint("traces", __name__)

@@ -14,11 +14,11 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from conneeg.recordings.channel import MICROVOLT, Channel
-from conneeg.recordings.channel_types import valid_position, with_stated_types
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.parsing import short_label
+from conneeg.recordings.channels.stated_types import valid_position, with_stated_types
 from conneeg.recordings.companions import is_inside
 from conneeg.recordings.decoding import decode_text, parse_number
-from conneeg.recordings.label_parsing import short_label
 from conneeg.recordings.log import ReadLog, counted, listing
 from conneeg.recordings.recording import Annotation, LazyAnnotations, Recording
 from conneeg.recordings.units import microvolts_per_unit

@@ -21,7 +21,7 @@ from conneeg.recordings.companions import find_companion
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.binary_headers import BlockSource, decode_fields, read_array, valid_datetime
-from conneeg.recordings.readers.text_headers import count_samples, stated_rate
+from conneeg.recordings.readers.key_value_headers import count_samples, stated_rate
 from conneeg.recordings.recording import Recording, SampleSource
 from conneeg.recordings.timeline import Timeline, build_timeline, pieces_from_stamps
 from conneeg.recordings.units import channels_with_gains

@@ -19,14 +19,14 @@ from pymatreader import read_mat
 from conneeg.errors import RecordingError
 from conneeg.recordings.assembly import ArraySource, assemble_recording
 from conneeg.recordings.binary import FlatBinarySource
-from conneeg.recordings.channel import MICROVOLT, Channel
-from conneeg.recordings.channel_types import valid_position, with_stated_types
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.stated_types import valid_position, with_stated_types
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.hdf5_files import TimeMajorSource, refuse_outside_links
+from conneeg.recordings.readers.key_value_headers import count_samples, find_data_file, stated_rate
 from conneeg.recordings.readers.mat5_checks import check_mat5
-from conneeg.recordings.readers.matrix_sources import ReloadingSource, file_version
-from conneeg.recordings.readers.text_headers import count_samples, find_data_file, stated_rate
+from conneeg.recordings.readers.matrix.sources import ReloadingSource, file_version
 from conneeg.recordings.recording import Annotation, Recording, SampleSource
 from conneeg.recordings.timeline import Timeline, build_timeline
 from conneeg.recordings.units import channels_with_gains

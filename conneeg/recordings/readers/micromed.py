@@ -17,7 +17,7 @@ from conneeg.recordings.binary import FlatBinarySource, open_samples
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.binary_headers import decode_fields, layout, read_array, valid_datetime
-from conneeg.recordings.readers.text_headers import count_samples, stated_rate
+from conneeg.recordings.readers.key_value_headers import count_samples, stated_rate
 from conneeg.recordings.recording import Annotation, Recording
 from conneeg.recordings.timeline import Timeline, build_timeline
 from conneeg.recordings.units import channels_with_gains

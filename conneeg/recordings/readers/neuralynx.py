@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 from conneeg.errors import RecordingError
 from conneeg.recordings.assembly import assemble_recording
 from conneeg.recordings.binary import open_samples
+from conneeg.recordings.channels.parsing import natural_key
 from conneeg.recordings.companions import is_inside
 from conneeg.recordings.decoding import parse_number, parse_start
-from conneeg.recordings.label_parsing import natural_key
 from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.binary_headers import decode_fields, layout, read_array
-from conneeg.recordings.readers.text_headers import required_number, stated_rate
+from conneeg.recordings.readers.key_value_headers import required_number, stated_rate
 from conneeg.recordings.readers.tracks import Track, join_tracks, piece_heads
 from conneeg.recordings.recording import Annotation, Recording
 from conneeg.recordings.timeline import Timeline, pieces_between

@@ -10,12 +10,12 @@ import numpy as np
 from conneeg.errors import RecordingError
 from conneeg.recordings.assembly import assemble_recording
 from conneeg.recordings.binary import FlatBinarySource
-from conneeg.recordings.channel import Channel
+from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.companions import require_companion
 from conneeg.recordings.decoding import parse_integer, parse_number, parse_start
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.options import ReadOptions
-from conneeg.recordings.readers.text_headers import (
+from conneeg.recordings.readers.key_value_headers import (
     count_samples,
     fields_of,
     read_sections,

@@ -16,13 +16,13 @@ import numpy as np
 from conneeg.errors import RecordingError
 from conneeg.recordings.assembly import assemble_recording
 from conneeg.recordings.binary import FlatBinarySource, open_samples
-from conneeg.recordings.channel import Channel
+from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.companions import find_companion, require_companion
 from conneeg.recordings.decoding import parse_integer, parse_start
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.binary_headers import BlockSource, decode_fields, layout, read_array
-from conneeg.recordings.readers.text_headers import count_samples, fields_of, read_sections
+from conneeg.recordings.readers.key_value_headers import count_samples, fields_of, read_sections
 from conneeg.recordings.recording import Annotation, Recording
 from conneeg.recordings.timeline import Timeline, build_timeline
 

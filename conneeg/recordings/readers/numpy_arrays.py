@@ -15,9 +15,9 @@ from conneeg.recordings.binary import FlatBinarySource
 from conneeg.recordings.decoding import decode_text
 from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.options import ReadOptions
-from conneeg.recordings.readers.matrix import recording_from_table
-from conneeg.recordings.readers.matrix_sources import SMALL_VALUES, StoredMatrix
-from conneeg.recordings.readers.variables import choose_variable, signal_names, table_of
+from conneeg.recordings.readers.matrix.sources import SMALL_VALUES, StoredMatrix
+from conneeg.recordings.readers.matrix.table import recording_from_table
+from conneeg.recordings.readers.matrix.variables import choose_variable, signal_names, table_of
 from conneeg.recordings.recording import Recording, SampleSource
 
 MAX_INFLATED_BYTES = 1 << 31

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 
 from conneeg.errors import MissingOptionError, RecordingError
 from conneeg.recordings.assembly import assemble_recording
-from conneeg.recordings.channel import Channel
-from conneeg.recordings.channel_types import valid_position
+from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.channels.stated_types import valid_position
 from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.hdf5_files import TimeMajorSource, refuse_outside_links
-from conneeg.recordings.readers.text_headers import stated_rate
+from conneeg.recordings.readers.key_value_headers import stated_rate
 from conneeg.recordings.recording import Annotation, Recording
 from conneeg.recordings.timeline import Timeline, build_timeline, pieces_from_stamps
 from conneeg.recordings.units import channels_with_gains

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.recordings.assembly import main_rate
-from conneeg.recordings.channel import Channel
-from conneeg.recordings.labels import classify_channels
+from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.channels.labels import classify_channels
 from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.timeline import Timeline, build_timeline, pieces_between
 

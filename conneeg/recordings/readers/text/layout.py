@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.readers.text_clock import CLOCK
+from conneeg.recordings.readers.text.clock import CLOCK
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-", "--", "?", ".", "#num!", "#div/0!"}

@@ -13,8 +13,8 @@ from conneeg.errors import MissingOptionError, RecordingError
 from conneeg.recordings.assembly import assemble_recording
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.options import Orientation
-from conneeg.recordings.readers.matrix_gaps import set_missing_apart
-from conneeg.recordings.readers.matrix_sources import (
+from conneeg.recordings.readers.matrix.gaps import set_missing_apart
+from conneeg.recordings.readers.matrix.sources import (
     Matrix,
     MatrixSource,
     ReloadingSource,
@@ -22,7 +22,7 @@ from conneeg.recordings.readers.matrix_sources import (
     file_version,
     row_source,
 )
-from conneeg.recordings.readers.matrix_time import (
+from conneeg.recordings.readers.matrix.times import (
     TimeAxis,
     is_counter_name,
     is_time_name,

@@ -8,7 +8,7 @@ import numpy as np
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.decoding import parse_date
-from conneeg.recordings.readers.matrix_time import TimeAxis
+from conneeg.recordings.readers.matrix.times import TimeAxis
 
 CLOCK = re.compile(
     r"(?:(?P<day>\d{1,4}[./ -]\w{1,9}[./ -]\d{1,4})[T ]+)?"

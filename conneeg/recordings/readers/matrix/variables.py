@@ -10,9 +10,9 @@ import numpy as np
 from conneeg.errors import MissingOptionError, RecordingError
 from conneeg.recordings.decoding import parse_number
 from conneeg.recordings.log import ReadLog, listing
-from conneeg.recordings.readers.matrix import Table
-from conneeg.recordings.readers.matrix_sources import Matrix, StoredMatrix, vector_of
-from conneeg.recordings.readers.matrix_time import TimeAxis, is_time_name, seconds_per_unit
+from conneeg.recordings.readers.matrix.sources import Matrix, StoredMatrix, vector_of
+from conneeg.recordings.readers.matrix.table import Table
+from conneeg.recordings.readers.matrix.times import TimeAxis, is_time_name, seconds_per_unit
 
 RATE_NAME = r"fs|sr|sf|sfreq|srate|fsamp(?:le)?|samp(?:le|ling)?[ _]?(?:rate|freq(?:uency)?)"
 _RATE = re.compile(rf"(?:{RATE_NAME}|rate|hz)(?:hz)?")

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from conneeg.errors import RecordingError
 from conneeg.recordings.decoding import parse_number
 from conneeg.recordings.log import ReadLog, counted
-from conneeg.recordings.readers.matrix_time import is_time_name, seconds_per_unit
-from conneeg.recordings.readers.text_clock import CLOCK
-from conneeg.recordings.readers.text_layout import Layout, is_comment, is_empty
-from conneeg.recordings.readers.variables import RATE_NAME, only_rate
+from conneeg.recordings.readers.matrix.times import is_time_name, seconds_per_unit
+from conneeg.recordings.readers.matrix.variables import RATE_NAME, only_rate
+from conneeg.recordings.readers.text.clock import CLOCK
+from conneeg.recordings.readers.text.layout import Layout, is_comment, is_empty
 from conneeg.recordings.units import is_unstated, microvolts_per_unit
 
 _RATE = re.compile(

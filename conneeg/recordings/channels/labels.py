@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from conneeg.recordings.channel import MICROVOLT, Channel
-from conneeg.recordings.label_kinds import auxiliary_kind, is_midline_site, is_routine_site, is_scalp_site
-from conneeg.recordings.label_parsing import Label, parse_labels, split_contact
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.kinds import auxiliary_kind, is_midline_site, is_routine_site, is_scalp_site
+from conneeg.recordings.channels.parsing import Label, parse_labels, split_contact
 
 _UNNAMED_INPUT = re.compile(r"el[0-9]{2,3}")
 _SPARE_INPUT = "X"

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Literal, get_args
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.channel import Channel
-from conneeg.recordings.channel_edits import ChannelEdit, apply_edits
-from conneeg.recordings.grids import ends_row, guess_grid_columns
-from conneeg.recordings.label_parsing import natural_key, parse_labels, short_label
-from conneeg.recordings.traces import Derivation, Montage, Trace
+from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.channels.edits import ChannelEdit, apply_edits
+from conneeg.recordings.channels.grids import ends_row, guess_grid_columns
+from conneeg.recordings.channels.parsing import natural_key, parse_labels, short_label
+from conneeg.recordings.channels.traces import Derivation, Montage, Trace
 
 __all__ = [
     "ChannelEdit",

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import median
 
-from conneeg.recordings.channel import Channel
+from conneeg.recordings.channels.channel import Channel
 
 _LONGEST_SHAFT = 18
 _LONGEST_STRIP = 8

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.readers.mat5_checks import check_mat5
-from conneeg.recordings.readers.matrix_sources import SMALL_VALUES, StoredMatrix
+from conneeg.recordings.readers.matrix.sources import SMALL_VALUES, StoredMatrix
 from conneeg.recordings.recording import SampleSource
 
 _MAX_DEPTH = 6

@@ -6,10 +6,10 @@ from typing import Any
 
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.options import ReadOptions
-from conneeg.recordings.readers.fieldtrip import fieldtrip_table, is_fieldtrip, trial_names
-from conneeg.recordings.readers.matlab_files import load_variables
-from conneeg.recordings.readers.matrix import recording_from_table
-from conneeg.recordings.readers.variables import choose_variable, flatten, signal_names, table_of
+from conneeg.recordings.readers.matlab.fieldtrip import fieldtrip_table, is_fieldtrip, trial_names
+from conneeg.recordings.readers.matlab.files import load_variables
+from conneeg.recordings.readers.matrix.table import recording_from_table
+from conneeg.recordings.readers.matrix.variables import choose_variable, flatten, signal_names, table_of
 from conneeg.recordings.recording import Recording
 
 

@@ -11,7 +11,7 @@ from conneeg.recordings.binary import open_samples
 from conneeg.recordings.decoding import choose_encoding, parse_number
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.options import ReadOptions
-from conneeg.recordings.readers.edf_header import Layout, Signal
+from conneeg.recordings.readers.edf.header import Layout, Signal
 from conneeg.recordings.recording import Annotation
 
 _BATCH_RECORDS = 512

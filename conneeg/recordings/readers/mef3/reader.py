@@ -18,11 +18,11 @@ from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.assembly import assemble_recording
-from conneeg.recordings.label_parsing import natural_key
+from conneeg.recordings.channels.parsing import natural_key
 from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.binary_headers import decode_fields
-from conneeg.recordings.readers.mef3_checks import checked_files
+from conneeg.recordings.readers.mef3.checks import checked_files
 from conneeg.recordings.readers.tracks import Track, join_tracks, piece_heads
 from conneeg.recordings.recording import Annotation, Recording
 from conneeg.recordings.timeline import Timeline

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from conneeg.recordings.decoding import choose_encoding
 from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.options import ReadOptions
-from conneeg.recordings.readers.matrix import MAX_CHANNELS, Table, recording_from_table
-from conneeg.recordings.readers.text_clock import CLOCK, clock_times
-from conneeg.recordings.readers.text_heading import Heading, name_and_unit, read_heading
-from conneeg.recordings.readers.text_layout import find_layout
-from conneeg.recordings.readers.text_rows import Rows
+from conneeg.recordings.readers.matrix.table import MAX_CHANNELS, Table, recording_from_table
+from conneeg.recordings.readers.text.clock import CLOCK, clock_times
+from conneeg.recordings.readers.text.heading import Heading, name_and_unit, read_heading
+from conneeg.recordings.readers.text.layout import find_layout
+from conneeg.recordings.readers.text.rows import Rows
 from conneeg.recordings.recording import Recording
 
 _BLOCK_BYTES = 1 << 18

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
 
 
 @dataclass(frozen=True)

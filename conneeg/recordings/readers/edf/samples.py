@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.recordings.binary import BLOCK_BYTES, open_samples, read_into
-from conneeg.recordings.readers.edf_header import Layout
+from conneeg.recordings.readers.edf.header import Layout
 
 _SEEK_BYTES = 1 << 15
 """One more read call costs about as much as reading this much more."""

@@ -18,14 +18,14 @@ from numpy.typing import NDArray
 from conneeg.errors import RecordingError
 from conneeg.recordings.assembly import ArraySource, assemble_recording
 from conneeg.recordings.binary import FlatBinarySource
-from conneeg.recordings.channel import MICROVOLT, Channel
-from conneeg.recordings.channel_types import valid_position
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.stated_types import valid_position
 from conneeg.recordings.companions import find_companion
 from conneeg.recordings.decoding import parse_integer, parse_number
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.options import ReadOptions
-from conneeg.recordings.readers.brainvision_markers import Marker, read_markers
-from conneeg.recordings.readers.text_headers import (
+from conneeg.recordings.readers.brainvision.markers import Marker, read_markers
+from conneeg.recordings.readers.key_value_headers import (
     count_samples,
     fields_of,
     find_data_file,

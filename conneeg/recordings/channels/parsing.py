@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from conneeg.recordings.label_kinds import is_scalp_site
+from conneeg.recordings.channels.kinds import is_scalp_site
 
 _PREFIX = re.compile(r"^(?:(?:POL|[is]?EEG|ECoG)[ _:]+)+(?=.*[^\W\d_]|\W)", re.IGNORECASE)
 _REFERENCE = re.compile(r"(?<=\S) ?[-_] ?(?:ref\d?|avg?|ave|car|le|ar|org|gnd)$", re.IGNORECASE)

@@ -14,7 +14,7 @@ from conneeg.errors import RecordingError
 from conneeg.recordings.binary import open_samples
 from conneeg.recordings.decoding import parse_number
 from conneeg.recordings.log import ReadLog, counted
-from conneeg.recordings.readers.edf_header import Header, Layout, Signal
+from conneeg.recordings.readers.edf.header import Header, Layout, Signal
 from conneeg.recordings.recording import Run
 from conneeg.recordings.runs import runs_from_pieces
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from conneeg.errors import MissingOptionError, RecordingError
 from conneeg.recordings.log import ReadLog
-from conneeg.recordings.readers.matrix import Table, is_too_small_for_microvolts
-from conneeg.recordings.readers.matrix_sources import Matrix, joined, row_source, vector_of
-from conneeg.recordings.readers.matrix_time import TimeAxis
-from conneeg.recordings.readers.variables import as_matrix, is_numeric, rate_of, texts_of
+from conneeg.recordings.readers.matrix.sources import Matrix, joined, row_source, vector_of
+from conneeg.recordings.readers.matrix.table import Table, is_too_small_for_microvolts
+from conneeg.recordings.readers.matrix.times import TimeAxis
+from conneeg.recordings.readers.matrix.variables import as_matrix, is_numeric, rate_of, texts_of
 from conneeg.recordings.units import is_unstated
 
 

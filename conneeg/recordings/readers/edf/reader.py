@@ -17,13 +17,13 @@ from numpy.typing import NDArray
 
 from conneeg.errors import MissingOptionError
 from conneeg.recordings.assembly import assemble_recording, main_rate
-from conneeg.recordings.channel import Channel
+from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.options import ReadOptions
-from conneeg.recordings.readers.edf_annotations import load_annotations, read_annotations
-from conneeg.recordings.readers.edf_header import Header, Signal, read_header
-from conneeg.recordings.readers.edf_samples import EdfSource
-from conneeg.recordings.readers.edf_timeline import find_runs
+from conneeg.recordings.readers.edf.annotations import load_annotations, read_annotations
+from conneeg.recordings.readers.edf.header import Header, Signal, read_header
+from conneeg.recordings.readers.edf.samples import EdfSource
+from conneeg.recordings.readers.edf.timeline import find_runs
 from conneeg.recordings.recording import Annotation, LazyAnnotations, Recording, Run
 from conneeg.recordings.units import channels_with_gains
 

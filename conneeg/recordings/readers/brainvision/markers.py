@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from conneeg.recordings.decoding import parse_integer, parse_start
 from conneeg.recordings.log import ReadLog, counted
-from conneeg.recordings.readers.text_headers import read_sections
+from conneeg.recordings.readers.key_value_headers import read_sections
 
 _NUMBERS = 3
 _DATE_DIGITS = 14

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from conneeg.recordings.channel import Channel
-from conneeg.recordings.label_kinds import auxiliary_kind
+from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.channels.kinds import auxiliary_kind
 
 _INTRACRANIAL = {"seeg", "ecog", "dbs"}
 _OTHER = {"bio", "adc", "dac", "pd", "ppg", "pupil", "eyegaze", "sysclock", "other", "mag", "grad"}

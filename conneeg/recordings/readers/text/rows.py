@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.log import ReadLog, counted
-from conneeg.recordings.readers.text_layout import Layout, is_comment, is_empty
+from conneeg.recordings.readers.text.layout import Layout, is_comment, is_empty
 
 _LONGEST_FOOTER = 20
 # People put in an empty row or two; a longer stretch of empty cells is a program's way to write a gap.

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.assembly import ArraySource, classified_channels
-from conneeg.recordings.channel import Channel
+from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.log import ReadLog, counted, listing
-from conneeg.recordings.readers.matrix_sources import MatrixSource
+from conneeg.recordings.readers.matrix.sources import MatrixSource
 from conneeg.recordings.recording import Run
 from conneeg.recordings.runs import runs_without
 

@@ -1,0 +1,1 @@
+"""Labels, kinds, grids, quality and montages."""
