@@ -5,7 +5,7 @@ from .analysis.courses import eigen_course as eigen_course
 from .analysis.dimension import integral_at as integral_at
 from .analysis.dimension import integrals_at as integrals_at
 from .analysis.graph import graph_at as graph_at
-from .analysis.onsets import find_onsets as find_onsets
+from .analysis.onsets.scan import find_onsets as find_onsets
 from .analysis.pair import pair_at as pair_at
 from .analysis.penalties import penalties_at as penalties_at
 from .analysis.settings import Settings as Settings
@@ -34,7 +34,7 @@ from .measures.graphical_lasso import time_varying_graphical_lasso as time_varyi
 from .measures.interrelation import cross_correlation as cross_correlation
 from .measures.interrelation import mutual_information as mutual_information
 from .measures.interrelation import phase_differences as phase_differences
-from .measures.onset import OnsetSettings as OnsetSettings
+from .measures.onset.detector import OnsetSettings as OnsetSettings
 from .measures.penalty_selection import choose_penalties as choose_penalties
 from .measures.phase import band_margin as band_margin
 from .measures.phase import band_phases as band_phases

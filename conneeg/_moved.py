@@ -10,6 +10,14 @@ from types import ModuleType
 from typing import Any
 
 MOVED = {
+    "analysis.batch.crew": "analysis.batch.runner",
+    "analysis.onset_chunks": "analysis.onsets.chunks",
+    "analysis.onset_sections": "analysis.onsets.sections",
+    "analysis.onsets": "analysis.onsets.scan",
+    "measures.onset": "measures.onset.detector",
+    "measures.onset_baseline": "measures.onset.baseline",
+    "measures.onset_features": "measures.onset.features",
+    "measures.onset_ranking": "measures.onset.ranking",
     "recordings.channel": "recordings.channels.channel",
     "recordings.channel_edits": "recordings.channels.edits",
     "recordings.channel_types": "recordings.channels.stated_types",

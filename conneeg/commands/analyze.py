@@ -11,8 +11,8 @@ from typing import Any, get_args
 
 from tqdm import tqdm
 
-from conneeg.analysis.batch.crew import Crew
 from conneeg.analysis.batch.job import MEASURES, Job, open_job, size_in_words
+from conneeg.analysis.batch.runner import Crew
 from conneeg.analysis.batch.tables import Plan
 from conneeg.analysis.settings import Settings, default_settings
 from conneeg.analysis.signals import Signals

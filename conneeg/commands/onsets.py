@@ -6,11 +6,11 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, get_args
 
-from conneeg.analysis.onsets import find_onsets
+from conneeg.analysis.onsets.scan import find_onsets
 from conneeg.analysis.settings import default_settings
 from conneeg.commands.read_arguments import add_read_arguments, read_from_arguments
 from conneeg.commands.terminal import print_lines
-from conneeg.measures.onset import OnsetSettings, Seizure
+from conneeg.measures.onset.detector import OnsetSettings, Seizure
 from conneeg.recordings.channels.montage import MontageKind
 
 _SHOWN_CHANNELS = 10

@@ -9,8 +9,8 @@ from conneeg.analysis.correlation import correlation_at
 from conneeg.analysis.courses import CHUNK_WINDOWS, course_chunk, eigen_course
 from conneeg.analysis.dimension import integral_at, integrals_at
 from conneeg.analysis.graph import graph_block, graph_preview
-from conneeg.analysis.onset_chunks import CHUNK_FRAMES
-from conneeg.analysis.onset_sections import scan_section
+from conneeg.analysis.onsets.chunks import CHUNK_FRAMES
+from conneeg.analysis.onsets.sections import scan_section
 from conneeg.analysis.pair import pair_at
 from conneeg.analysis.penalties import penalties_at
 from conneeg.analysis.signals import EXCERPT_SAMPLES, Signals
@@ -18,7 +18,7 @@ from conneeg.analysis.spans import correlation_over
 from conneeg.analysis.tasks import Task
 from conneeg.dashboard.access import services
 from conneeg.errors import MeasureError
-from conneeg.measures.onset_features import FRAME
+from conneeg.measures.onset.features import FRAME
 from conneeg.measures.phase import band_margin
 from conneeg.recordings.recording import Recording
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.analysis.dimension import integrals_at
-from conneeg.analysis.onset_chunks import ONSET_FIELDS
-from conneeg.analysis.onset_sections import SECTION_SECONDS, OnsetSection, onset_sections, scan_section
+from conneeg.analysis.onsets.chunks import ONSET_FIELDS
+from conneeg.analysis.onsets.sections import SECTION_SECONDS, OnsetSection, onset_sections, scan_section
 from conneeg.analysis.tasks import Task
 from conneeg.dashboard.access import services
 from conneeg.dashboard.panels.correlation import correlation_in
@@ -17,7 +17,7 @@ from conneeg.dashboard.panels.panel import Rows
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import MeasureError
 from conneeg.measures.eigen import eigen_spectrum
-from conneeg.measures.onset import Seizure
+from conneeg.measures.onset.detector import Seizure
 from conneeg.store.jobs import Priority
 
 EVIDENCE_SECONDS = 5.0

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.analysis.courses import EigenCourse, chunks_between, course_chunk, join_courses
-from conneeg.analysis.onset_sections import SECTION_SECONDS, onset_sections
+from conneeg.analysis.onsets.sections import SECTION_SECONDS, onset_sections
 from conneeg.analysis.settings import CORRELATION_FIELDS
 from conneeg.dashboard import figures
 from conneeg.dashboard.onsets import section_task
 from conneeg.dashboard.scene import Scene
 from conneeg.errors import MeasureError
-from conneeg.measures.onset_features import FRAME
+from conneeg.measures.onset.features import FRAME
 from conneeg.measures.spectrogram import spectrogram
 
 _LARGEST_SCORE = 8

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from conneeg.analysis.settings import Name, Settings
 from conneeg.errors import SettingsError
-from conneeg.measures.onset import OnsetSettings
+from conneeg.measures.onset.detector import OnsetSettings
 
 # A link leaves out what equals the default, so changing a default needs a new version.
 LINK_VERSION = "1"

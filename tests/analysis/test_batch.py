@@ -11,7 +11,7 @@ from conneeg.analysis.batch.job import MEASURES
 from conneeg.analysis.correlation import correlation_at
 from conneeg.analysis.dimension import integral_at
 from conneeg.analysis.graph import graph_at
-from conneeg.analysis.onsets import find_onsets
+from conneeg.analysis.onsets.scan import find_onsets
 from conneeg.analysis.settings import Settings, default_settings
 from tests.analysis.batch_runs import analyze, load, noise_edf, use_threads
 from tests.analysis.made import coupled_noise

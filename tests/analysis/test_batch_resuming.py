@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 import conneeg
-from conneeg.analysis.batch.crew import Crew
 from conneeg.analysis.batch.job import MEASURES, open_job
+from conneeg.analysis.batch.runner import Crew
 from conneeg.analysis.graph import graph_at
 from conneeg.analysis.settings import Settings, default_settings
 from conneeg.analysis.tasks import Source, Task

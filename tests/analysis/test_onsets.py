@@ -9,11 +9,11 @@ import pytest
 import conneeg
 from benchmarks.onset_evaluation import QUIET_CASES, SEIZURE_CASES, false_alarms, seizure_trial
 from benchmarks.second_generator import Scene
-from conneeg.analysis.onset_chunks import onset_chunk, onset_chunks
+from conneeg.analysis.onsets.chunks import onset_chunk, onset_chunks
 from conneeg.analysis.settings import Settings
 from conneeg.cli import main
 from conneeg.errors import SettingsError
-from conneeg.measures.onset import detect_onsets
+from conneeg.measures.onset.detector import detect_onsets
 from conneeg.recordings.recording import Run
 
 DEMO = Path(__file__).parents[2] / "data" / "demo_seizure.edf"

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from conneeg.measures.onset_features import onset_features
-from conneeg.measures.onset_ranking import early_and_strong, page_hinkley
+from conneeg.measures.onset.features import onset_features
+from conneeg.measures.onset.ranking import early_and_strong, page_hinkley
 
 
 def features_of(hertz, sfreq):

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from conneeg import __version__
-from conneeg.analysis.batch.crew import Crew
 from conneeg.analysis.batch.folder import ResultFolder, appearing_whole, claim_folder
+from conneeg.analysis.batch.runner import Crew
 from conneeg.analysis.batch.seizures import plan_onsets
 from conneeg.analysis.batch.spans import plan_dimension
 from conneeg.analysis.batch.tables import Part, Plan, Table, write_table

@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 
 from conneeg.analysis.batch.tables import Axis, Part, Plan, Table, Variable
-from conneeg.analysis.onset_chunks import scanned_signals
-from conneeg.analysis.onset_sections import frame_count, scan_section, sections_in_order
+from conneeg.analysis.onsets.chunks import scanned_signals
+from conneeg.analysis.onsets.sections import frame_count, scan_section, sections_in_order
 from conneeg.analysis.settings import Settings
 from conneeg.analysis.tasks import Task
 from conneeg.errors import MeasureError
-from conneeg.measures.onset import OnsetSettings, Seizure
-from conneeg.measures.onset_features import FRAME
+from conneeg.measures.onset.detector import OnsetSettings, Seizure
+from conneeg.measures.onset.features import FRAME
 from conneeg.recordings.recording import Recording
 
 _EACH = ("seizure", "channel")

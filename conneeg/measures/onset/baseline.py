@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from conneeg.measures.onset_features import FRAME
+from conneeg.measures.onset.features import FRAME
 
 SECOND = round(1 / FRAME)
 """In frames."""

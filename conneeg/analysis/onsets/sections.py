@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from conneeg.analysis.onset_chunks import CHUNK_FRAMES, onset_chunk, onset_chunks, scanned_signals
+from conneeg.analysis.onsets.chunks import CHUNK_FRAMES, onset_chunk, onset_chunks, scanned_signals
 from conneeg.analysis.progress import report_progress
 from conneeg.analysis.settings import Settings
-from conneeg.measures.onset import OnsetSettings, Seizure, detect_onsets
-from conneeg.measures.onset_features import FRAME
+from conneeg.measures.onset.detector import OnsetSettings, Seizure, detect_onsets
+from conneeg.measures.onset.features import FRAME
 from conneeg.recordings.recording import Recording
 
 # In chunks, a minute each.

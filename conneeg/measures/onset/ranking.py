@@ -6,7 +6,7 @@ from statistics import median_low
 import numpy as np
 from numpy.typing import NDArray
 
-from conneeg.measures.onset_features import FRAME
+from conneeg.measures.onset.features import FRAME
 
 _INDEX_FRAMES = round(5 / FRAME)
 _INDEX_DELAY = 1.0

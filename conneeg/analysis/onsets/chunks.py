@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from conneeg.analysis.settings import MONTAGE_FIELDS, Settings
 from conneeg.analysis.signals import EXCERPT_SAMPLES, Signals
 from conneeg.errors import MeasureError
-from conneeg.measures.onset_features import FEATURES, FRAME, LOWEST_SFREQ, MARGIN, onset_features
+from conneeg.measures.onset.features import FEATURES, FRAME, LOWEST_SFREQ, MARGIN, onset_features
 from conneeg.recordings.recording import Recording, Run
 
 CHUNK_FRAMES = 240

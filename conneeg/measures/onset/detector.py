@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from conneeg.errors import SettingsError
-from conneeg.measures.onset_baseline import FEWEST_SECONDS, GUARD, SECOND, QuietSeconds, baseline_of
-from conneeg.measures.onset_features import FRAME, SLOPE_BANDS, second_means
-from conneeg.measures.onset_ranking import ChannelOnset, foot_of_rise, page_hinkley, rank_channels
+from conneeg.measures.onset.baseline import FEWEST_SECONDS, GUARD, SECOND, QuietSeconds, baseline_of
+from conneeg.measures.onset.features import FRAME, SLOPE_BANDS, second_means
+from conneeg.measures.onset.ranking import ChannelOnset, foot_of_rise, page_hinkley, rank_channels
 
 _BANDS = len(SLOPE_BANDS)
 # All in frames.

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from conneeg.analysis.onset_chunks import scanned_signals
-from conneeg.analysis.onset_sections import scan_section, sections_in_order
+from conneeg.analysis.onsets.chunks import scanned_signals
+from conneeg.analysis.onsets.sections import scan_section, sections_in_order
 from conneeg.analysis.settings import Settings, default_settings
-from conneeg.measures.onset import Onsets, OnsetSettings, Seizure
+from conneeg.measures.onset.detector import Onsets, OnsetSettings, Seizure
 from conneeg.recordings.recording import Recording
 
 
