@@ -22,7 +22,7 @@ def with_mne(path: str) -> NDArray[np.float64]:
 def with_conneeg(path: str) -> NDArray[np.float64]:
     from conneeg.analysis.courses import eigen_course
     from conneeg.analysis.settings import Settings
-    from conneeg.analysis.workers import make_executor
+    from conneeg.compute.workers import make_executor
     from conneeg.measures.parallel import thread_count
     from conneeg.recordings.reading import read_recording
 

@@ -24,10 +24,10 @@ from flask import Flask
 
 from benchmarks.bench import in_words
 from benchmarks.files import simulated_edf
+from conneeg.config import Config
+from conneeg.dashboard.services import Services
 from conneeg.dashboard.view import View
-from conneeg.store.config import Config
 from conneeg.store.links import Terms
-from conneeg.store.services import Services
 from tests.servers import Gunicorn
 
 PANELS = ("correlation", "spectrum", "graph", "dimension")

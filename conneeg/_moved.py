@@ -11,9 +11,11 @@ from typing import Any
 
 MOVED = {
     "analysis.batch.crew": "analysis.batch.runner",
+    "analysis.cluster": "compute.cluster",
     "analysis.onset_chunks": "analysis.onsets.chunks",
     "analysis.onset_sections": "analysis.onsets.sections",
     "analysis.onsets": "analysis.onsets.scan",
+    "analysis.workers": "compute.workers",
     "measures.onset": "measures.onset.detector",
     "measures.onset_baseline": "measures.onset.baseline",
     "measures.onset_features": "measures.onset.features",
@@ -51,6 +53,17 @@ MOVED = {
     "recordings.readers.text_rows": "recordings.readers.text.rows",
     "recordings.readers.variables": "recordings.readers.matrix.variables",
     "recordings.traces": "recordings.channels.traces",
+    "store.budget": "compute.budget",
+    "store.config": "config",
+    "store.disk_cache": "compute.disk_cache",
+    "store.jobs": "compute.jobs",
+    "store.logs": "logs",
+    "store.redis_cache": "compute.redis_cache",
+    "store.refusals": "refusals",
+    "store.results": "compute.results",
+    "store.services": "dashboard.services",
+    "store.tickets": "compute.progress_files",
+    "store.wishes": "compute.waiting",
 }
 
 

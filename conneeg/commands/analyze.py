@@ -16,8 +16,8 @@ from conneeg.analysis.batch.runner import Crew
 from conneeg.analysis.batch.tables import Plan
 from conneeg.analysis.settings import Settings, default_settings
 from conneeg.analysis.signals import Signals
-from conneeg.analysis.workers import make_executor
 from conneeg.commands.read_arguments import add_read_arguments, read_from_arguments
+from conneeg.compute.workers import make_executor
 from conneeg.errors import ConneegError, MeasureError, SettingsError
 from conneeg.measures.parallel import thread_count
 from conneeg.recordings.recording import Recording

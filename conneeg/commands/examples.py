@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from conneeg.store.config import Config
+from conneeg.config import Config
 from conneeg.store.examples import Example, fetch_example, find_example, list_examples
 
 

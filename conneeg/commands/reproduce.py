@@ -13,7 +13,7 @@ import numpy as np
 from tqdm import tqdm
 
 from conneeg import __version__
-from conneeg.analysis.workers import local_pool
+from conneeg.compute.workers import local_pool
 from conneeg.errors import SettingsError
 from conneeg.measures.parallel import thread_count
 from conneeg.reproduction import figures, tables

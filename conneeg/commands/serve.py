@@ -13,14 +13,14 @@ from pathlib import Path
 import waitress
 
 from conneeg.analysis.warm_up import warm_up_traces
+from conneeg.config import Config
 from conneeg.dashboard.access import LOCAL_OWNER
 from conneeg.dashboard.application import MAX_REQUEST_BYTES, create_app
+from conneeg.dashboard.services import Services
 from conneeg.errors import StoreError
+from conneeg.logs import set_up_logs
 from conneeg.recordings.options import ReadOptions
-from conneeg.store.config import Config
 from conneeg.store.library import Entry
-from conneeg.store.logs import set_up_logs
-from conneeg.store.services import Services
 
 _THREADS = 16
 _CONNECTIONS = 500

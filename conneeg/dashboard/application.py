@@ -6,16 +6,16 @@ import mimetypes
 from dash import Dash
 from flask import Flask
 
-from conneeg.analysis.workers import use_one_core
 from conneeg.bundled import ASSETS
+from conneeg.compute.workers import use_one_core
+from conneeg.config import Config
 from conneeg.dashboard.login import services, set_up_login
 from conneeg.dashboard.pages import router
 from conneeg.dashboard.protection import protect
 from conneeg.dashboard.routes.api import api
 from conneeg.dashboard.routes.failures import answer_failures
+from conneeg.dashboard.services import Services
 from conneeg.errors import StoreError
-from conneeg.store.config import Config
-from conneeg.store.services import Services
 
 MAX_REQUEST_BYTES = 32 << 20
 

@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 from flask import Flask, Request, current_app, has_request_context, request, session
 from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
 
-from conneeg.store.config import is_loopback
-from conneeg.store.refusals import ForbiddenError, LoginError
-from conneeg.store.services import Services
+from conneeg.config import is_loopback
+from conneeg.dashboard.services import Services
+from conneeg.refusals import ForbiddenError, LoginError
 
 LOCAL_OWNER = ""
 """Also the one who has the password, so that recordings made without a login stay reachable."""

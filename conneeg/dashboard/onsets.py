@@ -9,6 +9,7 @@ from conneeg.analysis.dimension import integrals_at
 from conneeg.analysis.onsets.chunks import ONSET_FIELDS
 from conneeg.analysis.onsets.sections import SECTION_SECONDS, OnsetSection, onset_sections, scan_section
 from conneeg.analysis.tasks import Task
+from conneeg.compute.jobs import Priority
 from conneeg.dashboard.access import services
 from conneeg.dashboard.panels.correlation import correlation_in
 from conneeg.dashboard.panels.dimension_comparison import now_and_baseline
@@ -18,7 +19,6 @@ from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import MeasureError
 from conneeg.measures.eigen import eigen_spectrum
 from conneeg.measures.onset.detector import Seizure
-from conneeg.store.jobs import Priority
 
 EVIDENCE_SECONDS = 5.0
 EVIDENCE_EMBEDDING = 10

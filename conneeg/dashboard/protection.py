@@ -10,10 +10,10 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from dash import Dash
 from flask import Flask, Response, request
 
+from conneeg.config import Config
 from conneeg.dashboard.login import host_name, listens_on_loopback, services
 from conneeg.dashboard.rights import check_rights
-from conneeg.store.config import Config
-from conneeg.store.refusals import ForbiddenError
+from conneeg.refusals import ForbiddenError
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _STATIC_PATHS = ("/assets/", "/_dash-component-suites/")

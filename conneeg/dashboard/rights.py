@@ -6,7 +6,7 @@ from dash import Dash
 from flask import request
 
 from conneeg.dashboard.access import current_owner, open_handle, owned_entry
-from conneeg.store.refusals import ForbiddenError
+from conneeg.refusals import ForbiddenError
 
 CALLBACKS_ENDPOINT = "/_dash-update-component"
 # A view is far smaller. Only those who are logged in send files and lists of marks.

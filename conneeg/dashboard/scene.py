@@ -11,13 +11,13 @@ from conneeg.analysis.envelope import trace_envelope
 from conneeg.analysis.signals import Signals, montage_of
 from conneeg.analysis.tasks import Task
 from conneeg.analysis.windows import WindowGrid
+from conneeg.compute.jobs import Job, Priority
+from conneeg.compute.results import unwrap
 from conneeg.dashboard.access import Opened, services
 from conneeg.dashboard.limits import check_course, check_page, check_task
 from conneeg.dashboard.view import View
 from conneeg.errors import MeasureError, StoreError
 from conneeg.recordings.channels.montage import Trace
-from conneeg.store.jobs import Job, Priority
-from conneeg.store.results import unwrap
 
 Result = TypeVar("Result")
 

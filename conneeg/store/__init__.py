@@ -1,1 +1,1 @@
-"""What the server keeps: recordings, uploads and cached results."""
+"""What may not be lost: cases, recordings, findings, talks, links and uploads."""

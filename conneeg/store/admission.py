@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from conneeg.config import Config
 from conneeg.errors import NotFoundError, RecordingError
 from conneeg.recordings.companions import is_inside
 from conneeg.recordings.folders import find_recordings, folder_format
 from conneeg.recordings.formats import EEGLAB, MATLAB, TEXT, ZIP, Format, identify
-from conneeg.store.config import Config
 
 _BLOCK_BYTES = 1 << 22
 _MAT5_HEADER_BYTES = 128

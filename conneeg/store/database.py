@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from conneeg.errors import StoreError
-from conneeg.store.refusals import DiskFullError
+from conneeg.refusals import DiskFullError
 
 # The statements that lead from each format version to the next. A released entry never changes.
 MIGRATIONS: tuple[tuple[str, ...], ...] = (

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from conneeg.store.config import Config
+from conneeg.compute.progress_files import DroppedError
+from conneeg.config import Config
 from conneeg.store.examples import Example, fetch_example
-from conneeg.store.tickets import DroppedError
 
 _UNWANTED_AFTER_SECONDS = 90
 

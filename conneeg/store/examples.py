@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 from pydantic import BaseModel, Field, ValidationError
 
 from conneeg.bundled import DATA
+from conneeg.config import Config
 from conneeg.errors import NotFoundError, SettingsError, StoreError
-from conneeg.store.config import Config
 from conneeg.store.disk import flush_tree
 from conneeg.store.marks import Mark
 

@@ -15,11 +15,11 @@ from filelock import FileLock, Timeout
 
 from conneeg.analysis.tasks import Source
 from conneeg.bundled import DEMO_RECORDING
+from conneeg.config import Config
 from conneeg.errors import MissingOptionError, NotFoundError, RecordingError
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.recording import Recording
 from conneeg.store.admission import check_weight, listed_path
-from conneeg.store.config import Config
 from conneeg.store.database import Database, new_token
 from conneeg.store.disk import flush_tree
 from conneeg.store.open_recordings import OpenRecordings

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from conneeg.analysis.tasks import Source, fingerprint
+from conneeg.config import Config
 from conneeg.errors import RecordingError
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Recording
-from conneeg.store.config import Config
 
 _KEPT = 16
 _READING_LOCKS = 64

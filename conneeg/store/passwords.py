@@ -7,11 +7,11 @@ import secrets
 import time
 from pathlib import Path
 
+from conneeg.config import MIN_PASSWORD_LENGTH, Config
 from conneeg.errors import StoreError
-from conneeg.store.config import MIN_PASSWORD_LENGTH, Config
+from conneeg.refusals import BusyError
 from conneeg.store.database import Database
 from conneeg.store.disk import flush
-from conneeg.store.refusals import BusyError
 
 ATTEMPTS_AN_ADDRESS = 10
 ATTEMPTS_IN_ALL = 100

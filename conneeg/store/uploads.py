@@ -13,13 +13,13 @@ from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
+from conneeg.config import Config
 from conneeg.errors import NotFoundError, RecordingError, StoreError
 from conneeg.recordings.archives import unpack
-from conneeg.store.config import Config
+from conneeg.refusals import DiskFullError
 from conneeg.store.database import new_token
 from conneeg.store.disk import flush, flush_tree
 from conneeg.store.library import Entry, Library
-from conneeg.store.refusals import DiskFullError
 
 MAX_FILES = 20_000
 MAX_UNFINISHED = 200

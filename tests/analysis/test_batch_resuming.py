@@ -18,7 +18,7 @@ from conneeg.analysis.batch.runner import Crew
 from conneeg.analysis.graph import graph_at
 from conneeg.analysis.settings import Settings, default_settings
 from conneeg.analysis.tasks import Source, Task
-from conneeg.analysis.workers import local_pool
+from conneeg.compute.workers import local_pool
 from conneeg.errors import RecordingError
 from conneeg.recordings.options import ReadOptions
 from tests.analysis.batch_runs import analyze, load, noise_edf, started, use_threads

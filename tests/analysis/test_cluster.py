@@ -17,11 +17,11 @@ import xarray
 import conneeg
 from conneeg.analysis.graph import graph_at
 from conneeg.analysis.settings import Settings
-from conneeg.analysis.workers import make_executor
+from conneeg.compute.workers import make_executor
+from conneeg.config import Config
 from conneeg.dashboard.application import create_app
 from conneeg.errors import ConneegError, MeasureError
 from conneeg.measures.parallel import thread_count
-from conneeg.store.config import Config
 from tests.analysis.batch_runs import analyze, load, noise_edf, started
 from tests.dashboard.client import Tab, eventually
 
@@ -109,7 +109,7 @@ def test_the_executor_behaves_like_a_process_pool(cluster, tmp_path):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
-    monkeypatch.setattr("conneeg.analysis.cluster.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("conneeg.compute.cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

@@ -1,7 +1,7 @@
 import pytest
 
+from conneeg.config import Config
 from conneeg.dashboard.application import create_app
-from conneeg.store.config import Config
 from tests.dashboard.client import Tab
 
 

@@ -16,7 +16,7 @@ import pytest
 from conneeg import Settings
 from conneeg.analysis.tasks import Task
 from conneeg.bundled import DEMO_RECORDING
-from conneeg.store.jobs import Job, Priority
+from conneeg.compute.jobs import Job, Priority
 from conneeg.store.uploads import Announced
 from tests.dashboard.client import Tab, eventually
 from tests.dashboard.test_uploads import announce, send, stored_files
@@ -29,8 +29,8 @@ DEMO = DEMO_RECORDING.read_bytes()
 DYING = """
 import os, sys
 from flask import Flask
-from conneeg.store.config import Config
-from conneeg.store.services import Services
+from conneeg.config import Config
+from conneeg.dashboard.services import Services
 services = Services(Config(data_dir=sys.argv[1]), Flask("dying"))
 setattr(services.library, sys.argv[2], lambda *_: os._exit(9))
 """

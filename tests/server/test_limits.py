@@ -17,11 +17,12 @@ from conneeg.analysis.graph import graph_block
 from conneeg.analysis.signals import Signals
 from conneeg.analysis.tasks import Task
 from conneeg.bundled import DEMO_RECORDING
+from conneeg.compute import budget
+from conneeg.compute import waiting as wishes
+from conneeg.compute.jobs import Job, Priority
 from conneeg.dashboard.limits import check_page, check_task
 from conneeg.dashboard.panels import PANELS
-from conneeg.store import budget, wishes
-from conneeg.store.jobs import Job, Priority
-from conneeg.store.refusals import BusyError
+from conneeg.refusals import BusyError
 from tests.dashboard.client import Tab, eventually
 from tests.dashboard.test_uploads import announce, send, stored_files, zipped
 from tests.recordings.edf_files import edf_header

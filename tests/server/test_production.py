@@ -17,7 +17,7 @@ import pytest
 from redis import Redis
 
 from conneeg.bundled import DEMO_RECORDING
-from conneeg.store import redis_cache, results
+from conneeg.compute import redis_cache, results
 from tests.dashboard.client import Tab, eventually
 from tests.dashboard.test_uploads import send
 from tests.example_site import example_site

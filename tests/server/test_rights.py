@@ -6,9 +6,9 @@ import json
 import pytest
 from dash import Input, Output
 
+from conneeg.config import Config
 from conneeg.dashboard.application import create_app
 from conneeg.dashboard.rights import CALLBACKS, CALLBACKS_ENDPOINT, ROUTES, callback_name
-from conneeg.store.config import Config
 from tests.server.people import (
     TALK_ID,
     VIEW,

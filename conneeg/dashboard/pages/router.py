@@ -11,8 +11,8 @@ from conneeg.dashboard.lessons import page as lessons
 from conneeg.dashboard.pages import login, reading, start, viewer
 from conneeg.dashboard.pages.frame import apply_theme_before_paint, problem_page
 from conneeg.errors import ConneegError, NotFoundError, RecordingError, SettingsError
+from conneeg.refusals import LoginError
 from conneeg.store.links import is_token
-from conneeg.store.refusals import LoginError
 
 
 class Id(StrEnum):

@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from conneeg.analysis.dimension import ChannelIntegral, integral_at
 from conneeg.analysis.settings import DIMENSION_FIELDS
+from conneeg.compute.jobs import Priority
 from conneeg.dashboard import controls
 from conneeg.dashboard.panels.dimension_comparison import (
     draw_both,
@@ -17,7 +18,6 @@ from conneeg.dashboard.panels.panel import Drawing, Face, Panel, Rows, comparing
 from conneeg.dashboard.scene import Scene
 from conneeg.measures.correlation_integral import CorrelationIntegral, pair_distances
 from conneeg.measures.dimension import correlation_dimension
-from conneeg.store.jobs import Priority
 
 # Upadhyaya and Yagi's r = 0.003 for 4097 samples. Normalized distances shrink as one over the length.
 PAPER_RADIUS_TIMES_SAMPLES = 0.003 * 4097

@@ -7,8 +7,8 @@ from flask import Flask, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from conneeg.errors import ConneegError, NotFoundError
-from conneeg.store.logs import log_fault
-from conneeg.store.refusals import BusyError, DiskFullError, ForbiddenError, LoginError
+from conneeg.logs import log_fault
+from conneeg.refusals import BusyError, DiskFullError, ForbiddenError, LoginError
 
 FAULT = "This failed through a fault in conneeg. The server's log has more."
 _STATUSES = {LoginError: 401, ForbiddenError: 403, NotFoundError: 404, BusyError: 429, DiskFullError: 507}

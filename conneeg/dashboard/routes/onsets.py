@@ -8,11 +8,11 @@ from flask import Blueprint
 from conneeg.analysis.graph import block_of
 from conneeg.analysis.penalties import penalties_at
 from conneeg.analysis.settings import WINDOW_FIELDS
+from conneeg.compute.jobs import Priority
 from conneeg.dashboard import onsets
 from conneeg.dashboard.access import current_owner, services
 from conneeg.dashboard.routes.requests import ViewBody, patiently, read_body
 from conneeg.dashboard.scene import Scene
-from conneeg.store.jobs import Priority
 
 routes = Blueprint("onsets", __name__)
 

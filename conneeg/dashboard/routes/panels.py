@@ -10,6 +10,7 @@ from typing import Any, Literal
 from flask import Blueprint
 from pydantic import Field
 
+from conneeg.compute.jobs import Job, Priority
 from conneeg.dashboard.access import services
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.panels.panel import Drawing, Panel
@@ -17,8 +18,7 @@ from conneeg.dashboard.routes.failures import FAULT
 from conneeg.dashboard.routes.requests import ViewBody, read_body
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import ConneegError, MeasureError
-from conneeg.store.jobs import Job, Priority
-from conneeg.store.logs import log_fault
+from conneeg.logs import log_fault
 
 routes = Blueprint("panels", __name__)
 logger = logging.getLogger(__name__)

@@ -2,9 +2,9 @@ import time
 
 from conneeg import Settings
 from conneeg.analysis.tasks import Task
-from conneeg.store import jobs, results
-from conneeg.store.jobs import Job, Priority
-from conneeg.store.results import Failure
+from conneeg.compute import jobs, results
+from conneeg.compute.jobs import Job, Priority
+from conneeg.compute.results import Failure
 from tests.dashboard.client import eventually
 from tests.store import slow
 

@@ -9,7 +9,7 @@ from enum import IntEnum
 from typing import Any
 
 from conneeg.analysis.tasks import Source, Task
-from conneeg.store.refusals import BusyError
+from conneeg.refusals import BusyError
 
 # Whoever needs more asks again as results arrive.
 JOBS_A_LIST = 64

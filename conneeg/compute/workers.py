@@ -25,7 +25,7 @@ def make_executor(workers: int, scheduler: str = "") -> Executor:
         return local_pool(workers)
     if find_spec("distributed") is None:
         raise ConneegError('A scheduler needs Dask. Install it with: pip install "conneeg[cluster]"')
-    from conneeg.analysis.cluster import ClusterExecutor
+    from conneeg.compute.cluster import ClusterExecutor
 
     return ClusterExecutor(scheduler, use_one_core)
 

@@ -9,20 +9,20 @@ from typing import Any
 from flask import Flask
 from flask_caching import Cache
 
-from conneeg.analysis.workers import make_executor
+from conneeg.compute.budget import Budget
+from conneeg.compute.jobs import JobQueue
+from conneeg.compute.results import ResultCache
+from conneeg.compute.workers import make_executor
+from conneeg.config import Config
 from conneeg.errors import SettingsError, StoreError
-from conneeg.store.budget import Budget
-from conneeg.store.config import Config
+from conneeg.refusals import DiskFullError
 from conneeg.store.database import Database
 from conneeg.store.disk import Reserve
 from conneeg.store.downloads import Downloads
-from conneeg.store.jobs import JobQueue
 from conneeg.store.library import Entry, Library
 from conneeg.store.links import Links
 from conneeg.store.marks import Marks
 from conneeg.store.passwords import Password
-from conneeg.store.refusals import DiskFullError
-from conneeg.store.results import ResultCache
 from conneeg.store.talks import Talks
 from conneeg.store.uploads import Uploads
 
@@ -92,11 +92,11 @@ class Services:
 def _cache_backend(config: Config, folder: Path) -> dict[str, Any]:
     if not config.redis_url:
         return {
-            "CACHE_TYPE": "conneeg.store.disk_cache.DiskCache",
+            "CACHE_TYPE": "conneeg.compute.disk_cache.DiskCache",
             "CACHE_DIR": str(folder),
             "CACHE_MAX_BYTES": int(config.cache_gb * 1e9),
             "CACHE_SPARE_BYTES": int(config.spare_disk_gb * 1e9),
         }
     if find_spec("redis") is None:
         raise SettingsError('CONNEEG_REDIS_URL needs Redis\'s client: pip install "conneeg[server]"')
-    return {"CACHE_TYPE": "conneeg.store.redis_cache.RedisCache", "CACHE_REDIS_URL": config.redis_url}
+    return {"CACHE_TYPE": "conneeg.compute.redis_cache.RedisCache", "CACHE_REDIS_URL": config.redis_url}

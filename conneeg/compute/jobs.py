@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from conneeg.analysis.warm_up import warm_up
+from conneeg.compute.progress_files import DroppedError, Ticket
+from conneeg.compute.results import CLAIM_SECONDS, Failure, ResultCache
+from conneeg.compute.waiting import Job, Priority, Wishes
 from conneeg.errors import ConneegError, MeasureError
-from conneeg.store.logs import log_fault
-from conneeg.store.results import CLAIM_SECONDS, Failure, ResultCache
-from conneeg.store.tickets import DroppedError, Ticket
-from conneeg.store.wishes import Job, Priority, Wishes
+from conneeg.logs import log_fault
 
 __all__ = ["Job", "JobQueue", "Priority"]
 

@@ -10,8 +10,8 @@ from conneeg import Settings
 from conneeg.analysis.correlation import correlation_at
 from conneeg.analysis.tasks import Task
 from conneeg.bundled import DEMO_RECORDING
+from conneeg.compute.disk_cache import DiskCache
 from conneeg.recordings.options import ReadOptions
-from conneeg.store.disk_cache import DiskCache
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from conneeg.store.refusals import BusyError
+from conneeg.refusals import BusyError
 
 _PATIENCE_SECONDS = 20
 

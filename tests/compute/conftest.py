@@ -1,8 +1,8 @@
 import pytest
 from flask import Flask
 
-from conneeg.store.config import Config
-from conneeg.store.services import Services
+from conneeg.config import Config
+from conneeg.dashboard.services import Services
 
 
 @pytest.fixture
