@@ -14,7 +14,7 @@ import waitress
 
 from conneeg.analysis.warm_up import warm_up_traces
 from conneeg.config import Config
-from conneeg.dashboard.access import LOCAL_OWNER
+from conneeg.dashboard.access.handles import LOCAL_OWNER
 from conneeg.dashboard.application import MAX_REQUEST_BYTES, create_app
 from conneeg.dashboard.services import Services
 from conneeg.errors import StoreError

@@ -9,9 +9,9 @@ from flask import Flask
 from conneeg.bundled import ASSETS
 from conneeg.compute.workers import use_one_core
 from conneeg.config import Config
-from conneeg.dashboard.login import services, set_up_login
+from conneeg.dashboard.access.login import services, set_up_login
+from conneeg.dashboard.access.protection import protect
 from conneeg.dashboard.pages import router
-from conneeg.dashboard.protection import protect
 from conneeg.dashboard.routes.api import api
 from conneeg.dashboard.routes.failures import answer_failures
 from conneeg.dashboard.services import Services

@@ -10,10 +10,10 @@ from conneeg.analysis.onsets.chunks import ONSET_FIELDS
 from conneeg.analysis.onsets.sections import SECTION_SECONDS, OnsetSection, onset_sections, scan_section
 from conneeg.analysis.tasks import Task
 from conneeg.compute.jobs import Priority
-from conneeg.dashboard.access import services
+from conneeg.dashboard.access.handles import services
 from conneeg.dashboard.panels.correlation import correlation_in
-from conneeg.dashboard.panels.dimension_comparison import now_and_baseline
-from conneeg.dashboard.panels.graph_results import MEASURES, graph_in
+from conneeg.dashboard.panels.dimension.comparison import now_and_baseline
+from conneeg.dashboard.panels.graph.results import MEASURES, graph_in
 from conneeg.dashboard.panels.panel import Rows
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import MeasureError

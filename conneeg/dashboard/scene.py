@@ -13,8 +13,8 @@ from conneeg.analysis.tasks import Task
 from conneeg.analysis.windows import WindowGrid
 from conneeg.compute.jobs import Job, Priority
 from conneeg.compute.results import unwrap
-from conneeg.dashboard.access import Opened, services
-from conneeg.dashboard.limits import check_course, check_page, check_task
+from conneeg.dashboard.access.handles import Opened, services
+from conneeg.dashboard.access.limits import check_course, check_page, check_task
 from conneeg.dashboard.view import View
 from conneeg.errors import MeasureError, StoreError
 from conneeg.recordings.channels.montage import Trace

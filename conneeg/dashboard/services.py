@@ -14,6 +14,7 @@ from conneeg.compute.jobs import JobQueue
 from conneeg.compute.results import ResultCache
 from conneeg.compute.workers import make_executor
 from conneeg.config import Config
+from conneeg.dashboard.access.passwords import Password
 from conneeg.errors import SettingsError, StoreError
 from conneeg.refusals import DiskFullError
 from conneeg.store.database import Database
@@ -22,7 +23,6 @@ from conneeg.store.downloads import Downloads
 from conneeg.store.library import Entry, Library
 from conneeg.store.links import Links
 from conneeg.store.marks import Marks
-from conneeg.store.passwords import Password
 from conneeg.store.talks import Talks
 from conneeg.store.uploads import Uploads
 

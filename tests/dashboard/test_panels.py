@@ -7,8 +7,8 @@ import pytest
 import conneeg
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.dashboard.panels import PANELS
+from conneeg.dashboard.panels.graph.network import position_points
 from conneeg.dashboard.panels.matrix import Roster
-from conneeg.dashboard.panels.network import position_points
 from conneeg.dashboard.panels.panel import TRACE_FIELDS
 from conneeg.dashboard.view import View
 from tests.dashboard.client import eventually, numbers

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
-from conneeg.dashboard.lessons.homework_cases import simulated_case
+from conneeg.dashboard.lessons.homework.cases import simulated_case
 from tests.lessons.working import drawn, results
 
 

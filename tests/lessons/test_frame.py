@@ -5,7 +5,7 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 import conneeg
-from conneeg.dashboard.access import open_handle
+from conneeg.dashboard.access.handles import open_handle
 from conneeg.dashboard.lessons import LESSONS, page
 from conneeg.dashboard.lessons.inputs import Choice, Slider, Ticks, settle
 from conneeg.dashboard.lessons.simulations import dashboard_path

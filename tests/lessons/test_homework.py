@@ -6,8 +6,9 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from conneeg import read_recording, simulate_seizure
-from conneeg.dashboard.lessons import homework, page
-from conneeg.dashboard.lessons.homework_cases import MOST_SECONDS, marked_case, simulated_case
+from conneeg.dashboard.lessons import page
+from conneeg.dashboard.lessons.homework import exercise as homework
+from conneeg.dashboard.lessons.homework.cases import MOST_SECONDS, marked_case, simulated_case
 from conneeg.errors import SettingsError
 from conneeg.store.marks import Mark
 from tests.lessons.working import drawn, results, settled

@@ -20,7 +20,7 @@ from conneeg.bundled import DEMO_RECORDING
 from conneeg.compute import budget
 from conneeg.compute import waiting as wishes
 from conneeg.compute.jobs import Job, Priority
-from conneeg.dashboard.limits import check_page, check_task
+from conneeg.dashboard.access.limits import check_page, check_task
 from conneeg.dashboard.panels import PANELS
 from conneeg.refusals import BusyError
 from tests.dashboard.client import Tab, eventually

@@ -7,7 +7,7 @@ import pytest
 from conneeg import SettingsError
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.config import Config
-from conneeg.store import passwords
+from conneeg.dashboard.access import passwords
 from tests.server.people import PROXY, SIGN_ON, open_path, page, person
 
 PASSWORD = "long enough"

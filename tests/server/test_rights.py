@@ -7,8 +7,8 @@ import pytest
 from dash import Input, Output
 
 from conneeg.config import Config
+from conneeg.dashboard.access.rights import CALLBACKS, CALLBACKS_ENDPOINT, ROUTES, callback_name
 from conneeg.dashboard.application import create_app
-from conneeg.dashboard.rights import CALLBACKS, CALLBACKS_ENDPOINT, ROUTES, callback_name
 from tests.server.people import (
     TALK_ID,
     VIEW,

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable
 
 from conneeg.analysis.settings import Settings
-from conneeg.dashboard.access import Opened
+from conneeg.dashboard.access.handles import Opened
 from conneeg.dashboard.pages.toolbar import MONTAGES
-from conneeg.dashboard.panels.graph_results import MEASURES
+from conneeg.dashboard.panels.graph.results import MEASURES
 from conneeg.dashboard.view import View
 from conneeg.recordings.channels.montage import ChannelEdit
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from conneeg.dashboard.panels.panel import Rows
 from conneeg.dashboard.scene import Scene
-from conneeg.dashboard.strip_maps import course_between
+from conneeg.dashboard.strips.maps import course_between
 from conneeg.errors import MeasureError
 
 MAX_CELLS = 2_000_000

@@ -9,9 +9,9 @@ from conneeg import __version__
 from conneeg.analysis.settings import GRAPH_FIELDS
 from conneeg.dashboard.exports.captions import settings_line
 from conneeg.dashboard.exports.pictures import xml_safe
-from conneeg.dashboard.panels.graph import shown_graph
-from conneeg.dashboard.panels.graph_results import MEASURES, min_edge
-from conneeg.dashboard.panels.network import strongest_edges
+from conneeg.dashboard.panels.graph.faces import shown_graph
+from conneeg.dashboard.panels.graph.network import strongest_edges
+from conneeg.dashboard.panels.graph.results import MEASURES, min_edge
 from conneeg.dashboard.scene import Scene
 
 _TYPES = {str: "string", float: "double", bool: "boolean"}

@@ -2,7 +2,7 @@
 
 import re
 
-from conneeg.dashboard.access import Opened
+from conneeg.dashboard.access.handles import Opened
 
 _SUFFIXES = re.compile(r"(_i?eeg)?(\.[a-z][a-z0-9]{0,4})?(\.gz)?$", re.IGNORECASE)
 

@@ -9,12 +9,12 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from conneeg import __version__
 from conneeg.analysis.settings import SIGNAL_FIELDS, Settings
 from conneeg.analysis.signals import montage_of
+from conneeg.dashboard.access.visible import all_marks
 from conneeg.dashboard.exports.captions import every_setting, extent, settings_line
 from conneeg.dashboard.exports.drawings import draw_all
 from conneeg.dashboard.exports.pictures import on_paper
 from conneeg.dashboard.exports.trace_figure import shown_span, trace_figure
 from conneeg.dashboard.figures import Figure
-from conneeg.dashboard.marks import all_marks
 from conneeg.dashboard.onsets import picked_seizure, ranking_table
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.scene import Scene

@@ -4,7 +4,7 @@ import dataclasses
 
 from conneeg import __version__
 from conneeg.analysis.settings import Settings
-from conneeg.dashboard.access import Opened
+from conneeg.dashboard.access.handles import Opened
 from conneeg.dashboard.exports.drawings import draw_all, visible_panels
 from conneeg.dashboard.scene import Scene
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.dashboard import figures
+from conneeg.dashboard.access.visible import all_marks
 from conneeg.dashboard.figures import Figure
-from conneeg.dashboard.marks import all_marks
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import View
 from conneeg.recordings.channels.montage import Trace

@@ -1,6 +1,7 @@
 """The lessons, in the order they are taught."""
 
-from conneeg.dashboard.lessons import dimension, eigen, homework, matrix, neurons, partial, pearson, pplv
+from conneeg.dashboard.lessons import dimension, eigen, matrix, neurons, partial, pearson, pplv
+from conneeg.dashboard.lessons.homework import exercise as homework
 from conneeg.dashboard.lessons.lesson import Lesson
 
 LESSONS: dict[str, Lesson] = {

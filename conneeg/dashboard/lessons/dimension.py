@@ -11,7 +11,7 @@ from conneeg.dashboard.lessons.charts import Array
 from conneeg.dashboard.lessons.inputs import Choice, Slider, Values, steps
 from conneeg.dashboard.lessons.lesson import UPADHYAYA, Button, Lesson, Number, Part, Plot, Result, Simulation
 from conneeg.dashboard.lessons.simulations import simulation_of
-from conneeg.dashboard.panels.integral_figures import KERNELS, curves_figure
+from conneeg.dashboard.panels.dimension.curves import KERNELS, curves_figure
 from conneeg.measures.correlation_integral import CorrelationIntegral, correlation_integral, default_radii
 from conneeg.measures.dimension import CorrelationDimension, correlation_dimension
 from conneeg.models.attractors import henon, lorenz

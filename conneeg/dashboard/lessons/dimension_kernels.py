@@ -11,7 +11,7 @@ from conneeg.dashboard.lessons.charts import Array
 from conneeg.dashboard.lessons.inputs import Choice, Slider, Values, steps
 from conneeg.dashboard.lessons.lesson import Number, Part, Plot, Result, Simulation
 from conneeg.dashboard.lessons.simulations import simulation_of
-from conneeg.dashboard.panels.integral_figures import distances_figure
+from conneeg.dashboard.panels.dimension.curves import distances_figure
 from conneeg.measures.correlation_integral import CorrelationIntegral, correlation_integral, pair_distances
 from conneeg.models.seizure import simulate_seizure
 

@@ -12,7 +12,7 @@ from conneeg.dashboard.lessons.eigen_plane import gaussian_signals
 from conneeg.dashboard.lessons.inputs import Slider, Values, steps
 from conneeg.dashboard.lessons.lesson import RUMMEL, Lesson, Number, Part, Plot, Result, Simulation
 from conneeg.dashboard.lessons.simulations import first_window, simulation_of
-from conneeg.dashboard.panels.spectrum_figure import spectrum_figure
+from conneeg.dashboard.panels.spectrum.figure import spectrum_figure
 from conneeg.measures.correlation import correlation_matrix
 from conneeg.measures.eigen import eigen_spectrum
 

@@ -13,7 +13,7 @@ from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
 from conneeg.dashboard import controls
-from conneeg.dashboard.access import address, services
+from conneeg.dashboard.access.handles import address, services
 from conneeg.dashboard.lessons import LESSONS
 from conneeg.dashboard.lessons.inputs import LINK_VERSION, Control, Values, lesson_path, settle
 from conneeg.dashboard.lessons.lesson import Lesson, Part

@@ -13,7 +13,7 @@ from conneeg.dashboard.lessons.charts import Array
 from conneeg.dashboard.lessons.inputs import Choice, Slider, Values, steps
 from conneeg.dashboard.lessons.lesson import FRUSQUE, Button, Lesson, Number, Part, Plot, Result, Simulation
 from conneeg.dashboard.lessons.simulations import simulation_of
-from conneeg.dashboard.panels.network import network_figure, strongest_edges
+from conneeg.dashboard.panels.graph.network import network_figure, strongest_edges
 from conneeg.models import distortions
 from conneeg.models.distortions import SMOOTHNESS, SPARSITY, Comparison, GraphEstimate
 from conneeg.models.rossler import SAMPLING_INTERVAL, RosslerBenchmark, rossler_benchmark

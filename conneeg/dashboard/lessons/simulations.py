@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from conneeg.dashboard.access import current_owner, services
+from conneeg.dashboard.access.handles import current_owner, services
 from conneeg.dashboard.first_view import first_view
 from conneeg.dashboard.lessons.lesson import Simulation
 from conneeg.errors import StoreError

@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
-from conneeg.dashboard.access import address
+from conneeg.dashboard.access.handles import address
 from conneeg.dashboard.exports.captions import extent
 from conneeg.dashboard.pages.panel_frame import panel_frame
 from conneeg.dashboard.panels import PANELS

@@ -6,7 +6,7 @@ from dash import Dash, html
 from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
-from conneeg.dashboard.access import address
+from conneeg.dashboard.access.handles import address
 
 
 def apply_theme_before_paint(app: Dash) -> None:

@@ -3,8 +3,8 @@
 from dash import html
 from dash.development.base_component import Component
 
-from conneeg.dashboard.access import address, services
-from conneeg.dashboard.login import asking_user
+from conneeg.dashboard.access.handles import address, services
+from conneeg.dashboard.access.login import asking_user
 from conneeg.dashboard.pages.frame import sheet
 
 

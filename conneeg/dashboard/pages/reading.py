@@ -9,7 +9,7 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 
 from conneeg.dashboard import controls, figures
-from conneeg.dashboard.access import address, owned_entry, services
+from conneeg.dashboard.access.handles import address, owned_entry, services
 from conneeg.dashboard.pages.frame import sheet
 from conneeg.errors import ConneegError, MissingOptionError, RecordingError
 from conneeg.recordings.options import ReadOptions

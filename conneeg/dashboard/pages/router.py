@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
-from conneeg.dashboard.access import address, current_owner, open_handle, owned_entry, services
+from conneeg.dashboard.access.handles import address, current_owner, open_handle, owned_entry, services
 from conneeg.dashboard.lessons import page as lessons
 from conneeg.dashboard.pages import login, reading, start, viewer
 from conneeg.dashboard.pages.frame import apply_theme_before_paint, problem_page

@@ -7,7 +7,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
-from conneeg.dashboard.access import address, current_owner, owned_entry, services
+from conneeg.dashboard.access.handles import address, current_owner, owned_entry, services
 from conneeg.dashboard.pages.frame import sheet, simulated_badge
 from conneeg.dashboard.pages.login import account
 from conneeg.errors import ConneegError

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from conneeg.analysis.settings import MONTAGE_FIELDS, SIGNAL_FIELDS
 from conneeg.dashboard import controls
-from conneeg.dashboard.access import Opened
+from conneeg.dashboard.access.handles import Opened
 from conneeg.dashboard.first_view import GAIN_STEPS, view_from_query
 from conneeg.dashboard.pages.drawer import drawer, drawer_tabs
 from conneeg.dashboard.pages.panel_frame import panel_frame

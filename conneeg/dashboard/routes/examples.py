@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import Blueprint
 
-from conneeg.dashboard.access import address, current_owner, services
+from conneeg.dashboard.access.handles import address, current_owner, services
 from conneeg.store.examples import find_example
 
 routes = Blueprint("examples", __name__, url_prefix="/examples")

@@ -7,10 +7,10 @@ from flask import Blueprint
 from pydantic import Field
 
 from conneeg.config import is_loopback
-from conneeg.dashboard.access import address, open_handle, owned_entry, services
-from conneeg.dashboard.login import host_name, listens_on_loopback
+from conneeg.dashboard.access.handles import address, open_handle, owned_entry, services
+from conneeg.dashboard.access.login import host_name, listens_on_loopback
+from conneeg.dashboard.access.sharing import Offer, share
 from conneeg.dashboard.routes.requests import ViewBody, read_body
-from conneeg.dashboard.sharing import Offer, share
 from conneeg.dashboard.view import Seconds, View, parse_query
 from conneeg.store.links import Link
 

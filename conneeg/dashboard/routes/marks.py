@@ -6,9 +6,9 @@ from typing import Any
 from flask import Blueprint, request
 from pydantic import Field
 
-from conneeg.dashboard.access import Opened, open_handle, owned_entry, services
+from conneeg.dashboard.access.handles import Opened, open_handle, owned_entry, services
+from conneeg.dashboard.access.visible import file_marks, marks_revision, own_marks
 from conneeg.dashboard.exports.names import file_name
-from conneeg.dashboard.marks import file_marks, marks_revision, own_marks
 from conneeg.dashboard.routes.requests import Body, read_body
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.store.events import read_events, write_events

@@ -10,7 +10,7 @@ from conneeg.analysis.penalties import penalties_at
 from conneeg.analysis.settings import WINDOW_FIELDS
 from conneeg.compute.jobs import Priority
 from conneeg.dashboard import onsets
-from conneeg.dashboard.access import current_owner, services
+from conneeg.dashboard.access.handles import current_owner, services
 from conneeg.dashboard.routes.requests import ViewBody, patiently, read_body
 from conneeg.dashboard.scene import Scene
 

@@ -11,7 +11,7 @@ from flask import Blueprint
 from pydantic import Field
 
 from conneeg.compute.jobs import Job, Priority
-from conneeg.dashboard.access import services
+from conneeg.dashboard.access.handles import services
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.panels.panel import Drawing, Panel
 from conneeg.dashboard.routes.failures import FAULT

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from flask import request
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from conneeg.dashboard.access import open_handle, services
+from conneeg.dashboard.access.handles import open_handle, services
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.dashboard.view import View
 from conneeg.errors import SettingsError

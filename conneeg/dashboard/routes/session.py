@@ -5,7 +5,7 @@ from typing import Any
 from flask import Blueprint
 from pydantic import Field
 
-from conneeg.dashboard.login import log_in, log_out
+from conneeg.dashboard.access.login import log_in, log_out
 from conneeg.dashboard.routes.requests import Body, read_body
 
 routes = Blueprint("session", __name__, url_prefix="/session")

@@ -12,12 +12,12 @@ from conneeg.analysis.pyramid import Node, overview
 from conneeg.analysis.settings import CORRELATION_FIELDS
 from conneeg.analysis.tasks import Task
 from conneeg.compute.jobs import Priority
-from conneeg.dashboard.access import services
+from conneeg.dashboard.access.handles import services
+from conneeg.dashboard.access.limits import check_reading
 from conneeg.dashboard.figures import array
-from conneeg.dashboard.limits import check_reading
 from conneeg.dashboard.routes.requests import ViewBody, patiently, read_body
 from conneeg.dashboard.scene import Scene
-from conneeg.dashboard.strip_maps import STRIP_MAPS, course_between, windows_between
+from conneeg.dashboard.strips.maps import STRIP_MAPS, course_between, windows_between
 from conneeg.errors import MeasureError
 
 routes = Blueprint("strips", __name__)

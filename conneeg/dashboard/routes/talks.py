@@ -5,8 +5,8 @@ from typing import Any
 from flask import Blueprint
 from pydantic import Field
 
-from conneeg.dashboard.access import open_handle, owned_entry, services
-from conneeg.dashboard.marks import talks_of
+from conneeg.dashboard.access.handles import open_handle, owned_entry, services
+from conneeg.dashboard.access.visible import talks_of
 from conneeg.dashboard.routes.requests import Body, read_body
 from conneeg.dashboard.view import View, parse_query
 from conneeg.store.talks import Slide, Talk

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from conneeg.analysis.settings import Settings
 from conneeg.analysis.signals import montage_of
-from conneeg.dashboard.access import open_handle, owned_entry, services
+from conneeg.dashboard.access.handles import open_handle, owned_entry, services
 from conneeg.dashboard.figures import trace_colours
 from conneeg.dashboard.routes.requests import ViewBody, read_body
 from conneeg.dashboard.view import View

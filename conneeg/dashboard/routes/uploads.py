@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import Blueprint, request
 
-from conneeg.dashboard.access import address, current_owner, services
+from conneeg.dashboard.access.handles import address, current_owner, services
 from conneeg.dashboard.routes.requests import Body, read_body
 from conneeg.store.uploads import Announced
 

@@ -11,8 +11,8 @@ from dash import Dash
 from flask import Flask, Response, request
 
 from conneeg.config import Config
-from conneeg.dashboard.login import host_name, listens_on_loopback, services
-from conneeg.dashboard.rights import check_rights
+from conneeg.dashboard.access.login import host_name, listens_on_loopback, services
+from conneeg.dashboard.access.rights import check_rights
 from conneeg.refusals import ForbiddenError
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")

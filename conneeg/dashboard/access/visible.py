@@ -2,8 +2,8 @@
 
 from operator import attrgetter
 
-from conneeg.dashboard.access import Opened, services
-from conneeg.dashboard.stripping import within
+from conneeg.dashboard.access.handles import Opened, services
+from conneeg.dashboard.access.receivers import within
 from conneeg.store.marks import Mark
 from conneeg.store.talks import Talk
 

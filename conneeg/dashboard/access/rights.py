@@ -5,7 +5,7 @@ from enum import Enum, auto
 from dash import Dash
 from flask import request
 
-from conneeg.dashboard.access import current_owner, open_handle, owned_entry
+from conneeg.dashboard.access.handles import current_owner, open_handle, owned_entry
 from conneeg.refusals import ForbiddenError
 
 CALLBACKS_ENDPOINT = "/_dash-update-component"

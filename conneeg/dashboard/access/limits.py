@@ -16,7 +16,7 @@ from conneeg.analysis.penalties import penalties_at
 from conneeg.analysis.signals import EXCERPT_SAMPLES, Signals
 from conneeg.analysis.spans import correlation_over
 from conneeg.analysis.tasks import Task
-from conneeg.dashboard.access import services
+from conneeg.dashboard.access.handles import services
 from conneeg.errors import MeasureError
 from conneeg.measures.onset.features import FRAME
 from conneeg.measures.phase import band_margin

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from conneeg.analysis.graph import WindowGraph, graph_preview
 from conneeg.analysis.settings import GRAPH_FIELDS
 from conneeg.dashboard import controls
-from conneeg.dashboard.panels.graph_history import draw_history
-from conneeg.dashboard.panels.graph_results import (
+from conneeg.dashboard.panels.graph.history import draw_history
+from conneeg.dashboard.panels.graph.network import MOST_EDGES, network_figure, strongest_edges
+from conneeg.dashboard.panels.graph.results import (
     MEASURES,
     colour_range,
     graph_in,
@@ -21,7 +22,6 @@ from conneeg.dashboard.panels.graph_results import (
     solver_warning,
 )
 from conneeg.dashboard.panels.matrix import Roster, matrix_figure, matrix_rows
-from conneeg.dashboard.panels.network import MOST_EDGES, network_figure, strongest_edges
 from conneeg.dashboard.panels.panel import (
     Drawing,
     Face,

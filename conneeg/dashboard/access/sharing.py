@@ -6,8 +6,8 @@ import time
 from dataclasses import dataclass
 
 from conneeg.analysis.tasks import cut_to
-from conneeg.dashboard.access import Opened, services
-from conneeg.dashboard.marks import own_marks, talks_of
+from conneeg.dashboard.access.handles import Opened, services
+from conneeg.dashboard.access.visible import own_marks, talks_of
 from conneeg.dashboard.view import View, parse_query
 from conneeg.errors import SettingsError
 from conneeg.store.links import Link, Span, Terms

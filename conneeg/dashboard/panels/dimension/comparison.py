@@ -10,7 +10,7 @@ from conneeg.analysis.settings import DIMENSION_FIELDS
 from conneeg.analysis.tasks import Task
 from conneeg.analysis.windows import bounds_around
 from conneeg.dashboard import figures
-from conneeg.dashboard.panels.integral_figures import KERNELS, comparison_figure, radius_axis
+from conneeg.dashboard.panels.dimension.curves import KERNELS, comparison_figure, radius_axis
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.dashboard.panels.panel import Drawing, Rows, left_out_warning
 from conneeg.dashboard.scene import Scene

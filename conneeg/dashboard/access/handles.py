@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from flask import current_app, has_request_context, request
 
 from conneeg.analysis.tasks import Source, cut_to
-from conneeg.dashboard.login import LOCAL_OWNER, current_owner, services
-from conneeg.dashboard.stripping import discreetly, stripped
+from conneeg.dashboard.access.login import LOCAL_OWNER, current_owner, services
+from conneeg.dashboard.access.receivers import discreetly, stripped
 from conneeg.errors import NotFoundError
 from conneeg.recordings.recording import Recording
 from conneeg.store.library import NO_RECORDING, Entry

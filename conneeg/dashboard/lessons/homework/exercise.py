@@ -6,11 +6,11 @@ from itertools import islice
 
 from conneeg.analysis.correlation import correlation_at
 from conneeg.analysis.signals import Signals
-from conneeg.dashboard.access import current_owner, open_handle, services
+from conneeg.dashboard.access.handles import current_owner, open_handle, services
 from conneeg.dashboard.first_view import first_view
 from conneeg.dashboard.lessons import charts
-from conneeg.dashboard.lessons.homework_cases import Case, keyed_marks, marked_case, simulated_case
-from conneeg.dashboard.lessons.homework_figures import ROWS, Line, course_figure, traces_figure
+from conneeg.dashboard.lessons.homework.cases import Case, keyed_marks, marked_case, simulated_case
+from conneeg.dashboard.lessons.homework.plots import ROWS, Line, course_figure, traces_figure
 from conneeg.dashboard.lessons.inputs import (
     Choice,
     Control,

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from conneeg.analysis.graph import block_of, blocks_among
 from conneeg.dashboard import figures
-from conneeg.dashboard.panels.graph_results import (
+from conneeg.dashboard.panels.graph.network import strongest_edges
+from conneeg.dashboard.panels.graph.results import (
     MEASURES,
     block_task,
     colour_range,
@@ -15,7 +16,6 @@ from conneeg.dashboard.panels.graph_results import (
     solver_warning,
 )
 from conneeg.dashboard.panels.matrix import Roster
-from conneeg.dashboard.panels.network import strongest_edges
 from conneeg.dashboard.panels.panel import Drawing
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import View

@@ -20,7 +20,7 @@ from conneeg.dashboard.panels.panel import (
     left_out_warning,
     only_now,
 )
-from conneeg.dashboard.panels.spectrum_figure import FLOOR, spectrum_figure
+from conneeg.dashboard.panels.spectrum.figure import FLOOR, spectrum_figure
 from conneeg.dashboard.scene import Scene
 from conneeg.errors import MeasureError
 from conneeg.measures.eigen import EigenSpectrum

@@ -10,8 +10,8 @@ import numpy as np
 from conneeg.analysis.courses import EigenCourse, eigen_course
 from conneeg.analysis.settings import CORRELATION_FIELDS, Settings, default_settings
 from conneeg.analysis.signals import Signals
-from conneeg.dashboard.access import Opened, open_handle
-from conneeg.dashboard.marks import file_marks, own_marks
+from conneeg.dashboard.access.handles import Opened, open_handle
+from conneeg.dashboard.access.visible import file_marks, own_marks
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import View
 from conneeg.errors import SettingsError

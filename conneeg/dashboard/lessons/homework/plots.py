@@ -9,7 +9,7 @@ from conneeg.analysis.signals import Signals
 from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure, axis
 from conneeg.dashboard.lessons import charts
-from conneeg.dashboard.lessons.homework_cases import Case
+from conneeg.dashboard.lessons.homework.cases import Case
 from conneeg.dashboard.lessons.inputs import Values
 from conneeg.dashboard.panels.matrix import Roster
 

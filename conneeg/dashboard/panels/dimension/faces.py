@@ -7,13 +7,13 @@ from conneeg.analysis.dimension import ChannelIntegral, integral_at
 from conneeg.analysis.settings import DIMENSION_FIELDS
 from conneeg.compute.jobs import Priority
 from conneeg.dashboard import controls
-from conneeg.dashboard.panels.dimension_comparison import (
+from conneeg.dashboard.panels.dimension.comparison import (
     draw_both,
     draw_channels,
     integral_pair,
     python_verdict,
 )
-from conneeg.dashboard.panels.integral_figures import KERNELS, curves_figure, distances_figure, radius_axis
+from conneeg.dashboard.panels.dimension.curves import KERNELS, curves_figure, distances_figure, radius_axis
 from conneeg.dashboard.panels.panel import Drawing, Face, Panel, Rows, comparing, only_now
 from conneeg.dashboard.scene import Scene
 from conneeg.measures.correlation_integral import CorrelationIntegral, pair_distances

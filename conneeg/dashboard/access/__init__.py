@@ -1,0 +1,5 @@
+"""Login, rights, protection, limits, and what the receiver of a link may see."""
+
+from conneeg._moved import names_of_former_module
+
+__getattr__ = names_of_former_module(__name__)

@@ -1,0 +1,5 @@
+"""The graph panel."""
+
+from conneeg._moved import names_of_former_module
+
+__getattr__ = names_of_former_module(__name__)

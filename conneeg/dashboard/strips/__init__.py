@@ -1,0 +1,1 @@
+"""What lies under the traces, on their time axis."""
