@@ -5,8 +5,8 @@ from conneeg.analysis.tasks import Task
 from conneeg.compute import jobs, results
 from conneeg.compute.jobs import Job, Priority
 from conneeg.compute.results import Failure
+from tests.compute import slow
 from tests.dashboard.client import eventually
-from tests.store import slow
 
 
 def job(services, function, *arguments, priority=Priority.HEAVY):

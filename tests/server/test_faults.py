@@ -18,12 +18,12 @@ from conneeg.analysis.tasks import Task
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.compute.jobs import Job, Priority
 from conneeg.store.uploads import Announced
+from tests.compute import slow
 from tests.dashboard.client import Tab, eventually
 from tests.dashboard.test_uploads import announce, send, stored_files
 from tests.server.people import mark_change, remove, share, talk
 from tests.server.remote import Remote, handle_of, has_ended
 from tests.servers import Server
-from tests.store import slow
 
 DEMO = DEMO_RECORDING.read_bytes()
 DYING = """

@@ -23,13 +23,13 @@ from conneeg.compute.jobs import Job, Priority
 from conneeg.dashboard.access.limits import check_page, check_task
 from conneeg.dashboard.panels import PANELS
 from conneeg.refusals import BusyError
+from tests.compute import slow
 from tests.dashboard.client import Tab, eventually
 from tests.dashboard.test_uploads import announce, send, stored_files, zipped
 from tests.recordings.edf_files import edf_header
 from tests.server.people import share
 from tests.server.remote import Remote, handle_of
 from tests.servers import Server
-from tests.store import slow
 
 CAP_BYTES, CAP_CPU_SECONDS = 3 << 30, 60
 
