@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 
-.PHONY: run test lint benchmark browser lock
+.PHONY: run test lint lint-browser benchmark browser lock
 
 run: .venv/runtime-installed
 	$(BIN)/conneeg serve $(ARGS)
@@ -10,11 +10,16 @@ run: .venv/runtime-installed
 test: .venv/development-installed browser
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
-lint: .venv/development-installed
+lint: .venv/development-installed lint-browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# tsc follows imports into assets/modules, which has no types; what it says of those files is dropped.
+lint-browser: node_modules/installed
+	node_modules/.bin/biome check
+	! node_modules/.bin/tsc --checkJs --pretty false 2>&1 | grep -Ev '^(assets/modules/| )'
 
 benchmark: .venv/development-installed browser
 	$(PIP) install --constraint requirements-dev.txt --editable ".[benchmark]"
@@ -47,3 +52,7 @@ $(BIN)/python:
 	$(PIP) install --requirement requirements-dev.txt --editable .
 	$(BIN)/python -m conneeg.analysis.warm_up
 	@touch $@ .venv/runtime-installed
+
+node_modules/installed: package.json package-lock.json
+	npm ci --silent --no-audit --no-fund
+	@touch $@

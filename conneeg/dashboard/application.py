@@ -36,8 +36,8 @@ def create_app(config: Config | None = None) -> Dash:
         routes_pathname_prefix="/",
         requests_pathname_prefix=config.base,
         assets_folder=str(ASSETS),
-        # main.mjs imports these itself.
-        assets_path_ignore=["^modules$"],
+        # Every other script is imported by one of these.
+        assets_ignore=r"^(?!(main|login|examples)\.mjs$).*\.m?js$",
         suppress_callback_exceptions=True,
         add_log_handler=False,
         enable_mcp=False,
