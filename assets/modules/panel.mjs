@@ -43,6 +43,7 @@ export class Panel {
     this.#setState("outdated", "");
     const [usual, ofDifference] = boot.panels[this.id].explanations[view[`${this.id}_face`]];
     this.part("explanation").textContent = (view.compare === "difference" && ofDifference) || usual;
+    this.root.querySelector("h2")?.setAttribute("title", this.part("explanation").textContent);
     if (shared.extras[this.id]) share("extras", { ...shared.extras, [this.id]: null });
     return true;
   }
@@ -58,7 +59,7 @@ export class Panel {
     if (answer.state !== "failed") return this.redraw(hasPageMoved);
     this.#setState("failed", "");
     this.part("reason").textContent = answer.reason;
-    this.#write("", []);
+    this.#write({});
   }
 
   redraw(hasPageMoved = false) {
@@ -70,7 +71,7 @@ export class Panel {
     enqueue(async () => {
       if (answer !== this.answer || !this.size.width) return;
       if (this.#spare.holds(answer, this.size)) return this.#swapIn(answer);
-      this.#write(answer.summary, answer.warnings ?? []);
+      this.#write(answer);
       await this.#shown.draw(answer, this.size);
       this.#finish(answer);
     });
@@ -88,7 +89,7 @@ export class Panel {
   #swapIn(answer) {
     if (answer !== this.answer) return;
     if (this.#spare.holds(answer, this.size)) {
-      this.#write(answer.summary, answer.warnings);
+      this.#write(answer);
       this.#spare.takePlaceOf(this.#shown);
       [this.#shown, this.#spare] = [this.#spare, this.#shown];
     }
@@ -110,7 +111,8 @@ export class Panel {
     this.part("reason").textContent = "";
   }
 
-  #write(summary, warnings) {
+  #write({ finding = "", summary = "", warnings = [] }) {
+    Object.assign(this.part("finding"), { textContent: finding, title: finding });
     Object.assign(this.part("summary"), { textContent: summary, title: summary });
     Object.assign(this.part("warnings"), { textContent: warnings.join(" "), title: warnings.join(" ") });
   }

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from conneeg.analysis.windows import WindowGrid
 from conneeg.errors import MeasureError
 from conneeg.recordings.channels.channel import MICROVOLT, Channel
 from conneeg.recordings.channels.montage import Montage, build_montage
+from conneeg.recordings.channels.traces import sharing_a_contact
 from conneeg.recordings.filters import design_filter
 from conneeg.recordings.recording import Recording, Run
 
@@ -66,6 +67,11 @@ class Signals:
         self.filter = design_filter(
             recording.sfreq, settings.high_pass, settings.low_pass, settings.notch, band
         )
+
+    @cached_property
+    def shared(self) -> NDArray[np.bool_]:
+        """Analysed traces x analysed traces: true where two have a contact in common."""
+        return sharing_a_contact([self.traces[row] for row in self.analysed])
 
     def require_several(self) -> None:
         """Raise unless there are traces to relate to each other."""

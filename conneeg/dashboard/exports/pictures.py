@@ -56,7 +56,10 @@ def panel_picture(scene: Scene, panel: Panel) -> Figure:
     settings = f"Cursor at {scene.view.cursor:.10g} s · {settings_line(scene.view, fields)}"
     picture = on_paper(drawing.figure, *_PANEL_SIZE)
     return _titled(
-        scene, picture, f"{panel.title}: {face.title}", [drawing.summary, *drawing.warnings, settings]
+        scene,
+        picture,
+        f"{panel.title}: {face.title}",
+        [*filter(None, [drawing.finding]), drawing.summary, *drawing.warnings, settings],
     )
 
 

@@ -37,6 +37,7 @@ def panel_frame(scene: Scene, panel: Panel) -> Component:
     return html.Section(
         [
             None if panel.is_in_drawer else header,
+            html.P(className="finding"),
             html.Div(panel.more_controls(scene), className="more"),
             html.P(className="explanation"),
             html.Div(stage, className="stage"),

@@ -57,6 +57,7 @@ class Drawing:
         warnings: What limits this result, such as channels left out.
         extras: For the page's script. "names" and "labels" belong to the rows of a matrix, "weights"
             go on the traces' labels, and "span" is marked on the picked trace.
+        finding: The panel's first line: what it finds, in one plain sentence.
     """
 
     figure: Figure
@@ -65,6 +66,7 @@ class Drawing:
     python: str
     warnings: Sequence[str] = ()
     extras: Mapping[str, Any] = field(default_factory=dict)
+    finding: str = ""
 
 
 Draw = Callable[[Scene], Drawing]

@@ -95,4 +95,4 @@ def _preview(scene: Scene, panel: Panel) -> State:
 
 
 def _content(drawing: Drawing) -> State:
-    return {"figure": drawing.figure, "summary": drawing.summary, "extras": drawing.extras}
+    return {name: getattr(drawing, name) for name in ("figure", "finding", "summary", "extras")}

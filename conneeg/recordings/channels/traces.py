@@ -32,6 +32,19 @@ class Trace:
     position: tuple[float, float, float] | None
 
 
+def sharing_a_contact(traces: Sequence[Trace]) -> NDArray[np.bool_]:
+    """Traces x traces: true for two that have a contact in common, and so are related by construction."""
+    users = defaultdict(list)
+    for row, trace in enumerate(traces):
+        for source in trace.sources:
+            users[source].append(row)
+    shared = np.zeros((len(traces), len(traces)), bool)
+    for rows in users.values():
+        shared[np.ix_(rows, rows)] = True
+    np.fill_diagonal(shared, False)
+    return shared
+
+
 class Derivation(NamedTuple):
     """A stored channel minus the mean of the `reference` channels, if there are any."""
 
