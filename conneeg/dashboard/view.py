@@ -56,7 +56,7 @@ class View(Settings):
     enlarged: Literal["", "correlation", "spectrum", "graph", "dimension"] = ""
     drawer: Literal["", "onsets", "marks", "pair", "channels", "talks", "file"] = ""
     compare: Literal["now", "baseline", "difference"] = "now"
-    strip: Literal["eigenvalues", "recruitment", "spectrogram"] = "eigenvalues"
+    strip: Literal["eigenvalues", "strength", "recruitment", "spectrogram", "dimension"] = "eigenvalues"
     pair_face: Literal["relation"] = "relation"
     correlation_face: Literal["matrix", "genuine"] = "matrix"
     spectrum_face: Literal["spectrum", "chance"] = "spectrum"

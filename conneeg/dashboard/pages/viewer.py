@@ -1,7 +1,7 @@
 """The main screen: traces, time courses and the linked panels."""
 
 import json
-from typing import Any
+from typing import Any, get_args
 
 from dash import html
 from dash.development.base_component import Component
@@ -76,7 +76,7 @@ def _signals() -> Component:
 
 
 def _transport() -> Component:
-    strips = {"eigenvalues": "Eigenvalues", "recruitment": "Recruitment", "spectrogram": "Spectrogram"}
+    strips = {name: name.capitalize() for name in get_args(View.model_fields["strip"].annotation)}
     compared = {"now": "Now", "baseline": "Baseline", "difference": "Difference"}
     hint = "What the panels show: the cursor's window, the baseline, or the first minus the second (C)"
     return html.Div(
