@@ -84,6 +84,7 @@ MOVED = {
     "store.refusals": "refusals",
     "store.results": "compute.results",
     "store.services": "dashboard.services",
+    "store.spreadsheets": "spreadsheets",
     "store.tickets": "compute.progress_files",
     "store.wishes": "compute.waiting",
 }

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from conneeg.errors import StoreError
 from conneeg.recordings.decoding import decode_text, parse_number
 from conneeg.recordings.log import ReadLog
+from conneeg.spreadsheets import guarded, joined, unguarded
 from conneeg.store.marks import Mark
-from conneeg.store.spreadsheets import guarded, joined, unguarded
 
 _MISSING = "n/a"
 _TEXT_COLUMNS = ("trial_type", "value", "description", "label", "text", "annotation")

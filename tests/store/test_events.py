@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from conneeg.errors import StoreError
 from conneeg.recordings.log import ReadLog
+from conneeg.spreadsheets import to_csv
 from conneeg.store.events import read_events, write_events
 from conneeg.store.marks import Mark
-from conneeg.store.spreadsheets import to_csv
 
 pieces = st.sampled_from([*"=+-@'\",; \t\r\n\ufeff", "n/a", "N/A"]) | st.characters(
     codec="utf-8", min_codepoint=1

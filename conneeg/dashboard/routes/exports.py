@@ -17,7 +17,7 @@ from conneeg.dashboard.panels.panel import NOT_COMPARED, Panel
 from conneeg.dashboard.routes.requests import patiently
 from conneeg.dashboard.scene import Scene
 from conneeg.errors import MeasureError, NotFoundError
-from conneeg.store.spreadsheets import to_csv
+from conneeg.spreadsheets import to_csv
 
 routes = Blueprint("exports", __name__, url_prefix="/<handle>/export")
 
