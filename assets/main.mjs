@@ -1,10 +1,12 @@
 // Dash renders the pages. When an element with data-mount appears, its script takes it over.
+import { mountCases } from "./cases/list.mjs";
 import { followDisplay, showDisplayOnButtons } from "./modules/display.mjs";
 import { mountLesson } from "./modules/lesson.mjs";
 import { mountUploader } from "./modules/uploader.mjs";
 import { mountViewer } from "./modules/viewer.mjs";
 
 const MOUNTS = {
+  cases: mountCases,
   lesson: mountLesson,
   uploader: mountUploader,
   viewer: mountViewer,

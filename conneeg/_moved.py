@@ -50,6 +50,7 @@ MOVED = {
     "recordings.labels": "recordings.channels.labels",
     "recordings.montage": "recordings.channels.montage",
     "recordings.quality": "recordings.channels.quality",
+    "recordings.readers.bids": "recordings.readers.bids.sidecars",
     "recordings.readers.brainvision": "recordings.readers.brainvision.reader",
     "recordings.readers.brainvision_markers": "recordings.readers.brainvision.markers",
     "recordings.readers.edf": "recordings.readers.edf.reader",

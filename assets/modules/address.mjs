@@ -1,14 +1,15 @@
 // Keeps the address bar equal to the view.
-import { ask, boot, same, view, watch } from "./state.mjs";
+import { withoutFindings } from "../findings/decisions.mjs";
+import { ask, boot, same, shared, view, watch } from "./state.mjs";
 
 // Browsers refuse more than about ten rewrites a second.
 const REWRITE_MS = 120;
 const REMEMBER_MS = 2000;
 
-export function viewQuery(shown = view) {
+export function viewQuery(shown = view, visit = shared.visit) {
   const query = new URLSearchParams({ v: boot.link_version });
-  for (const [name, value] of Object.entries(shown)) {
-    if (!same(value, boot.defaults[name])) query.set(name, typeof value === "string" ? value : JSON.stringify(value));
+  for (const [name, value] of Object.entries({ ...withoutFindings(shown), ...visit })) {
+    if (name in visit || !same(value, boot.defaults[name])) query.set(name, typeof value === "string" ? value : JSON.stringify(value));
   }
   return query.toString().replaceAll("%2C", ",");
 }
@@ -20,7 +21,7 @@ export function followViewInAddress() {
     written = performance.now();
     history.replaceState(null, "", `?${viewQuery()}`);
   };
-  watch(["*"], () => {
+  watch(["*", "visit"], () => {
     clearTimeout(writeTimer);
     const wait = written + REWRITE_MS - performance.now();
     if (wait > 0) writeTimer = setTimeout(rewrite, wait);

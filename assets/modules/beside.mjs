@@ -1,4 +1,5 @@
 // Two seizures side by side. The second is this same screen in a frame, its times shifted onset to onset.
+import { visit, withoutFindings } from "../findings/decisions.mjs";
 import { viewQuery } from "./address.mjs";
 import { dashConfig, request } from "./api.mjs";
 import { byId, element, toast } from "./dom.mjs";
@@ -7,14 +8,14 @@ import { firstTime, jumpTo, placeCursor, setBaseline, tidy } from "./navigation.
 import { boot, shared, update, view, watch } from "./state.mjs";
 
 // What each half keeps to itself.
-const OWN = ["origin", "beside", "drawer", "overview", "candidate", "verdicts", "edits", "grids", "talk", "slide"];
+const OWN = ["origin", "beside", "drawer", "overview", "candidate", "talk", "slide"];
 const NEAR_SECONDS = 120;
 const LEAD_SECONDS = 40;
 const PANEL_PAIRS = { "correlation spectrum": "Matrix, spectrum", "correlation graph": "Matrix, graph", "graph dimension": "Graph, dimension" };
 
 /** The shared part of a view, with its times moved by `shift`. */
 function shifted(source, shift) {
-  const common = Object.fromEntries(Object.entries(source).filter(([name]) => !OWN.includes(name)));
+  const common = Object.fromEntries(Object.entries(withoutFindings(source)).filter(([name]) => !OWN.includes(name)));
   const move = (time) => tidy(time + shift);
   return { ...common, start: move(source.start), cursor: move(source.cursor), baseline: source.baseline.map(move) };
 }
@@ -29,11 +30,13 @@ export function mountBeside() {
     if (source !== other() || origin !== location.origin) return;
     if (data.isReady) return tell();
     isFollowing = true;
-    update(shifted(data.view, view.origin - data.view.origin));
+    const moved = shifted(data.view, view.origin - data.view.origin);
+    if (data.handle === boot.handle) visit(data.visit, moved);
+    else update(moved);
     placeCursor(view.cursor);
     isFollowing = false;
   });
-  const tell = () => isFollowing || other()?.postMessage({ view: { ...view } }, location.origin);
+  const tell = () => isFollowing || other()?.postMessage({ view: { ...view }, handle: boot.handle, visit: shared.visit }, location.origin);
   watch(["beside", "origin"], () => {
     frame?.remove();
     frame = view.beside && view.origin !== null && !isFramed ? root.appendChild(makeFrame()) : null;
@@ -53,8 +56,8 @@ export function mountBeside() {
 
 function makeFrame() {
   const [handle, origin] = view.beside;
-  const own = handle ? {} : { edits: view.edits, grids: view.grids, verdicts: view.verdicts };
-  const query = viewQuery({ ...shifted(view, origin - view.origin), ...own, origin });
+  const own = handle ? Object.fromEntries(Object.entries(shared.visit).filter(([name]) => name === "bad")) : shared.visit;
+  const query = viewQuery({ ...shifted(view, origin - view.origin), origin }, own);
   const path = handle ? `${dashConfig.requests_pathname_prefix}r/${handle}` : location.pathname;
   return element("iframe", { src: `${path}?${query}`, title: "The other seizure" });
 }

@@ -2,7 +2,7 @@
 import { themed } from "./colours.mjs";
 import { byId, element, measured, onDrag, wheelPixels } from "./dom.mjs";
 import { allTraces, pick, pickedNames, scrollRows, shownRows, toggleBad } from "./rows.mjs";
-import { shared, watch } from "./state.mjs";
+import { shared, view, watch } from "./state.mjs";
 import { headroom } from "./trace_overlay.mjs";
 import { wheelRows } from "./trace_pointer.mjs";
 
@@ -21,6 +21,7 @@ export function mountLabels() {
     rows = allTraces()
       .slice(first, first + count)
       .map((trace, index) => ({ trace, box: label(trace, index % stride !== 0) }));
+    byId("traces").dataset.rows = JSON.stringify(rows.map(({ trace }) => trace.name));
     list.style.setProperty("--row-height", `${rowHeight * stride}px`);
     list.replaceChildren(...rows.map(({ box }) => box));
     [...list.querySelectorAll("button")].find((button) => button.ariaLabel === focused)?.focus();
@@ -42,6 +43,7 @@ export function mountLabels() {
   }
 
   watch(["outline", "rows", "first_row", "theme"], rebuild);
+  watch(["bad"], () => (byId("traces").dataset.bad = JSON.stringify(view.bad)));
   watch(["channel", "pair", "extras"], decorate);
   list.addEventListener("wheel", (event) => wheelRows(wheelPixels(event)), { passive: true });
   onDrag(byId("row-scroll"), () => {

@@ -1,15 +1,13 @@
 // The form in which one mark is written. What is typed stays until the server has it.
-import { Unreachable } from "./api.mjs";
+import { reasonOf } from "../core/api.mjs";
+import { newId } from "../findings/history.mjs";
+import { changeMark } from "../findings/marks.mjs";
 import { element } from "./dom.mjs";
-import { changeMark, newId } from "./mark_store.mjs";
 import { tidy } from "./navigation.mjs";
 import { allTraces, pickedNames } from "./rows.mjs";
 import { same, shared, view, watch } from "./state.mjs";
 
 export const channelLabel = (name) => allTraces().find((trace) => trace.name === name)?.label ?? name;
-
-export const reasonOf = (error) =>
-  error instanceof Unreachable ? "The server cannot be reached, so this is not stored. Try again." : error.message;
 
 /** Seconds, m:ss or h:mm:ss. */
 export function parseTime(typed, what) {
@@ -27,6 +25,8 @@ export class MarkEditor {
   #text = element("textarea", { name: "text", rows: 2, placeholder: "Mark", ariaLabel: "Text of the mark" });
   #start = element("input", { name: "start", autocomplete: "off" });
   #end = element("input", { name: "end", autocomplete: "off", placeholder: "none" });
+  #isSeizure = element("input", { type: "checkbox", name: "is-seizure", onchange: () => this.#showKind() });
+  #comment = element("textarea", { name: "comment", rows: 2, placeholder: "Comment", ariaLabel: "Comment on the seizure" });
   #chips = element("div", { className: "chips" });
   #problem = element("p", { className: "problem", role: "alert" });
   #save = element("button", { className: "primary" }, "Save");
@@ -47,6 +47,8 @@ export class MarkEditor {
       this.#text,
       element("div", { className: "times" }, ...times),
       this.#chips,
+      element("label", { className: "kind" }, this.#isSeizure, "This is a seizure, with these onset channels"),
+      this.#comment,
       this.#problem,
       element("div", { className: "buttons" }, this.#save, button("Cancel", () => this.#close())),
     );
@@ -64,6 +66,8 @@ export class MarkEditor {
       this.#problem.textContent = "Save or cancel this mark first.";
     } else {
       [this.#original, this.#channels, this.#text.value] = [{ ...mark }, mark.channels, mark.text];
+      [this.#isSeizure.checked, this.#comment.value] = [Boolean(mark.seizure), mark.seizure?.comment ?? ""];
+      this.#showKind();
       this.#setTimes(mark.onset, mark.duration);
       this.#showChannels();
       [this.#untouched, this.#problem.textContent, this.form.hidden] = [this.#typed(), "", false];
@@ -72,7 +76,16 @@ export class MarkEditor {
   }
 
   #typed() {
-    return { text: this.#text.value, times: [this.#start.value, this.#end.value], channels: this.#channels };
+    return { text: this.#text.value, times: [this.#start.value, this.#end.value], channels: this.#channels, seizure: this.#seizure() };
+  }
+
+  #seizure() {
+    return this.#isSeizure.checked ? { proposal: this.#original.seizure?.proposal ?? null, comment: this.#comment.value } : null;
+  }
+
+  #showKind() {
+    this.#comment.hidden = !this.#isSeizure.checked;
+    this.#text.placeholder = this.#isSeizure.checked ? "Seizure" : "Mark";
   }
 
   #close() {
@@ -129,7 +142,7 @@ export class MarkEditor {
     try {
       const [onset, duration] = this.#times();
       const text = this.#text.value.trim() || this.#text.placeholder;
-      await changeMark(original, { onset, duration, text, channels: this.#channels });
+      await changeMark(original, { onset, duration, text, channels: this.#channels, seizure: this.#seizure() });
       if (original === this.#original) this.#close();
     } catch (error) {
       const version = shared.marks.find(({ id }) => id === original.id)?.version ?? "";

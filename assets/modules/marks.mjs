@@ -1,10 +1,14 @@
 // The drawer's list of marks: the file's own, which cannot be changed, among the user's.
+import { reasonOf } from "../core/api.mjs";
+import { refreshFindings } from "../findings/decisions.mjs";
+import { newId } from "../findings/history.mjs";
+import { undoButton } from "../findings/index.mjs";
+import { changeMark, importEvents } from "../findings/marks.mjs";
 import { persistently, request } from "./api.mjs";
 import { byId, element, toast } from "./dom.mjs";
 import { download } from "./download.mjs";
 import { addAction } from "./keys.mjs";
-import { channelLabel, MarkEditor, reasonOf } from "./mark_editor.mjs";
-import { canUndo, changeMark, followOtherTabs, importEvents, newId, undo } from "./mark_store.mjs";
+import { channelLabel, MarkEditor } from "./mark_editor.mjs";
 import { jumpTo } from "./navigation.mjs";
 import { boot, share, shared, update, view, watch } from "./state.mjs";
 import { formatTime } from "./time_axis.mjs";
@@ -18,8 +22,8 @@ const message = element("p", { id: "marks-message", role: "status" });
 let editor;
 
 /** Resolves once the server has stored the mark, and rejects with the reason if it has not. */
-export async function addMark({ onset, duration = 0, text, channels = [] }) {
-  await changeMark({ id: newId(), version: "" }, { onset, duration, text, channels });
+export async function addMark({ onset, duration = 0, text, channels = [], seizure }) {
+  await changeMark({ id: newId(), version: "" }, { onset, duration, text, channels, seizure });
 }
 
 export async function mountMarks() {
@@ -33,7 +37,7 @@ export async function mountMarks() {
 
   function showList() {
     if (view.drawer !== "marks") return;
-    const words = ({ text, channels = [] }) => [text, ...channels.map(channelLabel)].join(" ").toLowerCase();
+    const words = ({ text, channels = [], seizure }) => [text, seizure?.comment, ...channels.map(channelLabel)].join(" ").toLowerCase();
     const found = shared.annotations.filter((mark) => words(mark).includes(search.value.toLowerCase()));
     list.replaceChildren(...found.slice(0, MOST_LISTED).map(row));
     note.textContent = listNote(found.length, search.value);
@@ -41,12 +45,14 @@ export async function mountMarks() {
 
   watch(["marks", "fileMarks", "hide_marks"], () => {
     hiding.checked = view.hide_marks;
-    const all = view.hide_marks ? [] : [...(shared.fileMarks ?? []), ...shared.marks];
+    // An exported events.tsv beside the file brings the same marks again.
+    const key = ({ onset, duration, text }) => `${onset} ${duration} ${text}`;
+    const own = new Set(shared.marks.map(key));
+    const all = view.hide_marks ? [] : [...(shared.fileMarks ?? []).filter((mark) => !own.has(key(mark))), ...shared.marks];
     share("annotations", all.sort((one, other) => one.onset - other.onset));
   });
   search.oninput = showList;
   watch(["drawer", "annotations", "outline"], showList);
-  followOtherTabs();
   await firstPage;
   const asked = persistently(() => request("GET", `${boot.handle}/annotations`));
   const { annotations, notices } = await asked.catch((error) => {
@@ -72,7 +78,7 @@ function say(words, isProblem = false) {
 /** Runs `act`, and tells what it returns or why it failed. */
 const telling = (act) => () => act().then(say, (error) => say(reasonOf(error), true));
 
-function edit(mark) {
+export function edit(mark) {
   update({ drawer: "marks", hide_marks: false });
   say("");
   editor.open(mark);
@@ -81,20 +87,17 @@ function edit(mark) {
 function tools() {
   const button = (label, title, onclick) => element("button", { title, onclick }, label);
   const exporting = button("Export .tsv", "Save the marks made here as a BIDS events.tsv", telling(exportEvents));
-  watch(["marks"], () => (exporting.disabled = !shared.marks.length));
+  watch(["marks", "verdicts"], () => (exporting.disabled = !shared.marks.length && !view.verdicts.length));
   if (!canEdit()) return element("div", { className: "buttons" }, exporting);
 
   const add = () => edit();
-  const undoLast = telling(async () => ((await undo()) ? "The last change to the marks is undone." : "There is nothing to undo."));
   addAction("add-mark", add, "m", "Add a mark at the cursor");
-  addAction("undo-mark", undoLast, "u", "Undo the last change to the marks");
-  const undoing = button("Undo", "Undo the last change to the marks (U)", undoLast);
-  watch(["undo"], () => (undoing.disabled = !canUndo()));
+  const undoing = undoButton();
   const chooser = element("input", { type: "file", id: "import-events", hidden: true });
   chooser.onchange = telling(async () => {
     const [file] = chooser.files;
     chooser.value = "";
-    return file ? (await importEvents(file)).message : "";
+    return file ? (await importEvents(file).finally(refreshFindings)).message : "";
   });
   const importing = button("Import…", "Add the marks of a BIDS events.tsv", () => chooser.click());
   return element("div", { className: "buttons" }, button("Add", "Add a mark at the cursor (M)", add), undoing, importing, exporting, chooser);
@@ -112,6 +115,7 @@ function row(mark) {
   const details = [
     duration ? `${Number(duration.toFixed(duration < 1 ? 3 : 2))} s` : "",
     channels.slice(0, MOST_CHANNELS_NAMED).map(channelLabel).join(", ") + surplus,
+    mark.seizure?.comment,
   ];
   const words = element("span", {}, text, element("small", {}, ` ${details.filter(Boolean).join(" · ")}`));
   const jump = element("button", { onclick: () => jumpTo(onset) }, element("time", {}, formatTime(onset)), words);

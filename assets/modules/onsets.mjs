@@ -1,8 +1,10 @@
 // Onset candidates: proposals to accept, move or dismiss.
+import { decide } from "../findings/decisions.mjs";
+import { changeMark } from "../findings/marks.mjs";
 import { pause, persistently } from "./api.mjs";
 import { byId, element, toast } from "./dom.mjs";
 import { parseTime } from "./mark_editor.mjs";
-import { addMark } from "./marks.mjs";
+import { addMark, edit } from "./marks.mjs";
 import { firstTime, jumpTo, lastTime, setBaseline } from "./navigation.mjs";
 import { followRanking } from "./ranking.mjs";
 import { allTraces, pick } from "./rows.mjs";
@@ -14,11 +16,14 @@ const SCANNED_UNASKED_SECONDS = 1200;
 const BASELINE_SECONDS = 30;
 const CAUTION = "It can miss seizures and propose false ones, above all where the data begin in or just after a seizure.";
 
-export const scanFields = () => [...boot.montage_fields, "onset_rise", "onset_bias", "onset_threshold"];
+export const scanFields = () => boot.scan_fields;
 let found = [];
 let deciding = "";
 
-const verdictOn = (start) => view.verdicts.find(([other]) => other === start)?.[1];
+const reaches = (start, from, to = from) => found.some((one) => one.start === start && from <= one.reach[1] && to >= one.reach[0]);
+const storedFor = (start) =>
+  shared.marks.find(({ seizure, onset, duration }) => seizure && (reaches(start, onset, onset + duration) || reaches(start, seizure.proposal ?? NaN)));
+const verdictOn = (start) => (storedFor(start) ? "accepted" : view.verdicts.find(([time]) => reaches(start, time))?.[1]);
 const labelOf = (name) => allTraces().find((trace) => trace.name === name)?.label ?? name;
 
 export function mountOnsets() {
@@ -32,7 +37,7 @@ export function mountOnsets() {
     const isAsked = view.drawer === "onsets" || scanned !== "";
     if (isAsked || lastTime() - firstTime() <= SCANNED_UNASKED_SECONDS) scan((scanned = keyOf(scanFields())));
   });
-  watch(["candidate", "verdicts", "outline", "hide_marks", "origin"], show);
+  watch(["candidate", "verdicts", "marks", "outline", "hide_marks", "origin"], show);
   watch(["drawer"], pickFirst);
   watch(["cursor"], followCursor);
   followRanking(() => found.some(({ start }) => start === view.candidate));
@@ -80,7 +85,7 @@ function show() {
   if (hadFocus) byId("candidates").querySelector("[aria-pressed=true]")?.focus();
   const picked = listed.find(({ start }) => start === view.candidate);
   // Drawing the form again would undo a start or an end that the user has corrected.
-  const subject = JSON.stringify([picked, verdictOn(view.candidate)]);
+  const subject = JSON.stringify([picked, verdictOn(view.candidate), storedFor(view.candidate)]);
   if (subject === deciding) return;
   deciding = subject;
   byId("candidate").replaceChildren(...(picked ? decision(picked) : []));
@@ -98,9 +103,9 @@ function row({ start, end, channels }) {
   return element("li", { className: verdictOn(start) ?? "" }, button);
 }
 
-function decide(start, verdict) {
-  const others = view.verdicts.filter(([other]) => other !== start);
-  update({ verdicts: verdict ? [...others, [start, verdict]] : others });
+function judge(start, verdict) {
+  const others = () => view.verdicts.filter(([time]) => !reaches(start, time));
+  return decide(() => ({ verdicts: verdict ? [...others(), [start, verdict]] : others() }));
 }
 
 function decision({ start, end, baseline, channels }) {
@@ -111,7 +116,13 @@ function decision({ start, end, baseline, channels }) {
     update({ compare: "difference" });
     jumpTo(start + view.window);
   });
-  if (verdictOn(start)) return [line(button("Reconsider", "Make it a proposal again", () => decide(start, null)), compare)];
+  const stored = storedFor(start);
+  if (stored && !boot.can_edit) return [line(compare)];
+  if (stored) {
+    const remove = () => changeMark(stored, null).then(() => toast("The seizure is deleted. Undo (U) brings it back."), (error) => toast(error.message));
+    return [line(button("Edit", "Its start, end, onset channels and comment", () => edit(stored)), button("Reconsider", "Delete the stored seizure", remove), compare)];
+  }
+  if (verdictOn(start)) return [line(button("Reconsider", "Make it a proposal again", () => judge(start, null)), compare)];
   const fields = [["Start", start], ["End", end]].map(([name, time]) => {
     const input = element("input", { value: time ?? "", placeholder: "none", ariaLabel: `${name} of the candidate, in seconds` });
     const move = button("At the cursor", `Move the ${name.toLowerCase()} to the cursor`, () => (input.value = view.cursor));
@@ -124,13 +135,12 @@ function decision({ start, end, baseline, channels }) {
     try {
       const [from, to] = [parseTime(first, "start"), parseTime(last || first, "end")];
       if (to < from) throw new Error("The seizure must end after it starts.");
-      await addMark({ onset: from, duration: to - from, text: "Seizure", channels: [...new Set(sources)] });
-      decide(start, "accepted");
+      await addMark({ onset: from, duration: to - from, text: "Seizure", channels: [...new Set(sources)], seizure: { proposal: start } });
     } catch (error) {
       toast(error.message);
       accepting.disabled = false;
     }
   };
-  const accepting = button("Accept", "Store it as a mark", accept, { className: "primary", hidden: boot.can_edit === false });
-  return [...fields.map(({ parts }) => line(...parts)), line(accepting, button("Dismiss", "Not a seizure", () => decide(start, "dismissed")), compare)];
+  const accepting = button("Accept", "Store it as a seizure", accept, { className: "primary", hidden: boot.can_edit === false });
+  return [...fields.map(({ parts }) => line(...parts)), line(accepting, button("Dismiss", "Not a seizure", () => judge(start, "dismissed")), compare)];
 }

@@ -1,24 +1,20 @@
 // The picked candidate's channels, best first, with the evidence on each.
 import { byId, element } from "./dom.mjs";
 import { allTraces, pick } from "./rows.mjs";
-import { askUntilDone, keyOf, percent, view, watch } from "./state.mjs";
-
-const FIELDS = ["drawer", "candidate", "high_pass", "low_pass", "notch", "window", "step", "derivative", "band", "measure"];
-const MORE_FIELDS = ["sparsity", "smoothness", "penalty", "lag", "theiler", "dimension_window", "montage", "bad", "edits", "grids"];
-const MEASURES = { plv: "PLV", pplv: "pPLV", partial: "Partial r" };
+import { askUntilDone, boot, keyOf, percent, view, watch } from "./state.mjs";
 
 /** Title, explanation and decimals of each column after the channel's. */
 const columns = () => [
   ["Index", "Epileptogenicity Index: how early and how strongly fast activity sets in, 1 at most", 2],
   ["Delay (s)", "When the channel joins, after the start", 2],
-  [`${MEASURES[view.measure]} strength`, "The sum of its edges, over the first 5 s", 2],
+  [`${boot.measures[view.measure]} strength`, "The sum of its edges, over the first 5 s", 2],
   ["Eigen­vector", "Its weight in the leading eigenvector, over the first 5 s", 2],
   ["Δ dimen­sion", "Effective dimension (m = 10) in the first 5 s, minus that of the baseline: an index, not a fitted dimension", 1],
 ];
 
 export function followRanking(isKnown) {
   const root = byId("ranking");
-  const fields = [...FIELDS, ...MORE_FIELDS, "onset_rise", "onset_bias", "onset_threshold"];
+  const fields = ["drawer", "candidate", ...boot.settings_fields, ...boot.scan_fields];
   let shown = "";
 
   const markPicked = () => root.querySelectorAll("tbody button").forEach((button) => (button.ariaPressed = button.value === view.channel));

@@ -1,4 +1,5 @@
 // Which traces are in sight, which are picked, and which are bad.
+import { setBad } from "../findings/decisions.mjs";
 import { clamp } from "./dom.mjs";
 import { shared, update, view } from "./state.mjs";
 
@@ -31,11 +32,6 @@ export function pickNeighbour(direction) {
   const traces = allTraces();
   const row = traces.findIndex((trace) => trace.name === view.channel);
   if (traces.length) pick(traces[clamp(row + direction, 0, traces.length - 1)].name);
-}
-
-export function setBad(names, isBad) {
-  const others = view.bad.filter((name) => !names.includes(name));
-  update({ bad: (isBad ? [...others, ...names] : others).sort() });
 }
 
 /** A bipolar trace stands for both its contacts. */

@@ -88,6 +88,7 @@ function showDialog() {
 
 function linkRow(link, copy, revoke) {
   const facts = [
+    link.is_closed && "closed: its files have changed or moved",
     link.span ? `${link.span.map(number).join("–")} s` : "whole recording",
     link.with_marks && "marks",
     link.with_talk && "talk",

@@ -19,7 +19,7 @@ export function shareForm(shown, onChange, onError) {
     if (!everyMark) return;
     const [from, to] = span.read() ?? [-Infinity, Infinity];
     const inside = everyMark.filter(({ onset, duration }) => !(onset > to || onset + duration < from));
-    const texts = inside.map(({ text, channels = [] }) => (channels.length ? `${text} (${channels.join(", ")})` : text));
+    const texts = inside.flatMap(({ text, channels = [], seizure }) => [channels.length ? `${text} (${channels.join(", ")})` : text, seizure?.comment]);
     const label = `Include ${counted(inside.length, "mark")}. Check that none names a person:`;
     marks.offer(texts, inside.length ? label : "There are none to include.");
   }

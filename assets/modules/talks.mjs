@@ -1,8 +1,9 @@
 // Talks: captioned views to step through. The caption bar shows while the view names a talk.
+import { only, visit, withoutFindings } from "../findings/decisions.mjs";
+import { newId } from "../findings/history.mjs";
 import { request } from "./api.mjs";
 import { byId, clamp, element, toast } from "./dom.mjs";
 import { addAction } from "./keys.mjs";
-import { newId } from "./mark_store.mjs";
 import { boot, share, shared, update, view, watch } from "./state.mjs";
 
 const currentTalk = () => shared.talks.find(({ id }) => id === view.talk);
@@ -42,7 +43,7 @@ function showSlide(index) {
   if (!slides.length) return;
   const slide = clamp(index, 0, slides.length - 1);
   const drawer = view.drawer === "talks" ? "talks" : slides[slide].view.drawer;
-  update({ ...slides[slide].view, drawer, talk: view.talk, slide });
+  visit(only(slides[slide].view, slides[slide].own), { ...slides[slide].view, drawer, talk: view.talk, slide });
 }
 
 /** Changes are saved one after another, each on top of the last. */
@@ -50,7 +51,9 @@ function save(id, change) {
   saving = saving.then(async () => {
     const talk = shared.talks.find((one) => one.id === id) ?? { id, version: 0, title: `Talk ${shared.talks.length + 1}`, slides: [] };
     try {
-      share("talks", (await request("POST", `${boot.handle}/talks`, { ...talk, ...change(talk) })).talks);
+      const changed = { ...talk, ...change(talk) };
+      const slides = changed.slides.map((one) => ({ caption: one.caption, view: { ...withoutFindings(one.view), ...only(one.view, one.own) } }));
+      share("talks", (await request("POST", `${boot.handle}/talks`, { ...changed, slides })).talks);
       return true;
     } catch (error) {
       toast(error.message);
@@ -69,7 +72,7 @@ function captionBar() {
     element("span", {}, `${view.slide + 1} / ${talk.slides.length}`),
     button("›", "Next view (])", () => showSlide(view.slide + 1), { disabled: view.slide === talk.slides.length - 1 }),
     element("p", { role: "status" }, slide.caption),
-    button("✕", "Leave the talk", () => update({ talk: "", slide: 0 }), { className: "quiet" }),
+    button("✕", "Leave the talk", () => visit({}, { talk: "", slide: 0 }), { className: "quiet" }),
   ];
 }
 
@@ -92,11 +95,11 @@ function editor() {
   ];
 }
 
-const shownView = () => ({ ...view, drawer: view.drawer === "talks" ? "" : view.drawer });
+const shownView = () => ({ view: { ...view, drawer: view.drawer === "talks" ? "" : view.drawer }, own: Object.keys(shared.visit) });
 
 function talkButtons(talk) {
   const add = async () => {
-    const [id, slide] = [talk?.id ?? newId(), { caption: "", view: shownView() }];
+    const [id, slide] = [talk?.id ?? newId(), { caption: "", ...shownView() }];
     if (!(await save(id, ({ slides }) => ({ slides: [...slides, slide] })))) return;
     update({ talk: id, slide: shared.talks.find((one) => one.id === id).slides.length - 1 });
     byId("talks-tab").querySelector("li:last-child textarea")?.focus();
@@ -121,7 +124,7 @@ function slideRow(talk, index, canEdit) {
   const tools = [
     button("↑", `Move view ${number} up`, () => swap(index - 1), { disabled: index === 0 }),
     button("↓", `Move view ${number} down`, () => swap(index + 1), { disabled: number === talk.slides.length }),
-    button("Replace", `Replace view ${number} with this one`, () => amend({ view: shownView() })),
+    button("Replace", `Replace view ${number} with this one`, () => amend(shownView())),
     button("Remove", `Remove view ${number}`, () => change((slides) => slides.toSpliced(index, 1))),
   ];
   const show = button(`Show ${number}`, `Show view ${number}`, () => showSlide(index), { ariaPressed: index === view.slide });

@@ -1,7 +1,9 @@
 // Starts the main screen.
+import { mountChannelTable } from "../findings/channel_table.mjs";
+import { startFindings } from "../findings/decisions.mjs";
+import { mountFindings } from "../findings/index.mjs";
 import { followViewInAddress } from "./address.mjs";
 import { mountBeside } from "./beside.mjs";
-import { mountChannelTable } from "./channel_table.mjs";
 import { mountControls } from "./controls.mjs";
 import { mountCourses } from "./courses.mjs";
 import { byId } from "./dom.mjs";
@@ -24,6 +26,7 @@ export function mountViewer(root) {
   Object.assign(boot, JSON.parse(root.dataset.boot));
   Object.assign(view, boot.view);
   document.title = `${boot.title} · conneeg`;
+  startFindings();
   followOutline();
   mountTraces();
   mountLabels();
@@ -33,6 +36,7 @@ export function mountViewer(root) {
   mountOverview();
   mountControls(root);
   mountMarks();
+  mountFindings();
   mountShare();
   mountExports();
   mountOnsets();

@@ -11,6 +11,7 @@ from conneeg.analysis.onsets.sections import SECTION_SECONDS, OnsetSection, onse
 from conneeg.analysis.tasks import Task
 from conneeg.compute.jobs import Priority
 from conneeg.dashboard.access.handles import services
+from conneeg.dashboard.access.visible import own_marks
 from conneeg.dashboard.panels.correlation import correlation_in
 from conneeg.dashboard.panels.dimension.comparison import now_and_baseline
 from conneeg.dashboard.panels.graph.results import MEASURES, graph_in
@@ -23,6 +24,7 @@ from conneeg.measures.onset.detector import Seizure
 EVIDENCE_SECONDS = 5.0
 EVIDENCE_EMBEDDING = 10
 _SECTIONS_WISHED = 8
+_DECISION_SLACK_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,24 @@ def candidates(scene: Scene, priority: Priority) -> Candidates:
     )
 
 
+def reach(candidate: Seizure) -> tuple[float, float]:
+    """Where a decision counts as one on this candidate, whose start moves a little with the montage."""
+    return candidate.start - _DECISION_SLACK_SECONDS, (
+        candidate.end or candidate.start
+    ) + _DECISION_SLACK_SECONDS
+
+
+def verdict_on(scene: Scene, candidate: Seizure) -> str:
+    """Is "accepted" if a stored seizure lies there, "dismissed", or "" while it is undecided."""
+    first, last = reach(candidate)
+    for mark in own_marks(scene.opened).values():
+        if notes := mark.seizure:
+            is_from_it = notes.proposal is not None and first <= notes.proposal <= last
+            if is_from_it or (mark.onset <= last and mark.onset + mark.duration >= first):
+                return "accepted"
+    return next((verdict for start, verdict in scene.view.verdicts if first <= start <= last), "")
+
+
 def picked_seizure(scene: Scene) -> Seizure | None:
     """The view's candidate, or else the one nearest to the cursor, in its section, that was not dismissed."""
     view = scene.view
@@ -70,13 +90,10 @@ def picked_seizure(scene: Scene) -> Seizure | None:
     section = int(time // SECTION_SECONDS)
     if view.hide_marks or section not in onset_sections(scene.recording):
         return None
-    dismissed = {
-        start for start, verdict in view.verdicts if verdict == "dismissed" and start != view.candidate
-    }
     seizures = [
         seizure
         for seizure in scene.later(section_task(scene, section)).seizures
-        if seizure.start not in dismissed
+        if seizure.start == view.candidate or verdict_on(scene, seizure) != "dismissed"
     ]
     return min(seizures, key=lambda seizure: abs(seizure.start - time), default=None)
 

@@ -17,9 +17,12 @@ from conneeg.config import Config
 from conneeg.dashboard.access.passwords import Password
 from conneeg.errors import SettingsError, StoreError
 from conneeg.refusals import DiskFullError
+from conneeg.store.cases import Cases
+from conneeg.store.custody import Custody
 from conneeg.store.database import Database
 from conneeg.store.disk import Reserve
 from conneeg.store.downloads import Downloads
+from conneeg.store.findings import Findings
 from conneeg.store.library import Entry, Library
 from conneeg.store.links import Links
 from conneeg.store.marks import Marks
@@ -45,6 +48,9 @@ class Services:
         self.marks = Marks(self.database)
         self.talks = Talks(self.database)
         self.links = Links(self.database)
+        self.findings = Findings(self.database)
+        self.cases = Cases(self.database)
+        self.custody = Custody(self.library, self.findings, self.links)
         self.downloads = Downloads(config, folder / "locks")
         self.uploads = Uploads(self.library, folder / "uploads", config)
         cache = Cache(server, False, _cache_backend(config, folder))

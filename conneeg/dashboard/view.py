@@ -1,6 +1,7 @@
-"""The whole state of the screen, and the query string that carries it."""
+"""Where a person is looking, and the query string that carries it."""
 
 import json
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
 from urllib.parse import parse_qsl, urlencode
 
@@ -9,14 +10,18 @@ from pydantic import Field, model_validator
 from conneeg.analysis.settings import Name, Settings
 from conneeg.errors import SettingsError
 from conneeg.measures.onset.detector import OnsetSettings
+from conneeg.store.findings import MAX_FINDINGS
 
-# A link leaves out what equals the default, so changing a default needs a new version.
-LINK_VERSION = "1"
+# An address leaves out what equals the default, so a default never changes.
+LINK_VERSION = "2"
+# These come from the store. An address that names one lays it over the stored one, for that visit.
+FINDING_FIELDS = ("bad", "edits", "grids", "verdicts")
 MAX_BASELINE_SECONDS = 600
 
 Seconds = Annotated[float, Field(ge=-1e8, le=1e8)]
 Handle = Annotated[str, Field(pattern=r"^[\w-]{0,64}$")]
 Radius = Annotated[float, Field(gt=0)]
+Verdict = Literal["accepted", "dismissed"]
 
 
 class View(Settings):
@@ -71,7 +76,7 @@ class View(Settings):
     onset_bias: float = 0.5
     onset_threshold: float = 15.0
     candidate: Seconds | None = None
-    verdicts: tuple[tuple[Seconds, Literal["accepted", "dismissed"]], ...] = Field(default=(), max_length=500)
+    verdicts: tuple[tuple[Seconds, Verdict], ...] = Field(default=(), max_length=MAX_FINDINGS)
     talk: Handle = ""
     slide: int = Field(default=0, ge=0, le=1000)
     origin: Seconds | None = None
@@ -97,9 +102,14 @@ class View(Settings):
     def plain(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
 
-    def to_query(self) -> str:
+    def to_query(self, findings: Collection[str] = FINDING_FIELDS) -> str:
+        """The view, with those of its `findings` that are to go along in place of the stored ones."""
         defaults = View().plain()
-        changed = {name: value for name, value in self.plain().items() if value != defaults[name]}
+        changed = {
+            name: value
+            for name, value in self.plain().items()
+            if (name in findings if name in FINDING_FIELDS else value != defaults[name])
+        }
         texts = {
             name: value if _is_text(name) else json.dumps(value, separators=(",", ":"), ensure_ascii=False)
             for name, value in changed.items()
@@ -111,9 +121,10 @@ def parse_query(query: str) -> tuple[bool, dict[str, Any]]:
     """Whether the query is a whole, versioned view, and the fields it gives."""
     fields = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
     version = fields.pop("v", None)
-    if version not in (None, LINK_VERSION):
+    if version not in (None, "1", LINK_VERSION):
         raise SettingsError("This link was made by a newer conneeg than the one on this server.")
-    values = {}
+    # Version 1 always carried the findings, and left out those that were empty.
+    values: dict[str, Any] = {name: [] for name in FINDING_FIELDS if version == "1"}
     for name, text in fields.items():
         if name not in View.model_fields:
             raise SettingsError(f"The link has a setting {name!r:.60} that conneeg does not know.")

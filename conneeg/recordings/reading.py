@@ -15,7 +15,7 @@ from conneeg.recordings.decoding import check_encoding
 from conneeg.recordings.folders import choose_recording, find_recordings, folder_format
 from conneeg.recordings.formats import ZIP, Format, identify
 from conneeg.recordings.options import Orientation, ReadOptions
-from conneeg.recordings.readers.bids import apply_sidecars
+from conneeg.recordings.readers.bids.sidecars import apply_sidecars
 from conneeg.recordings.recording import Recording
 from conneeg.recordings.units import given_unit_factor
 

@@ -1,4 +1,4 @@
-"""The SQLite file that lists the recordings, their marks and their links, with its format version."""
+"""The SQLite file of cases, recordings, findings, talks and links, with its format version."""
 
 import secrets
 import sqlite3
@@ -8,61 +8,7 @@ from pathlib import Path
 
 from conneeg.errors import StoreError
 from conneeg.refusals import DiskFullError
-
-# The statements that lead from each format version to the next. A released entry never changes.
-MIGRATIONS: tuple[tuple[str, ...], ...] = (
-    (
-        "CREATE TABLE secrets (name TEXT PRIMARY KEY, value BLOB NOT NULL)",
-        """CREATE TABLE recordings (
-            id TEXT PRIMARY KEY,
-            owner TEXT NOT NULL,
-            name TEXT NOT NULL,
-            origin TEXT NOT NULL,
-            location TEXT NOT NULL,
-            options TEXT NOT NULL,
-            is_confirmed INTEGER NOT NULL,
-            summary TEXT NOT NULL,
-            last_view TEXT NOT NULL,
-            opened REAL NOT NULL
-        )""",
-        """CREATE TABLE marks (
-            recording TEXT NOT NULL REFERENCES recordings (id) ON DELETE CASCADE,
-            id TEXT NOT NULL,
-            version TEXT NOT NULL,
-            onset REAL NOT NULL,
-            duration REAL NOT NULL,
-            text TEXT NOT NULL,
-            channels TEXT NOT NULL,
-            PRIMARY KEY (recording, id)
-        )""",
-        """CREATE TABLE talks (
-            recording TEXT NOT NULL REFERENCES recordings (id) ON DELETE CASCADE,
-            id TEXT NOT NULL,
-            version INTEGER NOT NULL,
-            title TEXT NOT NULL,
-            slides TEXT NOT NULL,
-            PRIMARY KEY (recording, id)
-        )""",
-        """CREATE TABLE links (
-            token TEXT PRIMARY KEY,
-            recording TEXT NOT NULL REFERENCES recordings (id) ON DELETE CASCADE,
-            parent TEXT REFERENCES links (token) ON DELETE CASCADE,
-            origin TEXT NOT NULL,
-            query TEXT NOT NULL,
-            options TEXT NOT NULL,
-            span TEXT NOT NULL,
-            has_marks INTEGER NOT NULL,
-            talk TEXT NOT NULL,
-            created REAL NOT NULL,
-            expires REAL,
-            copies TEXT NOT NULL
-        )""",
-        "CREATE INDEX links_by_parent ON links (parent)",
-        # Recordings on their way in or out, whose files and results must not stay.
-        "CREATE TABLE unlisted (id TEXT PRIMARY KEY)",
-        "CREATE TABLE login_attempts (address TEXT NOT NULL, time REAL NOT NULL)",
-    ),
-)
+from conneeg.store.migrations import MIGRATIONS
 
 
 def new_token() -> str:
@@ -80,9 +26,12 @@ class Database:
                     f"The data folder has format version {version}, and this conneeg knows versions up to "
                     f"{len(MIGRATIONS)}. Install a newer conneeg."
                 )
-            for number, statements in enumerate(MIGRATIONS[version:], version + 1):
-                for statement in statements:
-                    connection.execute(statement)
+            for number, steps in enumerate(MIGRATIONS[version:], version + 1):
+                for step in steps:
+                    if isinstance(step, str):
+                        connection.execute(step)
+                    else:
+                        step(connection)
                 connection.execute(f"PRAGMA user_version = {number}")
 
     def query(self, statement: str, *values: object) -> list[sqlite3.Row]:

@@ -1,6 +1,8 @@
 """Making files last, and keeping room to delete them."""
 
 import os
+import shutil
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
@@ -47,3 +49,16 @@ class Reserve:
 
     def give_up(self) -> None:
         self._path.unlink(missing_ok=True)
+
+
+def link_tree(source: Path, target: Path, leaving_out: Collection[Path] = ()) -> None:
+    """A lasting copy of a folder, which takes no room where the file system has hard links."""
+    for file in source.rglob("*"):
+        if file.is_file() and file not in leaving_out:
+            copy = target / file.relative_to(source)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                copy.hardlink_to(file)
+            except OSError:
+                shutil.copy2(file, copy)
+    flush_tree(target)

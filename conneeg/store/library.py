@@ -1,56 +1,32 @@
 """The recordings that the server knows: uploaded, opened in place, or the demo."""
 
 import dataclasses
-import json
 import shutil
-import sqlite3
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 from filelock import FileLock, Timeout
 
 from conneeg.analysis.tasks import Source
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.config import Config
-from conneeg.errors import MissingOptionError, NotFoundError, RecordingError
+from conneeg.errors import ConneegError, MissingOptionError, NotFoundError, RecordingError
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.recording import Recording
 from conneeg.store.admission import check_weight, listed_path
+from conneeg.store.cases import add_case
 from conneeg.store.database import Database, new_token
-from conneeg.store.disk import flush_tree
+from conneeg.store.disk import flush_tree, link_tree
+from conneeg.store.entries import Entry, Origin, checked_name, entry_of
+from conneeg.store.identity import has_identity
 from conneeg.store.open_recordings import OpenRecordings
 
-Origin = Literal["upload", "local", "folder", "demo"]
+__all__ = ["NO_RECORDING", "Entry", "Library", "Origin"]
 
 NO_RECORDING = "There is no recording at this address. It may have been deleted."
 _FORMATS_WITHOUT_HEADER = ("matlab", "numpy", "text", "fieldtrip")
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One recording in the library.
-
-    Attributes:
-        origin: "local" is a file that the operator named, and "folder" one that a web user found.
-        location: Absolute for these two, and relative to the recording's folder for an upload.
-        is_confirmed: False while the user has yet to say how the file is to be read.
-        last_view: The query string of the view its owner left it in.
-    """
-
-    id: str
-    owner: str
-    name: str
-    origin: Origin
-    location: str
-    options: ReadOptions
-    is_confirmed: bool
-    summary: str
-    last_view: str
-    opened: float
 
 
 class Library:
@@ -66,39 +42,108 @@ class Library:
     def add_local(self, path: Path, owner: str, options: ReadOptions | None = None) -> Entry:
         """List a file where it lies. It is never copied, changed or deleted."""
         path = path.resolve()
-        entry = self._find(owner, "local", str(path))
+        entry = self._find_in_place(owner, "local", path)
         if entry and options:
-            return self.confirm(entry, options)
-        return entry or self._add(new_token(), owner, path.name, "local", str(path), options or ReadOptions())
+            return (
+                entry
+                if (entry.options, entry.is_confirmed) == (options, True)
+                else self.confirm(entry, options)
+            )
+        return entry or self.add(self.draft(owner, path.name, "local", str(path), options))
 
     def add_from_folder(self, path: Path, owner: str) -> Entry:
         """Like `add_local`, for a path that a web user typed."""
         path = listed_path(self._config, path)
-        if entry := self._find(owner, "folder", str(path)):
-            return entry
         check_weight(path, self._config)
-        return self._add(new_token(), owner, path.name, "folder", str(path), ReadOptions())
+        return self._find_in_place(owner, "folder", path) or self.add(
+            self.draft(owner, path.name, "folder", str(path))
+        )
 
     def add_demo(self, owner: str) -> Entry:
-        return self._find(owner, "demo", "") or self._add(
-            new_token(), owner, "Demo seizure", "demo", "", ReadOptions()
+        known = (entry for entry in self.recent(owner) if entry.origin == "demo")
+        return next(known, None) or self.add(self.draft(owner, "Demo seizure", "demo", ""))
+
+    def draft(
+        self,
+        owner: str,
+        name: str,
+        origin: Origin,
+        location: str,
+        options: ReadOptions | None = None,
+        identifier: str = "",
+    ) -> Entry:
+        """An entry for a file that can be read, or could be after a question. `add` lists it."""
+        identifier, options = identifier or new_token(), options or ReadOptions()
+        entry = Entry(
+            identifier, owner, name, origin, location, options, False, "", "", time.time(), identifier
+        )
+        try:
+            recording, _ = self.open(entry)
+        except MissingOptionError:
+            return entry
+        is_bare = recording.format.lower().startswith(_FORMATS_WITHOUT_HEADER)
+        return dataclasses.replace(
+            entry.describing(recording), is_confirmed=not (is_bare and recording.assumed)
+        )
+
+    def add(self, *entries: Entry, case_names: Mapping[str, str] | None = None) -> Entry:
+        """List all or none, and return the first. `case_names` name new cases, by their ids."""
+        with self._database.writing() as connection:
+            for entry in entries:
+                add_case(connection, entry.case_id, entry.owner, (case_names or {}).get(entry.case_id, ""))
+                row = entry.row()
+                connection.execute(
+                    f"INSERT INTO recordings ({', '.join(row)}) VALUES (:{', :'.join(row)})", row
+                )
+                connection.execute("DELETE FROM unlisted WHERE id = ?", (entry.id,))
+        return entries[0]
+
+    def amend(self, entry: Entry, changed: Entry) -> Entry:
+        """Store what differs between the two, and so leave alone what others have changed meanwhile."""
+        row = dict(changed.row().items() - entry.row().items())
+        if row:
+            with self._database.writing() as connection:
+                assignments = ", ".join(f"{name} = :{name}" for name in row)
+                connection.execute(
+                    f"UPDATE recordings SET {assignments} WHERE id = :id", {**row, "id": entry.id}
+                )
+        return self.get(entry.id)
+
+    def rename(self, entry: Entry, name: str) -> None:
+        self.amend(entry, dataclasses.replace(entry, name=checked_name(name)))
+
+    def has_findings(self, entry: Entry) -> bool:
+        """Whether anything was decided or shared that another recording must not come into."""
+        tables = ("marks", "talks", "links", "findings")
+        owned = " UNION ".join(f"SELECT 1 FROM {table} WHERE recording = ?1" for table in tables)
+        return bool(
+            self._database.query(
+                f"{owned} UNION SELECT 1 FROM findings WHERE case_id = ?2 "
+                "UNION SELECT 1 FROM recordings WHERE case_id = ?2 AND id != ?1",
+                entry.id,
+                entry.case_id,
+            )
         )
 
     @contextmanager
     def filing(self, identifier: str) -> Iterator[None]:
         """Fill `folder_of(identifier)` within this. Unless it gets listed, it is cleared away later."""
         with self._lock(identifier):
-            if not self.has(identifier):
-                with self._database.writing() as connection:
-                    connection.execute("INSERT OR IGNORE INTO unlisted VALUES (?)", (identifier,))
+            self.expect(identifier)
             yield
+
+    def expect(self, identifier: str) -> None:
+        """Note that files are on their way in, so that they do not stay if they never get listed."""
+        if not self.has(identifier):
+            with self._database.writing() as connection:
+                connection.execute("INSERT OR IGNORE INTO unlisted VALUES (?)", (identifier,))
 
     def add_upload(self, identifier: str, owner: str, name: str, location: str) -> Entry:
         """List the files in `folder_of(identifier)`. If they cannot be read, they are removed."""
         try:
             check_weight(self.folder_of(identifier) / location, self._config)
             flush_tree(self.folder_of(identifier))
-            return self._add(identifier, owner, name, "upload", location, ReadOptions())
+            return self.add(self.draft(owner, name, "upload", location, identifier=identifier))
         except RecordingError:
             self.remove_files(identifier)
             raise
@@ -110,30 +155,39 @@ class Library:
         rows = self._database.query("SELECT * FROM recordings WHERE id = ?", identifier)
         if not rows:
             raise NotFoundError(NO_RECORDING)
-        return _entry(rows[0])
+        return entry_of(rows[0])
 
     def has(self, identifier: str) -> bool:
         return bool(self._database.query("SELECT 1 FROM recordings WHERE id = ?", identifier))
 
     def recent(self, owner: str) -> list[Entry]:
         rows = self._database.query("SELECT * FROM recordings WHERE owner = ? ORDER BY opened DESC", owner)
-        return [_entry(row) for row in rows]
+        return [entry_of(row) for row in rows]
 
     def open(self, entry: Entry, options: ReadOptions | None = None) -> tuple[Recording, Source]:
         """The recording as its files are now, and how a worker finds it."""
-        return self._open.get(self._path(entry), options or entry.options)
+        try:
+            return self._open.get(self.path_of(entry), options or entry.options)
+        except RecordingError as error:
+            # An upload's folder is named by its id, which means nothing to the user.
+            error.args = (str(error).replace(entry.id, entry.name),)
+            raise
+
+    def is_known(self, entry: Entry) -> bool:
+        """Whether its file can be read, and holds the recording that the entry was made for."""
+        try:
+            return bool(entry.identity) and has_identity(self.open(entry)[0], entry.identity)
+        except ConneegError:
+            return False
 
     def confirm(self, entry: Entry, options: ReadOptions) -> Entry:
-        """From now on, read the file with these options."""
+        """From now on, read the file with these options. Another recording in it gets its own entry."""
         recording, _ = self.open(entry, options)
+        if entry.is_confirmed and self.has_findings(entry) and not self._stays_the_same(entry, options):
+            return self._add_sibling(entry, options)
         last_view = entry.last_view if options == entry.options else ""
-        with self._database.writing() as connection:
-            connection.execute(
-                "UPDATE recordings SET options = ?, summary = ?, last_view = ?, is_confirmed = 1 "
-                "WHERE id = ?",
-                (_json(options), _summary(recording), last_view, entry.id),
-            )
-        return self.get(entry.id)
+        changed = dataclasses.replace(entry, options=options, last_view=last_view, is_confirmed=True)
+        return self.amend(entry, changed.describing(recording))
 
     def remember_view(self, entry: Entry, query: str) -> None:
         with self._database.writing() as connection:
@@ -167,57 +221,35 @@ class Library:
         """Lock files cannot be removed safely, so the recordings share a fixed set of them."""
         return FileLock(self._locks / f"filing-{identifier[:3]}.lock")
 
-    def _path(self, entry: Entry) -> Path:
+    def path_of(self, entry: Entry) -> Path:
         if entry.origin == "upload":
             return self.folder_of(entry.id) / entry.location
         if entry.origin == "folder":
             return listed_path(self._config, Path(entry.location))
         return DEMO_RECORDING if entry.origin == "demo" else Path(entry.location)
 
-    def _find(self, owner: str, origin: Origin, location: str) -> Entry | None:
-        rows = self._database.query(
-            "SELECT * FROM recordings WHERE owner = ? AND origin = ? AND location = ?",
-            owner,
-            origin,
-            location,
-        )
-        return _entry(rows[0]) if rows else None
+    def _stays_the_same(self, entry: Entry, options: ReadOptions) -> bool:
+        if entry.is_in_place and entry.identity and not self.is_known(entry):
+            return False
+        if options.variable == entry.options.variable:
+            return True
+        return self.is_known(dataclasses.replace(entry, options=options))
 
-    def _add(
-        self, identifier: str, owner: str, name: str, origin: Origin, location: str, options: ReadOptions
-    ) -> Entry:
-        entry = Entry(identifier, owner, name, origin, location, options, False, "", "", time.time())
-        try:
-            recording, _ = self.open(entry)
-        except MissingOptionError:
-            pass
-        else:
-            is_bare = recording.format.lower().startswith(_FORMATS_WITHOUT_HEADER)
-            is_open_question = is_bare and bool(recording.assumed)
-            entry = dataclasses.replace(entry, is_confirmed=not is_open_question, summary=_summary(recording))
-        row = {**dataclasses.asdict(entry), "options": _json(options)}
-        with self._database.writing() as connection:
-            connection.execute(
-                f"INSERT INTO recordings ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})",
-                tuple(row.values()),
-            )
-            connection.execute("DELETE FROM unlisted WHERE id = ?", (identifier,))
-        return entry
+    def _add_sibling(self, entry: Entry, options: ReadOptions) -> Entry:
+        identifier = new_token()
+        name = f"{entry.name}: {options.variable}" if options.variable else entry.name
+        with self.filing(identifier):
+            if entry.origin == "upload":
+                link_tree(self.folder_of(entry.id), self.folder_of(identifier))
+            sibling = self.draft(entry.owner, name, entry.origin, entry.location, options, identifier)
+            return self.add(dataclasses.replace(sibling, is_confirmed=True))
 
-
-def _entry(row: sqlite3.Row) -> Entry:
-    values = dict(row)
-    values["options"] = ReadOptions(**json.loads(row["options"]))
-    values["is_confirmed"] = bool(row["is_confirmed"])
-    return Entry(**values)
-
-
-def _json(options: ReadOptions) -> str:
-    return json.dumps(dataclasses.asdict(options))
-
-
-def _summary(recording: Recording) -> str:
-    count, seconds = len(recording.channels), recording.duration
-    length = f"{seconds:.3g} s" if seconds < 120 else f"{seconds / 60:.3g} min"
-    length = length if seconds < 7200 else f"{seconds / 3600:.3g} h"
-    return f"{count} channel{'s' * (count != 1)} · {recording.sfreq:.5g} Hz · {length}"
+    def _find_in_place(self, owner: str, origin: Origin, path: Path) -> Entry | None:
+        """The entry of the recording at `path`: made there, or made where its file no longer is."""
+        entries = [entry for entry in self.recent(owner) if entry.is_in_place]
+        here = [entry for entry in entries if (entry.origin, entry.location) == (origin, str(path))]
+        for entry in (*here, *(entry for entry in entries if not Path(entry.location).exists())):
+            moved = dataclasses.replace(entry, origin=origin, location=str(path))
+            if self.is_known(moved):
+                return self.amend(entry, moved)
+        return next(iter(here), None)

@@ -22,7 +22,7 @@ MAX_LINKS = 200
 MAX_PASSED_ON = 500
 
 _GONE = "This link does not work. It has expired, was revoked, or was not copied whole. Ask for a new one."
-_COLUMNS = "token, recording, parent, origin, query, options, span, has_marks, talk, created, expires"
+_COLUMNS = "token, recording, parent, origin, query, options, span, has_marks, talk, created, expires, seal"
 _IS_LIVE = "(expires IS NULL OR expires > ?)"
 
 Span = tuple[float, float]
@@ -33,7 +33,7 @@ class Terms:
     """What a link shows, and for how long.
 
     Attributes:
-        query: The view, versioned.
+        query: The view, versioned, with the findings that go along.
         span: The seconds that may be read; None for all.
         talk: The id of the talk that goes along, or "".
         expires: Seconds since 1970; None for never.
@@ -51,6 +51,7 @@ class Link:
     """One that a receiver made has a `parent`; `origin` is the owner's link that it comes from.
 
     `options` are frozen too, since others could pick another recording from the same folder.
+    `seal` is the digest of the files that were shared, if they are opened in place.
     """
 
     token: str
@@ -60,6 +61,7 @@ class Link:
     options: ReadOptions
     created: float
     terms: Terms
+    seal: str = ""
 
 
 def is_token(handle: str) -> bool:
@@ -72,11 +74,17 @@ class Links:
         self._database = database
 
     def share(
-        self, recording: str, options: ReadOptions, terms: Terms, marks: Mapping[str, Mark], talk: Talk | None
+        self,
+        recording: str,
+        options: ReadOptions,
+        terms: Terms,
+        marks: Mapping[str, Mark],
+        talk: Talk | None,
+        seal: str = "",
     ) -> Link:
         """An owner's link. It keeps copies of the marks and the talk, so later words never go out unseen."""
         token = _new_token()
-        link = Link(token, recording, None, token, options, time.time(), terms)
+        link = Link(token, recording, None, token, options, time.time(), terms, seal)
         copies = {
             "marks": {identifier: dataclasses.asdict(mark) for identifier, mark in marks.items()},
             "talk": talk and dataclasses.asdict(talk),
@@ -125,9 +133,14 @@ class Links:
         with self._database.writing() as connection:
             connection.execute("DELETE FROM links WHERE recording = ? AND token = ?", (recording, token))
 
+    def set_seal(self, origin: str, seal: str) -> None:
+        """Of an owner's link that has none, and of those made from it."""
+        with self._database.writing() as connection:
+            connection.execute("UPDATE links SET seal = ? WHERE origin = ? AND seal = ''", (seal, origin))
+
     def marks(self, link: Link) -> dict[str, Mark]:
         copies = self._copies(link)["marks"] if link.terms.has_marks else {}
-        return {key: Mark(**{**mark, "channels": tuple(mark["channels"])}) for key, mark in copies.items()}
+        return {key: Mark.of(**mark) for key, mark in copies.items()}
 
     def talk(self, link: Link) -> Talk | None:
         if not link.terms.talk:
@@ -174,4 +187,13 @@ def _link(row: sqlite3.Row) -> Link:
     span = json.loads(row["span"])
     terms = Terms(row["query"], span and tuple(span), bool(row["has_marks"]), row["talk"], row["expires"])
     options = ReadOptions(**json.loads(row["options"]))
-    return Link(row["token"], row["recording"], row["parent"], row["origin"], options, row["created"], terms)
+    return Link(
+        row["token"],
+        row["recording"],
+        row["parent"],
+        row["origin"],
+        options,
+        row["created"],
+        terms,
+        row["seal"],
+    )

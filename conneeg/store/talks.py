@@ -62,7 +62,7 @@ class Talks:
             if len({*versions, talk.id}) > MAX_TALKS:
                 raise StoreError(f"A recording can have {MAX_TALKS} talks. Delete one first.")
             connection.execute(
-                "INSERT INTO talks VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE "
+                "INSERT INTO talks VALUES (?, ?, ?, ?, ?) ON CONFLICT (recording, id) DO UPDATE "
                 "SET version = excluded.version, title = excluded.title, slides = excluded.slides",
                 (recording, talk.id, talk.version + 1, talk.title, slides),
             )

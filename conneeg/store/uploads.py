@@ -19,6 +19,7 @@ from conneeg.recordings.archives import unpack
 from conneeg.refusals import DiskFullError
 from conneeg.store.database import new_token
 from conneeg.store.disk import flush, flush_tree
+from conneeg.store.dropped import add_dropped
 from conneeg.store.library import Entry, Library
 
 MAX_FILES = 20_000
@@ -43,6 +44,7 @@ class Uploads:
 
     def __init__(self, library: Library, folder: Path, config: Config) -> None:
         self._library = library
+        self._config = config
         self._folder = folder
         self._max_bytes = int(config.max_upload_gb * 1e9)
         self._spare_bytes = int(config.spare_disk_gb * 1e9)
@@ -153,7 +155,7 @@ class Uploads:
             self._unpack(content / location, folder / "unpacked")
             content, location = folder / "unpacked", "."
         content.rename(self._library.folder_of(identifier))
-        return self._library.add_upload(identifier, owner, _display_name(files), location)
+        return add_dropped(self._library, self._config, identifier, owner, _display_name(files), location)
 
     def _unpack(self, archive: Path, into: Path) -> None:
         try:
@@ -204,7 +206,7 @@ def _check_names(files: Sequence[Announced]) -> None:
             raise StoreError(f"{path!r:.80} cannot be a file's name here. Rename it and upload it again.")
     paths = {PurePosixPath(file.path.casefold()) for file in files}
     if len(paths) < len(files) or any(parent in paths for path in paths for parent in path.parents):
-        raise StoreError("Two of the files have the same name. Upload one recording at a time.")
+        raise StoreError("Two of the files have the same name. Rename one, or drop their folders.")
 
 
 def _is_archive(path: Path) -> bool:

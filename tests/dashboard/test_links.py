@@ -33,7 +33,7 @@ def test_a_link_without_a_version_only_changes_the_first_view(recording):
 @pytest.mark.parametrize(
     ("query", "cause"),
     [
-        ("v=2", "newer conneeg"),
+        ("v=3", "newer conneeg"),
         ("v=1&colour=red", "'colour'"),
         ("v=1&band=%5B1,", "band cannot be read"),
         ("v=1&window=-1", "window cannot be -1"),

@@ -61,3 +61,12 @@ def stamps(times, digits=6):
 
 def ramp(n_records, count):
     return np.arange(n_records * count).reshape(n_records, count) % 30_000
+
+
+GRID = [f"G{number}" for number in range(1, 7)]
+
+
+def simulated(path, names=GRID, seed=0):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    noise = np.random.default_rng(seed).normal(0, 50, (len(names), 40, 128))
+    return write_edf(path, dict(zip(names, noise, strict=True)))

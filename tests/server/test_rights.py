@@ -32,9 +32,14 @@ READING = [
         for name in ("picture/traces", "table/correlation", "graphml", "report", "python")
     ),
     *(f"GET {name}" for name in ("annotations", "marks", "marks/events", "talks", "links/terms")),
+    *("GET findings", "GET findings/channels", "POST findings/differences"),
 ]
 OWNING = [
     "POST last-view",
+    "POST findings",
+    "POST findings/channels",
+    "PUT name",
+    "PUT case",
     "POST marks",
     "POST marks/events",
     "POST talks",
@@ -49,11 +54,18 @@ LOGGED_IN = [
     "POST uploads/x/finish",
     "DELETE uploads/x",
     "GET recordings",
+    "GET cases",
+    "PUT cases/x",
     "POST examples/absent/download",
     "DELETE examples/absent/download",
 ]
 OPEN = ["POST session", "DELETE session"]
 BODIES = {
+    "POST findings": {"json": {"before": {}, "after": {"bad": ["LA4"]}}},
+    "POST findings/channels": {"data": "name\tstatus\nLA3\tbad\n"},
+    "POST findings/differences": {"json": {"visit": {"bad": []}}},
+    "PUT name": {"json": {"name": "Zzfile"}},
+    "PUT case": {"json": {"name": "Zzcase"}},
     "POST marks": {"json": mark_change("another", "c" * 32)},
     "POST marks/events": {"data": "onset\tduration\ttrial_type\n1\t0\tspike\n"},
     "POST talks": {"json": talk(identifier="d" * 32)},
@@ -78,7 +90,7 @@ def contents(store, recording):
             ("talks", "recording"),
             ("links", "recording"),
         )
-    ]
+    ] + [store.findings.of(recording)]
 
 
 @pytest.fixture

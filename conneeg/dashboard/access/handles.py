@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from flask import current_app, has_request_context, request
 
 from conneeg.analysis.tasks import Source, cut_to
-from conneeg.dashboard.access.login import LOCAL_OWNER, current_owner, services
+from conneeg.dashboard.access.login import LOCAL_OWNER, asking_user, current_owner, services
 from conneeg.dashboard.access.receivers import discreetly, stripped
 from conneeg.errors import NotFoundError
 from conneeg.recordings.recording import Recording
@@ -53,6 +53,11 @@ def owned_entry(handle: object) -> Entry:
     return entry
 
 
+def is_askers(entry: Entry) -> bool:
+    user = asking_user()
+    return user is not None and user.owner == entry.owner
+
+
 def open_handle(handle: str) -> Opened:
     """Judged once for each request."""
     opened: dict[str, Opened] = (
@@ -65,7 +70,7 @@ def open_handle(handle: str) -> Opened:
 
 def _for_owner(handle: str) -> Opened:
     entry = owned_entry(handle)
-    recording, source = services().library.open(entry)
+    recording, source = services().custody.open(entry)
     is_demo = entry.origin == "demo"
     return Opened(handle, entry.name, recording, None, is_demo, source, entry.id, f"user {entry.owner}")
 
@@ -75,6 +80,9 @@ def _for_receiver(token: str) -> Opened:
     entry = services().library.get(link.recording)
     with discreetly():
         whole, source = services().library.open(entry, link.options)
+        is_as_shared = services().custody.is_as_shared(entry, link, whole, source)
+    if not is_as_shared:
+        raise NotFoundError("The recording has changed since this link was made. Ask for a new link.")
     recording = stripped(cut_to(whole, link.terms.span), link.terms)
     source = dataclasses.replace(source, span=link.terms.span)
     is_demo = entry.origin == "demo"

@@ -39,6 +39,8 @@ ROUTES = {
     **_each(Right.USER, "api.uploads.", "begin received write finish cancel"),
     **_each(Right.USER, "api.examples.", "download cancel"),
     **_each(Right.USER, "api.onsets.", "recordings"),
+    **_each(Right.USER, "api.cases.", "cases rename_case"),
+    **_each(Right.READER, "api.findings.", "findings visit_differences export_channels"),
     **_each(Right.READER, "api.traces.", "outline tile channels annotations check"),
     **_each(Right.READER, "api.panels.", "panels"),
     **_each(Right.READER, "api.strips.", "overview_strip courses"),
@@ -48,6 +50,8 @@ ROUTES = {
     **_each(Right.READER, "api.talks.", "talks"),
     **_each(Right.READER, "api.links.", "terms create"),
     **_each(Right.OWNER, "api.traces.", "remember_view"),
+    **_each(Right.OWNER, "api.cases.", "rename_recording move"),
+    **_each(Right.OWNER, "api.findings.", "change import_channels"),
     **_each(Right.OWNER, "api.marks.", "change import_events"),
     **_each(Right.OWNER, "api.talks.", "save delete"),
     **_each(Right.OWNER, "api.links.", "links revoke"),
@@ -60,6 +64,7 @@ CALLBACKS = {
     **_each(Right.ANYBODY, "page.", "draw open_dashboard"),
     **_each(Right.USER, "start.", "remove open_path"),
     **_each(Right.USER, "reading.", "preview confirm"),
+    **_each(Right.USER, "changed_file.", "settle"),
 }
 """By module and function."""
 

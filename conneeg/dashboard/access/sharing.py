@@ -41,7 +41,8 @@ def share(opened: Opened, view: View, offer: Offer) -> tuple[Link, list[str]]:
     if opened.link:
         return services().links.pass_on(opened.link, terms), changes
     marks = own_marks(opened) if offer.with_marks else {}
-    return services().links.share(opened.store_id, opened.source.options, terms, marks, talk), changes
+    seal = services().custody.seal(services().library.get(opened.store_id), opened.recording, opened.source)
+    return services().links.share(opened.store_id, opened.source.options, terms, marks, talk, seal), changes
 
 
 def _samples_in(opened: Opened, span: Span | None) -> Span | None:
@@ -57,10 +58,9 @@ def _samples_in(opened: Opened, span: Span | None) -> Span | None:
 def _fitted_talk(opened: Opened, talk: Talk, span: Span | None) -> Talk:
     slides = []
     for number, slide in enumerate(talk.slides, 1):
-        view = View(**parse_query(slide.query)[1])
-        slides.append(
-            Slide(slide.caption, _fitted(opened, view, span, f"View {number} of the talk")[0].to_query())
-        )
+        fields = parse_query(slide.query)[1]
+        view, _ = _fitted(opened, View(**fields), span, f"View {number} of the talk")
+        slides.append(Slide(slide.caption, view.to_query(fields)))
     return dataclasses.replace(talk, slides=tuple(slides))
 
 

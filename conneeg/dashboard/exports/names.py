@@ -3,11 +3,16 @@
 import re
 
 from conneeg.dashboard.access.handles import Opened
-
-_SUFFIXES = re.compile(r"(_i?eeg)?(\.[a-z][a-z0-9]{0,4})?(\.gz)?$", re.IGNORECASE)
+from conneeg.recordings.readers.bids.sidecars import main_entry, sidecar_stem
 
 
 def file_name(opened: Opened, ending: str) -> str:
     """The recording's name and `ending`, in characters that every system allows."""
-    stem = re.sub(r"[^\w-]+", "_", _SUFFIXES.sub("", opened.title)).strip("_-")
+    stem = re.sub(r"[^\w-]+", "_", sidecar_stem(opened.title)).strip("_-")
     return f"{stem.encode()[:150].decode(errors='ignore') or 'recording'}_{ending}"
+
+
+def sidecar_name(opened: Opened, ending: str) -> str:
+    """The name under which it is found beside the recording's file. A receiver is not told that one."""
+    main = main_entry(opened.recording)
+    return f"{sidecar_stem(main.name)}_{ending}" if main else file_name(opened, ending)

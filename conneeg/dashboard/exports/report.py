@@ -15,7 +15,7 @@ from conneeg.dashboard.exports.drawings import draw_all
 from conneeg.dashboard.exports.pictures import on_paper
 from conneeg.dashboard.exports.trace_figure import shown_span, trace_figure
 from conneeg.dashboard.figures import Figure
-from conneeg.dashboard.onsets import picked_seizure, ranking_table
+from conneeg.dashboard.onsets import picked_seizure, ranking_table, verdict_on
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.scene import Scene
 
@@ -82,7 +82,7 @@ def _candidate(scene: Scene) -> str:
     if seizure is None:
         return ""
     end = ", with no end found" if seizure.end is None else f" to {seizure.end:.10g} s"
-    verdict = dict(scene.view.verdicts).get(seizure.start, "not yet accepted or dismissed")
+    verdict = verdict_on(scene, seizure) or "not yet accepted or dismissed"
     return f"The candidate from {seizure.start:.10g} s{end}: {verdict}."
 
 

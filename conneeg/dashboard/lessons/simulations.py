@@ -47,7 +47,7 @@ def dashboard_path(simulation: Simulation) -> str:
     with _adding:
         listed = (entry for entry in services().library.recent(owner) if entry.location == location)
         entry = next(listed, None) or _add(simulation, location)
-    return f"r/{entry.id}?{first_view(recording).replace(**simulation.view).to_query()}"
+    return f"r/{entry.id}?{first_view(recording).replace(**simulation.view).to_query(findings=())}"
 
 
 def _add(simulation: Simulation, location: str) -> Entry:

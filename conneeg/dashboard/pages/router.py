@@ -8,10 +8,11 @@ from dash.development.base_component import Component
 from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import address, current_owner, open_handle, owned_entry, services
 from conneeg.dashboard.lessons import page as lessons
-from conneeg.dashboard.pages import login, reading, start, viewer
+from conneeg.dashboard.pages import changed_file, login, reading, start, viewer
 from conneeg.dashboard.pages.frame import apply_theme_before_paint, problem_page
 from conneeg.errors import ConneegError, NotFoundError, RecordingError, SettingsError
 from conneeg.refusals import LoginError
+from conneeg.store.custody import ChangedFileError, MissingFileError
 from conneeg.store.links import is_token
 
 
@@ -25,6 +26,7 @@ def register(app: Dash) -> None:
     apply_theme_before_paint(app)
     start.register(app)
     reading.register(app)
+    changed_file.register(app)
     lessons.register(app)
 
     @app.callback(Output(Id.PAGE, "children"), Input(Id.ADDRESS, "pathname"), State(Id.ADDRESS, "search"))
@@ -64,6 +66,8 @@ def _page(parts: list[str], query: str) -> Component:
 def _viewer_page(handle: str, kind: str, query: str) -> Component:
     try:
         return viewer.layout(open_handle(handle), query)
+    except (ChangedFileError, MissingFileError) as error:
+        return changed_file.layout(owned_entry(handle), error)
     except (SettingsError, RecordingError) as error:
         label = "Open the shared view" if is_token(handle) else "Open the recording at its start"
         return problem_page(str(error), [(label, f"{kind}/{handle}")] if query else [])

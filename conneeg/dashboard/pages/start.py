@@ -1,4 +1,4 @@
-"""The start page: drop a file, open the demo or a public recording, or reopen a recording."""
+"""The start page: drop a file, open the demo or a public recording, or reopen a case."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -8,11 +8,11 @@ from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import address, current_owner, owned_entry, services
+from conneeg.dashboard.pages.case_list import REMOVE, case_list
 from conneeg.dashboard.pages.frame import sheet, simulated_badge
 from conneeg.dashboard.pages.login import account
 from conneeg.errors import ConneegError
 from conneeg.store.examples import Example, list_examples
-from conneeg.store.library import Entry
 
 FORMATS = (
     "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, Nicolet, Micromed, Blackrock, Neuralynx, "
@@ -22,7 +22,6 @@ FORMATS = (
 
 class Id(StrEnum):
     RECENT = "recent"
-    REMOVE = "remove"
     PATH = "server-path"
     OPEN_PATH = "open-path"
     PATH_OUTCOME = "path-outcome"
@@ -39,7 +38,7 @@ def layout() -> Component:
         _drop_zone(),
         *_path_form(),
         html.Div(className="cards", children=[_demo_card(), _lessons_card(), _examples_card()]),
-        html.Section(_recent(), id=Id.RECENT),
+        html.Section(case_list(), id=Id.RECENT, **controls.data(mount="cases")),
         html.Footer(
             [html.Span("conneeg is for research and teaching. It is not a medical device."), account()],
             id="start-footer",
@@ -49,16 +48,16 @@ def layout() -> Component:
 
 def register(app: Dash) -> None:
     @app.callback(
-        Output(Id.RECENT, "children"), Input({Id.REMOVE: ALL}, "submit_n_clicks"), prevent_initial_call=True
+        Output(Id.RECENT, "children"), Input({REMOVE: ALL}, "submit_n_clicks"), prevent_initial_call=True
     )
     def remove(_: list[int | None]) -> object:
         if not (isinstance(ctx.triggered_id, dict) and ctx.triggered[0]["value"]):
             return no_update
         try:
-            services().delete(owned_entry(ctx.triggered_id[Id.REMOVE]))
+            services().delete(owned_entry(ctx.triggered_id[REMOVE]))
         except ConneegError as error:
-            return [html.P(str(error), role="alert", className="problem"), *_recent()]
-        return _recent()
+            return [html.P(str(error), role="alert", className="problem"), *case_list()]
+        return case_list()
 
     @app.callback(
         Output(Id.PATH_OUTCOME, "children"),
@@ -96,7 +95,7 @@ def _path_form() -> list[Component]:
 def _drop_zone() -> Component:
     choosing = html.Div(
         [
-            html.Strong("Drop a recording here"),
+            html.Strong("Drop a recording here, or several of one patient"),
             html.Div(
                 [
                     html.Button("Choose files", id="choose-files", className="primary"),
@@ -161,30 +160,4 @@ def _example_button(example: Example) -> Component:
     marks = "\n".join(f"{mark.onset:g} s: {mark.text}" for mark in example.marks)
     return html.Button(
         [example.title, " ", html.Small(state)], title=marks, **controls.data(example=example.name)
-    )
-
-
-def _recent() -> list[Component]:
-    entries = services().library.recent(current_owner())
-    return (
-        [html.H2("Recent recordings"), html.Ul([_recent_row(entry) for entry in entries])] if entries else []
-    )
-
-
-def _recent_row(entry: Entry) -> Component:
-    query = f"?{entry.last_view}" if entry.last_view else ""
-    name: list[str | Component] = (
-        [entry.name, " ", simulated_badge()] if entry.origin == "demo" else [entry.name]
-    )
-    fate = "The uploaded copy is deleted" if entry.origin == "upload" else "The file stays where it is"
-    return html.Li(
-        [
-            html.A(name, href=address(f"r/{entry.id}{query}")),
-            html.Span(entry.summary if entry.is_confirmed else "Waits for your answer on how to read it"),
-            dcc.ConfirmDialogProvider(
-                html.Button("Remove", className="quiet"),
-                id={Id.REMOVE.value: entry.id},
-                message=f"Remove {entry.name}? {fate}; its results, marks and links are deleted.",
-            ),
-        ]
     )

@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
+from conneeg.dashboard.access.handles import Opened, address, services
 from conneeg.dashboard.first_view import GAIN_STEPS
 from conneeg.dashboard.pages.frame import simulated_badge, wordmark
 from conneeg.dashboard.scene import Scene
@@ -33,6 +34,7 @@ def toolbar(scene: Scene) -> Component:
     title = html.Div(
         [
             html.H1(scene.opened.title, title=scene.opened.title),
+            _case_menu(scene.opened),
             simulated_badge() if recording.is_simulated else None,
         ],
         className="recording",
@@ -41,6 +43,33 @@ def toolbar(scene: Scene) -> Component:
     return html.Header(
         [wordmark(), title, *(html.Div(group, className="group") for group in groups), _buttons()],
         id="toolbar",
+    )
+
+
+def _case_menu(opened: Opened) -> Component | None:
+    """The other recordings of the case."""
+    if opened.link:
+        return None
+    entry = services().library.get(opened.store_id)
+    case = services().cases.get(entry.owner, entry.case_id)
+    if len(case.recordings) < 2:
+        return None
+    links = [
+        html.A(
+            one.name,
+            href=address(f"r/{one.id}?{one.last_view}"),
+            className="current" if one.id == entry.id else None,
+        )
+        for one in case.recordings
+    ]
+    place = f"{[one.id for one in case.recordings].index(entry.id) + 1} of {len(links)}"
+    return html.Details(
+        [
+            html.Summary(place, title=f"The recordings of {case.name}"),
+            html.Nav([html.Strong(case.name), *links]),
+        ],
+        id="case-menu",
+        className="menu",
     )
 
 

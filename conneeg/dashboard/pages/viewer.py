@@ -6,25 +6,29 @@ from typing import Any, get_args
 from dash import html
 from dash.development.base_component import Component
 
-from conneeg.analysis.settings import MONTAGE_FIELDS, SIGNAL_FIELDS
+from conneeg.analysis.settings import MONTAGE_FIELDS, SIGNAL_FIELDS, Settings
 from conneeg.dashboard import controls
-from conneeg.dashboard.access.handles import Opened
-from conneeg.dashboard.first_view import GAIN_STEPS, view_from_query
+from conneeg.dashboard.access.handles import Opened, address, is_askers, services
+from conneeg.dashboard.findings import Fields, beyond_the_file, stored_fields
+from conneeg.dashboard.first_view import GAIN_STEPS
+from conneeg.dashboard.opening import opening_view
 from conneeg.dashboard.pages.drawer import drawer, drawer_tabs
 from conneeg.dashboard.pages.panel_frame import panel_frame
 from conneeg.dashboard.pages.toolbar import PAGE_SECONDS, toolbar
 from conneeg.dashboard.panels import PANELS
+from conneeg.dashboard.panels.graph.results import MEASURES
 from conneeg.dashboard.scene import Scene
-from conneeg.dashboard.view import LINK_VERSION, MAX_BASELINE_SECONDS, View, parse_query
+from conneeg.dashboard.view import FINDING_FIELDS, LINK_VERSION, MAX_BASELINE_SECONDS, View
 
 
 def layout(opened: Opened, query: str) -> Component:
-    scene = Scene(opened, _view(opened, query))
+    view, visit = opening_view(opened, query)
+    scene = Scene(opened, view)
     overview = html.Div(html.Canvas(), id="overview", title="Click or drag to jump; turn the wheel to zoom")
     panels = [panel_frame(scene, panel) for panel in PANELS.values() if not panel.is_in_drawer]
     screen = html.Div(
         [
-            toolbar(scene),
+            html.Div([toolbar(scene), html.Div(id="visit", role="status")], id="top"),
             html.Div([overview, drawer_tabs(scene)], id="overview-row"),
             html.Main([_signals(), html.Div(panels, id="panels"), drawer(scene)]),
         ],
@@ -33,7 +37,7 @@ def layout(opened: Opened, query: str) -> Component:
             enlarged=scene.view.enlarged,
             strip=scene.view.strip,
             mount="viewer",
-            boot=json.dumps(_boot(scene)),
+            boot=json.dumps(_boot(scene) | _findings_boot(opened, visit)),
         ),
     )
     _stop_counting_clicks(screen)
@@ -48,17 +52,6 @@ def _stop_counting_clicks(part: object) -> None:
     elif "disable_n_clicks" in getattr(part, "available_properties", ()):
         vars(part)["disable_n_clicks"] = True
         _stop_counting_clicks(getattr(part, "children", None))
-
-
-def _view(opened: Opened, query: str) -> View:
-    """A link opens in its frozen view, which a query changes or, if it is versioned, replaces."""
-    is_whole, fields = parse_query(query)
-    if not opened.link or is_whole:
-        return view_from_query(opened.recording, query)
-    view = view_from_query(opened.recording, opened.link.terms.query).replace(**fields)
-    if "cursor" in fields and "start" not in fields:
-        return view.replace(start=max(opened.recording.segments[0][0], view.cursor - view.page / 2))
-    return view
 
 
 def _signals() -> Component:
@@ -120,7 +113,23 @@ def _boot(scene: Scene) -> dict[str, Any]:
         "panels": panels,
         "montage_fields": MONTAGE_FIELDS,
         "signal_fields": SIGNAL_FIELDS,
+        "settings_fields": list(Settings.model_fields),
+        "scan_fields": [*MONTAGE_FIELDS, *(name for name in View.model_fields if name.startswith("onset_"))],
+        "measures": MEASURES,
         "gain_steps": GAIN_STEPS,
         "page_seconds": PAGE_SECONDS,
         "max_baseline": MAX_BASELINE_SECONDS,
+    }
+
+
+def _findings_boot(opened: Opened, visit: Fields) -> dict[str, Any]:
+    """`adopt_at` is where the owner of a link finds its view, with its findings as a visit."""
+    link = opened.link
+    is_own_link = link and is_askers(services().library.get(link.recording))
+    return {
+        "finding_fields": FINDING_FIELDS,
+        "findings": stored_fields(opened),
+        "visit": visit,
+        "shared_findings": beyond_the_file(opened) if link else [],
+        "adopt_at": address(f"r/{link.recording}?{link.terms.query}") if link and is_own_link else "",
     }

@@ -1,10 +1,12 @@
-"""All routes under `api/`. dashboard/rights.py says who may use each."""
+"""All routes under `api/`. access/rights.py says who may use each."""
 
 from flask import Blueprint
 
 from conneeg.dashboard.routes import (
+    cases,
     examples,
     exports,
+    findings,
     links,
     marks,
     onsets,
@@ -17,5 +19,19 @@ from conneeg.dashboard.routes import (
 )
 
 api = Blueprint("api", __name__)
-for module in (session, uploads, traces, panels, strips, marks, exports, examples, onsets, talks, links):
+for module in (
+    session,
+    uploads,
+    traces,
+    panels,
+    strips,
+    marks,
+    exports,
+    examples,
+    onsets,
+    talks,
+    links,
+    findings,
+    cases,
+):
     api.register_blueprint(module.routes)

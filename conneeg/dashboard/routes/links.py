@@ -10,8 +10,10 @@ from conneeg.config import is_loopback
 from conneeg.dashboard.access.handles import address, open_handle, owned_entry, services
 from conneeg.dashboard.access.login import host_name, listens_on_loopback
 from conneeg.dashboard.access.sharing import Offer, share
+from conneeg.dashboard.findings import stored_fields
 from conneeg.dashboard.routes.requests import ViewBody, read_body
 from conneeg.dashboard.view import Seconds, View, parse_query
+from conneeg.errors import ConneegError
 from conneeg.store.links import Link
 
 routes = Blueprint("links", __name__, url_prefix="/<handle>/links")
@@ -35,7 +37,8 @@ def terms(handle: str) -> dict[str, Any]:
 def create(handle: str) -> dict[str, Any]:
     body = read_body(LinkBody)
     offer = Offer(body.span, body.days, body.with_marks, body.with_talk)
-    link, changes = share(open_handle(handle), View(**body.view), offer)
+    opened = open_handle(handle)
+    link, changes = share(opened, View(**stored_fields(opened) | body.view), offer)
     return {**_plain(link), "changes": changes}
 
 
@@ -44,13 +47,28 @@ def links(handle: str) -> dict[str, Any]:
     """The owner's links, each with the number of those that receivers have made from it."""
     found = services().links.of(owned_entry(handle).id)
     made = Counter(link.origin for link in found if link.parent)
-    return {"links": [{**_plain(link), "passed_on": made[link.token]} for link in found if not link.parent]}
+    return {
+        "links": [
+            {**_plain(link), "passed_on": made[link.token], "is_closed": _is_closed(link)}
+            for link in found
+            if not link.parent
+        ]
+    }
 
 
 @routes.delete("/<token>")
 def revoke(handle: str, token: str) -> dict[str, Any]:
     services().links.revoke(owned_entry(handle).id, token)
     return links(handle)
+
+
+def _is_closed(link: Link) -> bool:
+    """Whether its files are not there as they were shared."""
+    try:
+        open_handle(link.token)
+    except ConneegError:
+        return True
+    return False
 
 
 def _plain(link: Link) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """Reading, changing, importing and exporting the user's marks."""
 
-import dataclasses
 from typing import Any
 
 from flask import Blueprint, request
@@ -8,10 +7,11 @@ from pydantic import Field
 
 from conneeg.dashboard.access.handles import Opened, open_handle, owned_entry, services
 from conneeg.dashboard.access.visible import file_marks, marks_revision, own_marks
-from conneeg.dashboard.exports.names import file_name
+from conneeg.dashboard.exports.names import sidecar_name
+from conneeg.dashboard.findings import decide, stored_fields
 from conneeg.dashboard.routes.requests import Body, read_body
 from conneeg.recordings.log import ReadLog, counted
-from conneeg.store.events import read_events, write_events
+from conneeg.store.events import read_event_table, write_events
 from conneeg.store.marks import MAX_MARKS, Change, Mark
 
 routes = Blueprint("marks", __name__, url_prefix="/<handle>/marks")
@@ -42,32 +42,49 @@ def change(handle: str) -> dict[str, Any]:
         Change(asked.id, asked.version, asked.mark.checked(opened.recording.duration) if asked.mark else None)
         for asked in read_body(ChangesBody).changes
     ]
-    return {"undo": services().marks.change(entry.id, changes), **_listing(opened)}
+    return {"undo": _plain(services().marks.change(entry.id, changes)), **_listing(opened)}
 
 
 @routes.post("/events")
 def import_events(handle: str) -> dict[str, Any]:
     entry, opened = owned_entry(handle), open_handle(handle)
     log = ReadLog(entry.options)
-    read = read_events(request.get_data(), opened.recording.duration, log)
+    read, dismissed = read_event_table(request.get_data(), opened.recording.duration, log)
     in_file = set(file_marks(opened))
     undo = services().marks.add_missing(entry.id, [mark for mark in read if mark not in in_file])
     known = f"; {len(read) - len(undo):,} already there" if len(undo) < len(read) else ""
-    message = " ".join([f"{counted(len(undo), 'mark')} imported{known}.", *log.notices])
-    return {"undo": undo, "message": message, **_listing(opened)}
+    before = {"verdicts": stored_fields(opened)["verdicts"]}
+    verdicts = dict(before["verdicts"]) | dict.fromkeys(dismissed, "dismissed")
+    undo_findings = decide(opened, before, {"verdicts": list(verdicts.items())})
+    also = [f"{counted(len(dismissed), 'candidate')} dismissed."] if dismissed else []
+    message = " ".join([f"{counted(len(undo), 'mark')} imported{known}.", *also, *log.notices])
+    return {
+        "undo": _plain(undo),
+        "undo_findings": undo_findings if dismissed else None,
+        "message": message,
+        **_listing(opened),
+    }
 
 
 @routes.get("/events")
 def export_events(handle: str) -> dict[str, Any]:
     opened = open_handle(handle)
-    return {"name": file_name(opened, "events.tsv"), "text": write_events(own_marks(opened).values())}
+    dismissed = [start for start, verdict in stored_fields(opened)["verdicts"] if verdict == "dismissed"]
+    return {
+        "name": sidecar_name(opened, "events.tsv"),
+        "text": write_events(own_marks(opened).values(), dismissed),
+    }
+
+
+def _plain(changes: list[Change]) -> list[dict[str, Any]]:
+    return [{**vars(change), "mark": change.mark and change.mark.plain()} for change in changes]
 
 
 def _listing(opened: Opened) -> dict[str, Any]:
     # The revision is read first: a change in between then only causes one more fetch.
     revision = marks_revision(opened)
     listed = [
-        {"id": identifier, "version": mark.version, **dataclasses.asdict(mark)}
+        {"id": identifier, "version": mark.version, **mark.plain()}
         for identifier, mark in own_marks(opened).items()
     ]
     return {"revision": revision, "marks": listed}

@@ -30,6 +30,7 @@ def candidates(handle: str) -> dict[str, Any]:
         {
             "start": one.start,
             "end": one.end,
+            "reach": onsets.reach(one),
             "baseline": one.baseline,
             "channels": [c.name for c in one.channels[:_FIRST_CHANNELS]],
         }

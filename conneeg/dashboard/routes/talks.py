@@ -7,8 +7,9 @@ from pydantic import Field
 
 from conneeg.dashboard.access.handles import open_handle, owned_entry, services
 from conneeg.dashboard.access.visible import talks_of
+from conneeg.dashboard.findings import Fields, stored_fields
 from conneeg.dashboard.routes.requests import Body, read_body
-from conneeg.dashboard.view import View, parse_query
+from conneeg.dashboard.view import FINDING_FIELDS, View, parse_query
 from conneeg.store.talks import Slide, Talk
 
 routes = Blueprint("talks", __name__, url_prefix="/<handle>/talks")
@@ -28,14 +29,17 @@ class TalkBody(Body):
 
 @routes.get("")
 def talks(handle: str) -> dict[str, Any]:
-    return {"talks": [_plain(talk) for talk in talks_of(open_handle(handle))]}
+    opened = open_handle(handle)
+    stored = stored_fields(opened)
+    return {"talks": [_plain(talk, stored) for talk in talks_of(opened)]}
 
 
 @routes.post("")
 def save(handle: str) -> dict[str, Any]:
     entry, body = owned_entry(handle), read_body(TalkBody)
     slides = tuple(
-        Slide(slide.caption, View(**slide.view).replace(talk="", slide=0).to_query()) for slide in body.slides
+        Slide(slide.caption, View(**slide.view).replace(talk="", slide=0).to_query(slide.view))
+        for slide in body.slides
     )
     services().talks.save(entry.id, Talk(body.id, body.version, body.title, slides))
     return talks(handle)
@@ -47,8 +51,11 @@ def delete(handle: str, talk: str) -> dict[str, Any]:
     return talks(handle)
 
 
-def _plain(talk: Talk) -> dict[str, Any]:
-    slides = [
-        {"caption": one.caption, "view": View(**parse_query(one.query)[1]).plain()} for one in talk.slides
-    ]
+def _plain(talk: Talk, stored: Fields) -> dict[str, Any]:
+    """A slide shows the stored findings, except for those that it names as its `own`."""
+    slides = []
+    for slide in talk.slides:
+        fields = parse_query(slide.query)[1]
+        own = [name for name in FINDING_FIELDS if name in fields]
+        slides.append({"caption": slide.caption, "view": View(**stored | fields).plain(), "own": own})
     return {"id": talk.id, "version": talk.version, "title": talk.title, "slides": slides}

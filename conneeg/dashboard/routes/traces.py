@@ -74,7 +74,9 @@ def check(handle: str) -> dict[str, Any]:
 
 @routes.post("/<handle>/last-view")
 def remember_view(handle: str) -> dict[str, Any]:
-    services().library.remember_view(owned_entry(handle), View(**read_body(ViewBody).view).to_query())
+    services().library.remember_view(
+        owned_entry(handle), View(**read_body(ViewBody).view).to_query(findings=())
+    )
     return {}
 
 

@@ -19,6 +19,7 @@ class Channel:
         contact: Its number on that electrode.
         is_bad: Whether the file or a sidecar marks it as bad.
         position: x, y, z in the file's own coordinates.
+        grid_columns: The contacts in a row of its electrode (0 for one row), if a sidecar states them.
     """
 
     name: str
@@ -30,3 +31,4 @@ class Channel:
     contact: int | None = None
     is_bad: bool = False
     position: tuple[float, float, float] | None = None
+    grid_columns: int | None = None

@@ -35,6 +35,19 @@ def apply_edits(channels: Sequence[Channel], edits: Sequence[ChannelEdit]) -> tu
     return tuple(edited)
 
 
+def edits_between(guessed: Sequence[Channel], decided: Sequence[Channel]) -> list[ChannelEdit]:
+    """The edits that make `decided` of `guessed`."""
+    edits = []
+    for old, new in zip(guessed, decided, strict=True):
+        differing = {
+            name: getattr(new, name)
+            for name in ("is_brain", "electrode", "contact")
+            if getattr(new, name) != getattr(old, name)
+        }
+        edits += [ChannelEdit(new.name, **differing)] if differing else []
+    return edits
+
+
 def _check_can_be_brain(channel: Channel, brain_rate: float) -> None:
     if channel.unit != MICROVOLT:
         raise RecordingError(

@@ -27,6 +27,9 @@ def guess_grid_columns(channels: Sequence[Channel]) -> dict[str, int]:
         if channel.is_brain and channel.electrode and channel.contact is not None:
             electrodes[channel.electrode][channel.contact] = channel.position
     guesses = {name: _columns(name, contacts) for name, contacts in electrodes.items()}
+    guesses |= {
+        one.electrode: one.grid_columns for one in channels if one.grid_columns is not None and one.electrode
+    }
     return {name: columns for name, columns in guesses.items() if columns}
 
 

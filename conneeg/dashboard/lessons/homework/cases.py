@@ -12,6 +12,7 @@ from conneeg.analysis.settings import CORRELATION_FIELDS, Settings, default_sett
 from conneeg.analysis.signals import Signals
 from conneeg.dashboard.access.handles import Opened, open_handle
 from conneeg.dashboard.access.visible import file_marks, own_marks
+from conneeg.dashboard.findings import stored_fields
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import View
 from conneeg.errors import SettingsError
@@ -84,7 +85,8 @@ def marked_case(handle: str, start_mark: str, end_mark: str) -> Case:
     stop = None if end is None else end.onset + (end.duration if end_mark == start_mark else 0)
     if stop is not None and stop <= start.onset:
         raise SettingsError("The seizure must end after it starts. Choose a later mark for the end, or none.")
-    settings, span = default_settings(recording), _excerpt(recording, start.onset, stop)
+    findings = {name: value for name, value in stored_fields(opened).items() if name in Settings.model_fields}
+    settings, span = default_settings(recording).replace(**findings), _excerpt(recording, start.onset, stop)
 
     def course(derivative: bool) -> EigenCourse:
         scene = Scene(opened, View(**dict(settings.replace(derivative=derivative))))

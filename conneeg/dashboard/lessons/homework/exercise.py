@@ -101,7 +101,7 @@ def draw(values: Values) -> Result:
         next_case = Button("Next case", {"seed": (values["seed"] + 1) % (_LAST_SEED + 1)})
         return Result(plots, numbers, note.strip(), [*buttons, next_case])
     view = first_view(case.recording).replace(**_view(case, values))
-    link = ("Open in the dashboard", f"r/{values['recording']}?{view.to_query()}")
+    link = ("Open in the dashboard", f"r/{values['recording']}?{view.to_query(findings=())}")
     return Result(plots, numbers, note.strip(), buttons, [link])
 
 

@@ -1,57 +1,65 @@
 """BIDS sidecars in the data file's own folder: bad channels, types, events, positions and mains.
 
-A type can set a channel aside but never makes it brain. Events outside the recording are left out.
+Events outside the recording are left out.
 A sidecar that cannot be read, or that contradicts the file's rate or unit, is reported.
 """
 
-import csv
 import json
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from pathlib import Path
 
-from conneeg.recordings.channels.channel import MICROVOLT, Channel
-from conneeg.recordings.channels.parsing import short_label
-from conneeg.recordings.channels.stated_types import valid_position, with_stated_types
-from conneeg.recordings.companions import is_inside
+from conneeg.recordings.channels.channel import MICROVOLT
+from conneeg.recordings.channels.edits import edits_between
+from conneeg.recordings.channels.stated_types import valid_position
+from conneeg.recordings.companions import find_companion, is_inside
 from conneeg.recordings.decoding import decode_text, parse_number
 from conneeg.recordings.log import ReadLog, counted, listing
+from conneeg.recordings.readers.bids.channels import matched_rows, with_rows
+from conneeg.recordings.readers.bids.tables import Row, read_table, rows_by_channel
 from conneeg.recordings.recording import Annotation, LazyAnnotations, Recording
 from conneeg.recordings.units import microvolts_per_unit
 
 _DATA_NAME = re.compile(r"(.+)_(i?eeg)(\.\w+)+", re.IGNORECASE)
+_SUFFIXES = re.compile(r"(_i?eeg)?(\.[a-z][a-z0-9]{0,4})?(\.gz)?$", re.IGNORECASE)
 _RATE_TOLERANCE = 1e-3
-_LONGEST_TITLE = 20
-
-Row = dict[str, str]
 
 
 def apply_sidecars(recording: Recording) -> Recording:
     """The recording with what its sidecars add, and with them among its `files`."""
-    main = _main_entry(recording)
-    name = _DATA_NAME.fullmatch(main.name) if main else None
-    if main is None or name is None:
+    if (main := main_entry(recording)) is None:
         return recording
+    name = _DATA_NAME.fullmatch(main.name)
     log = ReadLog(recording.options, list(recording.notices), dict(recording.assumed))
     steps = {
         "channels.tsv": _apply_channels,
         "electrodes.tsv": _apply_electrodes,
         "events.tsv": _apply_events,
-        f"{name[2].lower()}.json": _apply_settings,
+        f"{name[2].lower() if name else 'ieeg'}.json": _apply_settings,
     }
     for ending, apply in steps.items():
-        if sidecar := _find_sidecar(main.parent, name[1], ending, log):
+        sidecar = _find_sidecar(main.parent, name[1], ending, log) if name else _namesake(main, ending)
+        if sidecar:
             recording = apply(recording, sidecar, log)
             files = (*recording.files, sidecar)
             recording = replace(recording, files=files, notices=tuple(log.notices), assumed=log.assumed)
     return recording
 
 
-def _main_entry(recording: Recording) -> Path | None:
+def sidecar_stem(name: str) -> str:
+    """What the names of a file's sidecars begin with."""
+    return _SUFFIXES.sub("", name)
+
+
+def _namesake(main: Path, ending: str) -> Path | None:
+    """A file that is not named as in BIDS has only the sidecars of its own name."""
+    return find_companion(main, f"{sidecar_stem(main.name)}_{ending}")
+
+
+def main_entry(recording: Recording) -> Path | None:
     """The file, or for MEF3 the folder, that carries the BIDS name."""
     if not recording.files:
         return None
@@ -75,66 +83,22 @@ def _find_sidecar(folder: Path, stem: str, ending: str, log: ReadLog) -> Path | 
     return best[0] if best else None
 
 
-def _read_table(path: Path, key: str, log: ReadLog) -> list[Row]:
-    """Rows by column name, with "n/a" as "". A channel may well be called N/A."""
-    text = decode_text(path.read_bytes(), log, f"The text of {path.name}")
-    lines = [line for line in re.split(r"[\r\n]+", text) if line.strip()]
-    header, *rows = _from_header_on(lines, key)
-    if not header:
-        log.note(f'{path.name} has no column "{key}", so it is not used.')
-    columns = [column.lower().replace(" ", "_") for column in header]
-    return [
-        {
-            column: "" if cell == "n/a" else cell
-            for column, cell in zip(columns, row + [""] * len(columns), strict=False)
-        }
-        for row in rows
-    ]
-
-
-def _from_header_on(lines: list[str], key: str) -> list[list[str]]:
-    """The cells of the line that names `key` and of those below. Spreadsheets change the separator."""
-    for first, separator in product(range(min(len(lines), _LONGEST_TITLE)), "\t;,"):
-        if key in map(str.lower, _cells(lines[first], separator)):
-            return [_cells(line, separator) for line in lines[first:]]
-    return [[]]
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    try:
-        cells = next(csv.reader([line], delimiter=separator, strict=True))
-    except csv.Error:
-        cells = line.split(separator)
-    return [cell.strip() for cell in cells]
-
-
-def _rows_by_channel(channels: Sequence[Channel], rows: list[Row]) -> list[Row]:
-    """Each channel's row, or an empty one. Sidecars often drop the exporter's "POL " and "-Ref"."""
-    exact = {row["name"]: row for row in rows}
-    short = {short_label(row["name"]): row for row in rows}
-    return [exact.get(channel.name) or short.get(short_label(channel.name), {}) for channel in channels]
+def _table(path: Path, key: str, log: ReadLog) -> list[Row]:
+    return read_table(path.read_bytes(), path.name, key, log)
 
 
 def _apply_channels(recording: Recording, path: Path, log: ReadLog) -> Recording:
-    table = _read_table(path, "name", log)
-    rows = _rows_by_channel(recording.channels, table)
-    matched = {row["name"] for row in rows if row}
-    if unknown := [row["name"] for row in table if row["name"] not in matched]:
-        log.note(f"Listed in {path.name} but not in the recording: {listing(unknown)}.")
-    typed = with_stated_types(recording.channels, [row.get("type", "") for row in rows])
-    channels = tuple(
-        replace(
-            channel,
-            is_bad=channel.is_bad or row.get("status", "").lower() == "bad",
-            electrode=channel.electrode or (row.get("group", "") if channel.kind == "brain" else ""),
-        )
-        for channel, row in zip(typed, rows, strict=True)
-    )
+    rows = matched_rows(recording.channels, _table(path, "name", log), path.name, log)
+    channels = tuple(with_rows(recording.channels, rows))
     changes = list(zip(recording.channels, channels, strict=True))
     if aside := [new.name for old, new in changes if old.is_brain and not new.is_brain]:
         log.note(f"Set aside by their type in {path.name}: {listing(aside)}.")
     if bad := [new.name for old, new in changes if new.is_bad and not old.is_bad]:
         log.note(f"Marked as bad in {path.name}: {listing(bad)}.")
+    if edited := [
+        edit.name for edit in edits_between(recording.channels, channels) if edit.name not in aside
+    ]:
+        log.note(f"Given their electrode, contact or kind by {path.name}: {listing(edited)}.")
     units = {row.get("units", "") for channel, row in zip(channels, rows, strict=True) if channel.is_brain}
     other_units = sorted(unit for unit in units if microvolts_per_unit(unit) not in (None, 1.0))
     if other_units and recording.assumed.get("unit") == MICROVOLT:
@@ -146,7 +110,7 @@ def _apply_channels(recording: Recording, path: Path, log: ReadLog) -> Recording
 
 def _apply_electrodes(recording: Recording, path: Path, log: ReadLog) -> Recording:
     channels = []
-    rows = _rows_by_channel(recording.channels, _read_table(path, "name", log))
+    rows = rows_by_channel(recording.channels, _table(path, "name", log))
     for channel, row in zip(recording.channels, rows, strict=True):
         # Positions on a photograph have no z.
         position = valid_position(
@@ -159,7 +123,7 @@ def _apply_electrodes(recording: Recording, path: Path, log: ReadLog) -> Recordi
 
 
 def _apply_events(recording: Recording, path: Path, log: ReadLog) -> Recording:
-    rows = _read_table(path, "onset", log)
+    rows = _table(path, "onset", log)
     events = []
     for row in rows:
         onset, duration = parse_number(row["onset"]), max(parse_number(row.get("duration", "")) or 0.0, 0.0)

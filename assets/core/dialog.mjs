@@ -1,0 +1,28 @@
+// A question in a dialog, which stays open until its answer has been taken.
+import { reasonOf } from "./api.mjs";
+import { button, buttons, element } from "./dom.mjs";
+
+/** @type {(title: string, parts: Node[], verb: string, act: () => Promise<unknown>) => HTMLDialogElement} */
+export function showForm(title, parts, verb, act) {
+  const problem = element("p", { className: "problem", role: "alert" });
+  const confirming = element("button", { className: "primary" }, verb);
+  const closing = button("Cancel", () => dialog.close());
+  const form = element("form", {}, element("h2", {}, title), ...parts, problem, buttons(confirming, closing));
+  const dialog = element("dialog", { className: "form", ariaLabel: title, onclose: () => dialog.remove() }, form);
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    confirming.disabled = true;
+    try {
+      await act();
+      dialog.close();
+    } catch (error) {
+      problem.textContent = reasonOf(error);
+    }
+    confirming.disabled = false;
+  };
+  document.body.appendChild(dialog).showModal();
+  return dialog;
+}
+
+/** @type {(label: string, control: HTMLElement) => HTMLLabelElement} */
+export const field = (label, control) => element("label", {}, element("span", {}, label), control);

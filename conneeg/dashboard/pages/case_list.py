@@ -1,0 +1,89 @@
+"""The start page's list of cases, with their recordings and seizures."""
+
+from collections.abc import Mapping, Sequence
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from conneeg.dashboard import controls
+from conneeg.dashboard.access.handles import address, current_owner, services
+from conneeg.dashboard.pages.frame import simulated_badge
+from conneeg.recordings.channels.parsing import short_label
+from conneeg.recordings.log import counted, listing
+from conneeg.store.cases import Case
+from conneeg.store.entries import Entry
+from conneeg.store.marks import Mark
+
+REMOVE = "remove"
+
+
+def case_list() -> list[Component]:
+    if not (cases := services().cases.of(current_owner())):
+        return []
+    seizures = services().marks.seizures_of(current_owner())
+    hint = "Find a case, a recording or a seizure"
+    search = html.Label(
+        [html.Span(hint), dcc.Input(id="case-search", type="search", value="", placeholder=hint)]
+    )
+    return [
+        html.Header([html.H2("Cases and recordings"), search]),
+        *(_case(case, seizures) for case in cases),
+        html.P("Nothing has these words.", id="no-case-found", className="note"),
+    ]
+
+
+def _case(case: Case, seizures: Mapping[str, Sequence[Mark]]) -> Component:
+    rows = html.Ul([_recording(entry, case, seizures.get(entry.id, ())) for entry in case.recordings])
+    if not case.name:
+        return html.Article(rows, className="case")
+    count = sum(len(seizures.get(entry.id, ())) for entry in case.recordings)
+    header = [
+        html.H3(case.name),
+        html.Span(f"{counted(len(case.recordings), 'recording')} · {counted(count, 'seizure')}"),
+        _tool("Rename", case.name, rename=f"cases/{case.id}"),
+    ]
+    differences = [html.P(sentence, className="difference") for sentence in case.differences]
+    return html.Article([html.Header(header), *differences, rows], className="case")
+
+
+def _recording(entry: Entry, case: Case, seizures: Sequence[Mark]) -> Component:
+    query = f"?{entry.last_view}" if entry.last_view else ""
+    name: list[str | Component] = (
+        [entry.name, " ", simulated_badge()] if entry.origin == "demo" else [entry.name]
+    )
+    fate = "The uploaded copy is deleted" if entry.origin == "upload" else "The file stays where it is"
+    lost = "marks, seizures, talks and links" + (
+        ", and the findings on its channels," * (len(case.recordings) == 1)
+    )
+    is_waiting = not entry.is_confirmed and (entry.identity or not entry.summary)
+    return html.Li(
+        [
+            html.A(name, href=address(f"r/{entry.id}{query}")),
+            html.Span("Waits for your answer on how to read it" if is_waiting else entry.summary),
+            _tool("Rename", entry.name, rename=f"{entry.id}/name"),
+            _tool("Move", entry.name, move=entry.id),
+            dcc.ConfirmDialogProvider(
+                html.Button("Remove", className="quiet"),
+                id={REMOVE: entry.id},
+                message=f"Remove {entry.name}? {fate}; its {lost} are deleted.",
+            ),
+            *(_seizure(entry, seizure) for seizure in seizures),
+        ]
+    )
+
+
+def _seizure(entry: Entry, mark: Mark) -> Component:
+    minutes, seconds = divmod(max(0, round(mark.onset)), 60)
+    time = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}" if mark.onset >= 600 else f"{mark.onset:.1f} s"
+    details = [
+        f"{mark.duration:.0f} s long" if mark.duration else "",
+        listing([short_label(name) for name in mark.channels]),
+        mark.seizure.comment if mark.seizure else "",
+    ]
+    link = html.A(f"{mark.text} at {time}", href=address(f"r/{entry.id}?cursor={max(0, round(mark.onset))}"))
+    return html.P([link, html.Span(" · ".join(filter(None, details)))], className="seizure")
+
+
+def _tool(label: str, name: str, **data: str) -> Component:
+    named = controls.labelled(f"{label} {name}")
+    return html.Button(label, className="quiet", **controls.data(name=name, **data), **named)

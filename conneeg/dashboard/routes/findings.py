@@ -1,0 +1,99 @@
+"""Reading, changing, importing and exporting the findings about channels and candidates."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+from flask import Blueprint, request
+
+from conneeg.dashboard.access.handles import Opened, open_handle, services
+from conneeg.dashboard.exports.names import sidecar_name
+from conneeg.dashboard.findings import decide, differences, stored_fields, unused_findings
+from conneeg.dashboard.routes.requests import Body, read_body
+from conneeg.dashboard.view import View
+from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.channels.edits import apply_edits, edits_between
+from conneeg.recordings.log import ReadLog, counted
+from conneeg.recordings.readers.bids.channels import read_channel_table, write_channel_table
+
+routes = Blueprint("findings", __name__, url_prefix="/<handle>/findings")
+
+
+class DecisionBody(Body):
+    """`before` is what the tab showed. A visit shows other findings than the stored ones."""
+
+    before: dict[str, Any]
+    after: dict[str, Any]
+    is_visit: bool = False
+
+
+class VisitBody(Body):
+    visit: dict[str, Any]
+
+
+@routes.get("")
+def findings(handle: str) -> dict[str, Any]:
+    return _listing(open_handle(handle))
+
+
+@routes.post("")
+def change(handle: str) -> dict[str, Any]:
+    opened, body = open_handle(handle), read_body(DecisionBody)
+    return {"undo": decide(opened, body.before, body.after, not body.is_visit), **_listing(opened)}
+
+
+@routes.post("/differences")
+def visit_differences(handle: str) -> dict[str, Any]:
+    return {"differences": differences(open_handle(handle), read_body(VisitBody).visit)}
+
+
+@routes.get("/channels")
+def export_channels(handle: str) -> dict[str, Any]:
+    opened = open_handle(handle)
+    return {"name": sidecar_name(opened, "channels.tsv"), "text": write_channel_table(_decided(opened))}
+
+
+@routes.post("/channels")
+def import_channels(handle: str) -> dict[str, Any]:
+    opened = open_handle(handle)
+    log, before = ReadLog(opened.recording.options), stored_fields(opened)
+    channels = read_channel_table(_decided(opened), request.get_data(), log)
+    in_file = _grids(opened.recording.channels)
+    view = View().replace(
+        bad=[channel.name for channel in channels if channel.is_bad],
+        edits=edits_between(opened.recording.channels, channels),
+        grids=[item for item in _grids(channels).items() if item not in in_file.items()],
+    )
+    after = view.model_dump(mode="json", include={"bad", "edits", "grids"})
+    count = len(differences(opened, after))
+    undo = decide(opened, before, after)
+    message = " ".join([f"{counted(count, 'finding')} changed.", *log.notices])
+    return {"undo": undo, "message": message, **_listing(opened)}
+
+
+def _listing(opened: Opened) -> dict[str, Any]:
+    notices = unused_findings(opened)
+    if not opened.link:
+        entry = services().library.get(opened.store_id)
+        notices = [*services().cases.get(entry.owner, entry.case_id).differences, *notices]
+    return {"findings": stored_fields(opened), "notices": notices}
+
+
+def _decided(opened: Opened) -> list[Channel]:
+    """The channels as the findings have them."""
+    view = View(**stored_fields(opened))
+    grids = dict(view.grids)
+    return [
+        dataclasses.replace(
+            channel,
+            is_bad=channel.name in view.bad,
+            grid_columns=grids.get(channel.electrode, channel.grid_columns),
+        )
+        for channel in apply_edits(opened.recording.channels, view.edits)
+    ]
+
+
+def _grids(channels: Sequence[Channel]) -> dict[str, int]:
+    return {
+        one.electrode: one.grid_columns for one in channels if one.electrode and one.grid_columns is not None
+    }

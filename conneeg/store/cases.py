@@ -1,0 +1,145 @@
+"""Cases: the recordings of one implantation, which share their findings about channels."""
+
+import sqlite3
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from conneeg.errors import NotFoundError, StoreError
+from conneeg.recordings.channels.parsing import natural_key
+from conneeg.recordings.log import listing
+from conneeg.store.database import Database, new_token
+from conneeg.store.entries import Entry, checked_name, entry_of
+from conneeg.store.findings import Subject, Value, decisions_in, described, write_finding
+
+_NO_CASE = "There is no such case. Its last recording may have been moved or deleted."
+
+
+@dataclass(frozen=True)
+class Case:
+    """One without a `name` stands for a lone recording."""
+
+    id: str
+    name: str
+    recordings: tuple[Entry, ...]
+
+    @property
+    def differences(self) -> list[str]:
+        """How the recordings' channels differ, in sentences."""
+        return _differences(self.recordings)
+
+
+class Cases:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def of(self, owner: str) -> list[Case]:
+        """The one that was used last comes first."""
+        cases = self._read("cases.owner = ?", owner)
+        return sorted(cases, key=lambda case: -max(entry.opened for entry in case.recordings))
+
+    def get(self, owner: str, identifier: str) -> Case:
+        if not (cases := self._read("cases.owner = ? AND cases.id = ?", owner, identifier)):
+            raise NotFoundError(_NO_CASE)
+        return cases[0]
+
+    def rename(self, case: Case, name: str) -> None:
+        with self._database.writing() as connection:
+            connection.execute("UPDATE cases SET name = ? WHERE id = ?", (checked_name(name), case.id))
+
+    def effects_of_joining(self, entry: Entry, case: Case) -> list[str]:
+        """What `move` would change, in sentences."""
+        own, theirs = (
+            decisions_in(self._database.query("SELECT * FROM findings WHERE case_id = ?", holder))
+            for holder in (entry.case_id, case.id)
+        )
+        brought = {key: value for key, value in _about(entry, own).items() if key not in theirs}
+        met = {key: value for key, value in _about(entry, theirs).items() if own.get(key) != value}
+        effects = {
+            "From now on in this recording too": {key: value for key, value in met.items() if key not in own},
+            "In place of what you decided for this recording": {
+                key: value for key, value in met.items() if key in own
+            },
+            "From now on in the whole case": brought,
+        }
+        return [
+            *(f"{lead}: {listing(described(some), limit=40)}." for lead, some in effects.items() if some),
+            *_differences([*case.recordings, entry]),
+        ]
+
+    def move(self, entry: Entry, case: Case | None, name: str = "") -> None:
+        """Into `case`, or else into a new one, which without a `name` leaves the recording by itself.
+
+        The findings about its channels go along, unless the case has decided otherwise.
+        """
+        target = case.id if case else new_token()
+        with self._database.writing() as connection:
+            if not case:
+                add_case(connection, target, entry.owner, name and checked_name(name))
+            elif not connection.execute("SELECT 1 FROM cases WHERE id = ?", (target,)).fetchone():
+                raise NotFoundError(_NO_CASE)
+            else:
+                # A lone recording that is joined lends the case its name.
+                naming = "UPDATE cases SET name = ? WHERE id = ? AND name = ''"
+                connection.execute(naming, (checked_name(name or case.recordings[0].name), target))
+            moving = "UPDATE recordings SET case_id = ? WHERE id = ? AND case_id = ?"
+            if not connection.execute(moving, (target, entry.id, entry.case_id)).rowcount:
+                raise StoreError("Nothing was changed, because another tab has moved this recording.")
+            own, theirs = (
+                decisions_in(connection.execute("SELECT * FROM findings WHERE case_id = ?", (holder,)))
+                for holder in (entry.case_id, target)
+            )
+            for subject, value in _about(entry, own).items():
+                if subject not in theirs:
+                    write_finding(connection, "case_id", target, subject, value)
+            connection.execute(
+                "DELETE FROM cases WHERE id = ? AND id NOT IN (SELECT case_id FROM recordings)",
+                (entry.case_id,),
+            )
+
+    def _read(self, condition: str, *values: str) -> list[Case]:
+        members: dict[tuple[str, str], list[Entry]] = {}
+        for row in self._database.query(
+            "SELECT recordings.*, cases.name AS case_name FROM recordings JOIN cases ON cases.id = case_id "
+            f"WHERE {condition}",
+            *values,
+        ):
+            members.setdefault((row["case_id"], row["case_name"]), []).append(entry_of(row))
+        return [
+            Case(*case, tuple(sorted(entries, key=lambda entry: natural_key(entry.name.rsplit(".", 1)[0]))))
+            for case, entries in members.items()
+        ]
+
+
+def add_case(connection: sqlite3.Connection, identifier: str, owner: str, name: str) -> None:
+    connection.execute("INSERT OR IGNORE INTO cases VALUES (?, ?, ?)", (identifier, owner, name))
+
+
+def _about(entry: Entry, decisions: dict[Subject, Value]) -> dict[Subject, Value]:
+    """Those that may concern the recording. A grid is named by its electrode, so all of them go along."""
+    return {
+        subject: value
+        for subject, value in decisions.items()
+        if subject.kind == "grid" or not entry.channels or subject.name in entry.channels
+    }
+
+
+def _differences(entries: Sequence[Entry]) -> list[str]:
+    known = [entry for entry in entries if entry.channels]
+    uses = Counter(name for entry in known for name in entry.channels)
+    sentences = []
+    for entry in known if len(known) > 1 else ():
+        if all(uses[name] == 1 for name in entry.channels):
+            sentences.append(
+                f"{entry.name} has no channel name in common with the others, so shares nothing."
+            )
+            continue
+        own = set(entry.channels)
+        # Each channel is told of where it is the exception.
+        lacks = [name for name, count in uses.items() if name not in own and 2 * count > len(known)]
+        extra = [name for name in entry.channels if 2 * uses[name] <= len(known)]
+        parts = [
+            f"{verb} {listing(names)}" for verb, names in (("lacks", lacks), ("also has", extra)) if names
+        ]
+        sentences += [f"{entry.name} {', and '.join(parts)}."] if parts else []
+    return sentences

@@ -1,0 +1,105 @@
+"""Lists what was uploaded together: one recording, or several as a case."""
+
+import dataclasses
+import os
+import re
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+from conneeg.config import Config
+from conneeg.errors import RecordingError
+from conneeg.recordings.folders import find_recordings, folder_format
+from conneeg.recordings.options import ReadOptions
+from conneeg.store.admission import check_weight
+from conneeg.store.database import new_token
+from conneeg.store.disk import flush_tree, link_tree
+from conneeg.store.entries import Entry
+from conneeg.store.library import Library
+
+MAX_RECORDINGS = 250
+_SUBJECT = re.compile(r"(?:^|/)(sub-[a-z0-9]+)[_/]", re.IGNORECASE)
+
+
+def add_dropped(
+    library: Library, config: Config, identifier: str, owner: str, name: str, location: str
+) -> Entry:
+    """List the files in `library.folder_of(identifier)`. The first recording keeps that id."""
+    folder = library.folder_of(identifier)
+    try:
+        is_single = location != "." or folder_format(folder) is not None
+        locations = [] if is_single else list(find_recordings(folder, name))
+        if len(locations) < 2:
+            return library.add_upload(identifier, owner, name, location)
+        if len(locations) > MAX_RECORDINGS:
+            raise RecordingError(
+                f"These are {len(locations)} recordings. Drop up to {MAX_RECORDINGS} at a time."
+            )
+        check_weight(folder, config)
+        flush_tree(folder)
+        drafts = _drafts(library, identifier, owner, locations)
+    except RecordingError:
+        library.remove_files(identifier)
+        raise
+    return _add_apart(library, drafts, name)
+
+
+def _drafts(library: Library, identifier: str, owner: str, locations: list[str]) -> dict[Entry, set[Path]]:
+    """Each with the files that it reads. One that cannot be read is listed last, with the reason."""
+    readable, damaged, errors = {}, {}, []
+    names = [Path(location).name for location in locations]
+    for location, name in zip(locations, names, strict=True):
+        name = name if names.count(name) == 1 else location
+        files = {library.folder_of(identifier) / location}
+        try:
+            draft = library.draft(owner, name, "upload", location, identifier=identifier)
+            readable[draft] = files.union(library.open(draft)[0].files if draft.summary else ())
+        except RecordingError as error:
+            errors.append(error)
+            entry = Entry(
+                identifier, owner, name, "upload", location, ReadOptions(), False, str(error), "", time.time()
+            )
+            damaged[entry] = files
+    if not readable:
+        raise errors[0]
+    return readable | damaged
+
+
+def _add_apart(library: Library, drafts: dict[Entry, set[Path]], name: str) -> Entry:
+    """Each recording gets a folder without the others' files, so that removing it removes its own."""
+    first, *others = drafts
+    folder, claimed = library.folder_of(first.id), set().union(*drafts.values())
+    # Sharing the start of its id, all are covered by the lock that the upload holds.
+    identifiers = [first.id, *(first.id[:3] + new_token()[3:] for _ in others)]
+    cases: dict[str, str] = {}
+    entries = []
+    with ExitStack() as stack:
+        for draft, identifier in zip(drafts, identifiers, strict=True):
+            if identifier != first.id:
+                library.expect(identifier)
+                stack.callback(_unless_listed, library, identifier)
+                link_tree(folder, library.folder_of(identifier), leaving_out=claimed - drafts[draft])
+            # A BIDS data set holds several patients.
+            subject = found[1] if (found := _SUBJECT.search(draft.location)) else ""
+            case = cases.setdefault(subject, identifier)
+            entries.append(dataclasses.replace(draft, id=identifier, case_id=case))
+        usual = _case_name(name, [draft.location for draft in drafts])
+        library.add(*entries, case_names={case: subject or usual for subject, case in cases.items()})
+    for file in claimed - drafts[first]:
+        if file.is_file():
+            file.unlink()
+    return entries[0]
+
+
+def _unless_listed(library: Library, identifier: str) -> None:
+    if not library.has(identifier):
+        library.remove_files(identifier)
+
+
+def _case_name(upload: str, locations: list[str]) -> str:
+    """The folder's or the zip's name, or else what the files' names begin with."""
+    stems = [Path(location).stem for location in locations]
+    if upload not in stems:
+        return upload.removesuffix(".zip")
+    common = os.path.commonprefix(stems).rstrip("0123456789 _-.(")  # noqa: RUF071 (these are no paths)
+    return common if len(common) > 2 else f"{stems[0]} and others"
