@@ -1,7 +1,5 @@
 """The real server, in headless Chromium without a GPU."""
 
-import os
-import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,11 +9,10 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.bench import Bench
 from benchmarks.processes import wait_until_idle
-from tests.browser.screen import settle
+from tests.browser.screen import settle, system_chromium
 from tests.servers import Server
 
 WINDOW = (1440, 900)
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _PATIENCE_MS = 600_000
 _STOPWATCH = Path(__file__).with_name("stopwatch.js").read_text(encoding="utf-8").strip().removesuffix(";")
 
@@ -30,9 +27,8 @@ def serving(bench: Bench, *files: Path) -> Iterator[Server]:
 
 @contextmanager
 def browsing() -> Iterator[Page]:
-    executable = os.environ.get("CONNEEG_BROWSER") or next(filter(None, map(shutil.which, _BROWSERS)), None)
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=executable, args=["--disable-gpu"])
+        chromium = playwright.chromium.launch(executable_path=system_chromium(), args=["--disable-gpu"])
         page = chromium.new_page(viewport={"width": WINDOW[0], "height": WINDOW[1]})
         page.set_default_timeout(_PATIENCE_MS)
         yield page

@@ -1,20 +1,16 @@
 import os
-import shutil
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-from tests.browser.screen import PATIENCE_MS
+from tests.browser.screen import PATIENCE_MS, system_chromium
 from tests.servers import Server
-
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
 @pytest.fixture(scope="session")
 def browser():
-    """The system's Chromium, or else the one that Playwright installed."""
-    executable = os.environ.get("CONNEEG_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    executable = system_chromium()
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         try:

@@ -1,5 +1,7 @@
 """Reading and working the dashboard as a user sees it."""
 
+import os
+import shutil
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
@@ -10,6 +12,12 @@ from tests.dashboard.client import numbers
 # The first result on a new machine waits for Numba to compile.
 PATIENCE_MS = 90_000
 LINKED = ("traces", "correlation", "spectrum", "graph", "dimension")
+
+
+def system_chromium():
+    """None leaves it to the one that Playwright installed."""
+    found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    return os.environ.get("CONNEEG_BROWSER") or next(filter(None, found), None)
 
 
 def upload(page, server, *paths):
