@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
-from scipy.ndimage import uniform_filter1d
 
 from conneeg.measures._checks import (
     as_real,
@@ -13,14 +12,13 @@ from conneeg.measures._checks import (
     require_finite_samples,
     require_whole_number,
 )
+from conneeg.measures.uncoupling import Contacts, uncoupled_draws
 
 Progress = Callable[[float], None]
 """Is told the share of the work that is done, and may raise to abort it."""
 
 _FEWEST_SAMPLES = 32
 _SURROGATES_A_CHANNEL = 5
-# A steady signal's envelope seldom varies by this factor.
-_SWELL = 2.0
 
 
 def iaaft_surrogates(
@@ -75,30 +73,9 @@ def _order(rows: NDArray[np.floating]) -> NDArray[np.int64]:
 def independent_draws(
     signals: NDArray[np.float64], count: int, seed: int, progress: Progress | None
 ) -> Iterator[NDArray[np.floating]]:
-    """Yield `count` standardized sets of channels x samples in which the channels are unrelated.
-
-    A surrogate is periodic, so each circular shift of it is a surrogate too. A few for each channel,
-    picked and shifted at random, give hundreds of draws for the price of those few. Where a channel
-    swells, its envelope stays in place: channels that merely swell together, as at a seizure's start, would
-    otherwise pass for related.
-    """
-    report = progress or (lambda _share: None)
-    channels, length = signals.shape
-    scaled = standardized(signals).astype(np.float32)
-    # The envelope of the slope: that of the signal itself would follow each slow wave.
-    slope = np.abs(np.gradient(scaled, axis=1))
-    envelope = uniform_filter1d(uniform_filter1d(slope, length // 5), length // 5)
-    highest, lowest = envelope.max(axis=1, keepdims=True), envelope.min(axis=1, keepdims=True)
-    envelope = np.where(highest > _SWELL * lowest, np.maximum(envelope, 0.01 * highest), highest)
-    pool = iaaft_surrogates(
-        scaled / envelope, _SURROGATES_A_CHANNEL, seed=seed, progress=lambda share: report(share / 2)
-    ).astype(np.float32)
-    shifts = np.lib.stride_tricks.sliding_window_view(np.concatenate([pool, pool], axis=2), length, axis=2)
-    rng = np.random.default_rng([seed, 1])
-    for index in range(count):
-        picks = rng.integers(len(pool), size=channels)
-        yield standardized(envelope * shifts[picks, np.arange(channels), rng.integers(length, size=channels)])
-        report(0.5 + (index + 1) / count / 2)
+    """Yield `count` standardized sets of channels x samples in which the channels are unrelated."""
+    contacts = Contacts(signals, slice(0, signals.shape[1]))
+    return map(standardized, uncoupled_draws(contacts, count, _SURROGATES_A_CHANNEL, seed, progress))
 
 
 def standardized(signals: NDArray[np.floating]) -> NDArray[np.floating]:
