@@ -1,7 +1,9 @@
 // A map and the total correlation strength, under the traces and on their time axis.
+import { drawChannelRows, isChannelMap, traceAt } from "../strips/channel_rows.mjs";
 import { unpack } from "./api.mjs";
 import { byId, fill, freshContext, measured, oncePerFrame, style, tooltip, write } from "./dom.mjs";
 import { placeCursor } from "./navigation.mjs";
+import { pick } from "./rows.mjs";
 import { askUntilDone, boot, keyOf, percent, share, shared, view, watch } from "./state.mjs";
 import { colourMap, decodeMap, describeMap, drawMap, drawMapKey } from "./strip_map.mjs";
 import { formatTime, TimeAxis } from "./time_axis.mjs";
@@ -12,6 +14,7 @@ const AXIS_HEIGHT = 17;
 const LINE_HEIGHT = 38;
 const MAP_FIELDS = {
   eigenvalues: ["baseline"],
+  strength: ["baseline"],
   recruitment: ["onset_rise", "onset_bias", "onset_threshold"],
   spectrogram: ["channel", "page"],
 };
@@ -58,7 +61,13 @@ export function mountCourses() {
     draw();
     if (!isLoading) load();
   });
-  canvas.onclick = (event) => event.offsetX > frame(size).axis.left && placeCursor(frame(size).axis.time(event.offsetX));
+  canvas.onclick = ({ offsetX, offsetY }) => {
+    const { axis, map } = frame(size);
+    if (offsetX <= axis.left) return;
+    const name = traceAt(shared.map, (offsetY - map.top) / map.height);
+    placeCursor(axis.time(offsetX));
+    if (name) pick(name);
+  };
   canvas.onpointermove = (event) => tooltip(describe(course, frame(size), event), event);
   canvas.onpointerleave = () => tooltip("");
   scrollOnWheel(canvas);
@@ -87,6 +96,7 @@ function drawCourses(context, { axis, map, line }, course, status) {
   if (course) drawStrength(context, axis, line, course);
   axis.shadeGaps(context, map.top, height);
   drawWindow(context, axis, map.top, height);
+  if (isChannelMap(shared.map)) drawChannelRows(context, axis, map, shared.map);
   const isCovered = shared.map?.times.some((time) => time > view.start && time < view.start + view.page);
   if (!isCovered) write(context, "muted", status, axis.left + axis.width / 2, map.top + map.height / 2, "center");
 }

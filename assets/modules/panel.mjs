@@ -29,6 +29,11 @@ export class Panel {
     return this.isVisible && !["final", "failed"].includes(this.answer?.state);
   }
 
+  /** Whether it has a figure that is exact, and waits only for something to add to it. */
+  get isPartial() {
+    return Boolean(this.answer?.is_partial);
+  }
+
   keyFor(changes = {}) {
     const { ignores } = boot.panels[this.id];
     const fields = Object.entries({ ...view, ...changes }).filter(([name]) => !ignores.includes(name));
@@ -49,7 +54,8 @@ export class Panel {
   }
 
   show(answer, hasPageMoved = false) {
-    if (answer.state === "pending") {
+    if (answer.state === "pending" && this.isPartial) return;
+    if (answer.state === "pending" && !answer.is_partial) {
       const done = answer.progress > 0 ? ` ${Math.round(100 * answer.progress)} %` : "";
       const isPreview = this.answer?.state === "preview";
       this.part("status").textContent = `${isPreview ? "Preview from one window · computing…" : "Computing…"}${done}`;
@@ -98,9 +104,10 @@ export class Panel {
 
   #finish(answer) {
     if (answer !== this.answer || !this.#shown.holds(answer, this.size)) return;
-    this.#setState(answer.state, answer.state === "preview" ? "Preview from one window · computing…" : "");
-    if (answer.state !== "final") return;
-    this.root.dataset.cursor = answer.cursor;
+    const state = answer.is_partial ? "partial" : answer.state;
+    this.#setState(state, state === "preview" ? "Preview from one window · computing…" : "");
+    if (state === "preview") return;
+    if (state === "final") this.root.dataset.cursor = answer.cursor;
     share("extras", { ...shared.extras, [this.id]: answer.extras });
   }
 

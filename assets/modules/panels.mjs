@@ -50,8 +50,9 @@ async function fetchAll() {
   while (signal !== round.signal) {
     signal = round.signal;
     try {
-      await fetchShown(signal);
-      await fetchAhead(signal);
+      // What a partial figure lacks must not hold up the look ahead.
+      await fetchShown(signal, (panel) => panel.isWaiting && !panel.isPartial);
+      await Promise.all([fetchShown(signal, (panel) => panel.isWaiting, 2), fetchAhead(signal)]);
     } catch (error) {
       if (!signal.aborted) showFailure(error);
     }
@@ -59,8 +60,8 @@ async function fetchAll() {
   isAsking = false;
 }
 
-async function fetchShown(signal) {
-  for (let turn = 0; !signal.aborted && panels.some((panel) => panel.isWaiting); turn++) {
+async function fetchShown(signal, isDue, firstTurn = 0) {
+  for (let turn = firstTurn; !signal.aborted && panels.some(isDue); turn++) {
     const waiting = panels.filter((panel) => panel.isWaiting);
     const answers = await fetchPanels(waiting, {}, ["tell", "preview"][turn] ?? "wait", signal);
     for (const { panel, key, answer } of answers) if (panel.key === key && panel.isWaiting) panel.show(answer);
@@ -78,17 +79,19 @@ async function fetchAhead(signal) {
     const changes = { cursor: tidy(view.cursor + steps * view.step) };
     if (changes.cursor < firstTime() || changes.cursor > lastTime()) continue;
     for (let isRepeat = false; !signal.aborted; isRepeat = true) {
-      const lacking = panels.filter((panel) => panel.isVisible && !kept.has(panel.keyFor(changes)));
-      if (!lacking.length) break;
-      const answers = await fetchPanels(lacking, changes, isRepeat ? "wait" : "tell", signal, index + 1).catch(() => []);
+      const lacking = panels.filter((panel) => panel.isVisible && !isSettled(panel.keyFor(changes)));
+      const how = isRepeat ? "wait" : "tell";
+      const answers = lacking.length ? await fetchPanels(lacking, changes, how, signal, index + 1).catch(() => []) : [];
       for (const { panel, key } of answers) if (panel.key === key && panel.isWaiting && kept.has(key)) panel.show(kept.get(key));
+      for (const panel of index || signal.aborted ? [] : panels) {
+        if (panel.isVisible && kept.has(panel.keyFor(changes))) panel.prepare(kept.get(panel.keyFor(changes)));
+      }
       if (!answers.some(({ answer }) => answer.state === "pending")) break;
-    }
-    for (const panel of index || signal.aborted ? [] : panels) {
-      if (panel.isVisible && kept.has(panel.keyFor(changes))) panel.prepare(kept.get(panel.keyFor(changes)));
     }
   }
 }
+
+const isSettled = (key) => kept.has(key) && !kept.get(key).is_partial;
 
 async function fetchPanels(some, changes, ifPending, signal, ahead = 0) {
   const keys = some.map((panel) => panel.keyFor(changes));
@@ -97,7 +100,7 @@ async function fetchPanels(some, changes, ifPending, signal, ahead = 0) {
   const answers = await ask("panels", { changes, panels: some.map((panel) => panel.id), ...options });
   return some.map((panel, index) => {
     const answer = answers[panel.id];
-    if (answer.state === "final" || answer.is_lasting) keep(keys[index], answer);
+    if (answer.state === "final" || answer.is_lasting || (answer.is_partial && !kept.has(keys[index]))) keep(keys[index], answer);
     return { panel, key: keys[index], answer };
   });
 }

@@ -28,7 +28,9 @@ export function followPicks(figure, currentExtras) {
     if (!pair || !event) return;
     const names = pair.rows.map((row) => currentExtras().labels[row]).join(" – ");
     const value = Number.isFinite(pair.value) ? `${meta.quantity} ${pair.value.toFixed(3)}` : "no value";
-    tooltip(`${names}${pair.time === undefined ? "" : ` at ${pair.time} s`}: ${value}`, event);
+    const isShared = meta.shared?.some(([row, column]) => row === pair.rows[0] && column === pair.rows[1]);
+    const note = isShared ? " (they share a contact)" : "";
+    tooltip(`${names}${pair.time === undefined ? "" : ` at ${pair.time} s`}: ${value}${note}`, event);
   });
   figure.on("plotly_unhover", () => tooltip(""));
   figure.on("plotly_selected", (selection) => {

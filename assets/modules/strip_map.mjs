@@ -27,7 +27,7 @@ function colourAt(palette, share) {
   return palette[below].map((value, index) => value + (palette[below + 1][index] - value) * (place - below));
 }
 
-export function drawMap(context, axis, { top, height }, { times, step, picture, ends }) {
+export function drawMap(context, axis, { top, height }, { times, step, picture, ends, names }) {
   // Rows that share a pixel are averaged; times never are, so the two directions are scaled in turn.
   const columns = new OffscreenCanvas(picture.width, Math.round(height * devicePixelRatio));
   const smoothing = { imageSmoothingEnabled: picture.height > columns.height, imageSmoothingQuality: "high" };
@@ -38,6 +38,7 @@ export function drawMap(context, axis, { top, height }, { times, step, picture, 
     if (to < axis.left || from > axis.left + axis.width) return;
     context.drawImage(columns, column, 0, 1, columns.height, from, top, to - from, height);
   });
+  if (names?.length) return;
   [top + 6, top + height - 6].forEach((y, end) => {
     fill(context, "veil", axis.left, y - 6, context.measureText(ends[end]).width + 6, 12);
     write(context, "ink", ends[end], axis.left + 3, y);

@@ -41,6 +41,13 @@ class WindowCorrelation:
 
 def correlation_at(recording: Recording, settings: Settings, cursor: float) -> WindowCorrelation:
     """Correlate the analysed traces in the window nearest to `cursor` seconds."""
+    return correlated_window(recording, settings, cursor)[0]
+
+
+def correlated_window(
+    recording: Recording, settings: Settings, cursor: float
+) -> tuple[WindowCorrelation, NDArray[np.float64]]:
+    """`correlation_at`, and what it correlated: the samples of the kept traces, or their differences."""
     signals = Signals(recording, settings)
     signals.require_several()
     grid = WindowGrid(recording, settings)
@@ -50,7 +57,9 @@ def correlation_at(recording: Recording, settings: Settings, cursor: float) -> W
     matrix = np.full((len(usable), len(usable)), np.nan)
     if usable.sum() > 1:
         matrix[np.ix_(usable, usable)] = correlation_matrix(excerpt.samples[usable], settings.derivative)
-    return with_spectrum(grid.time(index), signals.names, matrix)
+    samples = excerpt.samples[np.isfinite(np.diag(matrix))]
+    correlation = with_spectrum(grid.time(index), signals.names, matrix)
+    return correlation, np.diff(samples) if settings.derivative else samples
 
 
 def with_spectrum(cursor: float, names: tuple[str, ...], matrix: NDArray[np.float64]) -> WindowCorrelation:

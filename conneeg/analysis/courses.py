@@ -1,8 +1,8 @@
-"""Eigenvalues, total correlation strength and amplitude against time."""
+"""Eigenvalues, correlation strengths and amplitude against time."""
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain
 
@@ -15,6 +15,8 @@ from conneeg.analysis.settings import Settings
 from conneeg.analysis.signals import Signals
 from conneeg.analysis.windows import WindowGrid
 from conneeg.errors import MeasureError
+from conneeg.measures.baseline_scores import baseline_scores
+from conneeg.measures.correlation import channel_strengths
 from conneeg.measures.eigen import total_correlation_strength
 from conneeg.recordings.recording import Recording
 
@@ -31,39 +33,65 @@ class EigenCourse:
         values: Windows x ranks, largest first. The last ranks are NaN where traces were left out.
         strength: Total correlation strength; NaN with fewer than two usable traces.
         amplitude: The mean standard deviation of the usable traces (or of their differences), in µV.
+        channel_strengths: Windows x analysed traces; see `channel_strengths`.
+        window: The windows' length in seconds, which tells how much they overlap.
     """
 
     times: NDArray[np.float64]
     values: NDArray[np.float64]
     strength: NDArray[np.float64]
     amplitude: NDArray[np.float64]
+    channel_strengths: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
+    window: float = 0.0
 
     def between(self, start: float, stop: float) -> "EigenCourse":
         """The windows centred from `start` to `stop` seconds."""
         chosen = (self.times >= start - 1e-6) & (self.times <= stop + 1e-6)
         return EigenCourse(
-            self.times[chosen], self.values[chosen], self.strength[chosen], self.amplitude[chosen]
+            self.times[chosen],
+            self.values[chosen],
+            self.strength[chosen],
+            self.amplitude[chosen],
+            self.channel_strengths[chosen] if len(self.channel_strengths) else self.channel_strengths,
+            self.window,
         )
 
     def relative_to(self, baseline: "EigenCourse") -> NDArray[np.float64]:
-        """Each rank z-scored by its mean and standard deviation in `baseline`.
+        """Each rank in standard deviations from `baseline`, allowing for its length (`baseline_scores`).
 
         Ranks compare only among equally many traces: other windows are NaN, and so is a rank
         that does not vary in the baseline, such as the zero of an average reference.
         """
-        counts = np.isfinite(baseline.values).sum(axis=1)
-        usual = np.bincount(counts, minlength=1).argmax()
-        reference = baseline.values[counts == usual]
-        if len(reference) < MIN_BASELINE_WINDOWS:
-            raise MeasureError(
-                f"The baseline needs {MIN_BASELINE_WINDOWS} whole windows and holds {len(reference)}. "
-                "Choose a longer baseline or a shorter step."
-            )
-        spread = reference.std(axis=0, ddof=1)
-        scores: NDArray[np.float64] = self.values - reference.mean(axis=0)
-        scores /= np.where(spread > 1e-9, spread, np.nan)
+        usual, is_usual = baseline._usual_windows()
+        scores = baseline_scores(
+            self.values, baseline.values[is_usual], baseline.times[is_usual], baseline.window
+        )
         scores[np.isfinite(self.values).sum(axis=1) != usual] = np.nan
         return scores
+
+    def strengths_relative_to(self, baseline: "EigenCourse") -> NDArray[np.float64]:
+        """Windows x traces: each trace's strength in standard deviations from `baseline`, likewise."""
+        _, is_usual = baseline._usual_windows()
+        now, before = (
+            np.log(np.maximum(strengths, 1e-6), dtype=np.float64)
+            for strengths in (self.channel_strengths, baseline.channel_strengths[is_usual])
+        )
+        return baseline_scores(now, before, baseline.times[is_usual], baseline.window, pool=True)
+
+    def _usual_windows(self) -> tuple[int, NDArray[np.bool_]]:
+        """The commonest number of usable traces, and which windows have it."""
+        counts = np.isfinite(self.values).sum(axis=1)
+        usual = int(np.bincount(counts, minlength=1).argmax())
+        require_baseline_windows(int(np.count_nonzero(counts == usual)))
+        return usual, counts == usual
+
+
+def require_baseline_windows(count: int) -> None:
+    if count < MIN_BASELINE_WINDOWS:
+        raise MeasureError(
+            f"The baseline needs {MIN_BASELINE_WINDOWS} whole windows and holds {count}. "
+            "Choose a longer baseline or a shorter step."
+        )
 
 
 def chunks_between(grid: WindowGrid, indices: range) -> list[int]:
@@ -97,6 +125,7 @@ def course_chunk(recording: Recording, settings: Settings, chunk: int) -> EigenC
     times = np.array([grid.time(index) for span in _spans(grid, chunk) for index in span])
     values = np.full((len(times), len(signals.analysed)), np.nan)
     strength, amplitude = np.full((2, len(times)), np.nan)
+    strengths = np.full(values.shape, np.nan, np.float32)
     for row, (matrix, deviations) in enumerate(chunk_correlations(recording, settings, chunk)):
         report_progress(row / len(times))
         kept = np.isfinite(deviations)
@@ -106,7 +135,8 @@ def course_chunk(recording: Recording, settings: Settings, chunk: int) -> EigenC
             spectrum = np.linalg.eigvalsh(matrix if kept.all() else matrix[np.ix_(kept, kept)])[::-1].clip(0)
             values[row, : len(spectrum)] = spectrum
             strength[row] = total_correlation_strength(spectrum)
-    return EigenCourse(times, values, strength, amplitude)
+            strengths[row] = channel_strengths(matrix, signals.shared)
+    return EigenCourse(times, values, strength, amplitude, strengths, settings.window)
 
 
 def join_courses(chunks: Sequence[EigenCourse]) -> EigenCourse:
@@ -117,6 +147,8 @@ def join_courses(chunks: Sequence[EigenCourse]) -> EigenCourse:
         np.concatenate([chunk.values for chunk in chunks]),
         np.concatenate([chunk.strength for chunk in chunks]),
         np.concatenate([chunk.amplitude for chunk in chunks]),
+        np.concatenate([chunk.channel_strengths for chunk in chunks]),
+        chunks[0].window,
     )
 
 

@@ -18,6 +18,8 @@ Figure = dict[str, Any]
 
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#3b6fb6", "#c8600f", "#1b8a72", "#9a5bb0", "#7d8794"
 ELECTRODE_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, "#8c7a12", "#2a93b8", "#b8456f")
+# More than before, and less: the two sides of DIVERGING.
+WARM, COOL = "#d6604d", "#4a8cc4"
 HIGHLIGHT = "#e6a100"
 DIVERGING = ("#16498a", "#4a8cc4", "#aed0e6", "#f7f7f7", "#f6bfa3", "#d6604d", "#8c0f26")
 SEQUENTIAL = ("#f7f7f7", "#b7d7e8", "#5b9fcb", "#2565ab", "#0b2a5c")

@@ -51,3 +51,15 @@ def correlation_matrix(signals: ArrayLike, derivative: bool = False) -> NDArray[
     matrix *= np.outer(scale, scale)
     np.fill_diagonal(matrix, np.where(flat, np.nan, 1.0))
     return np.clip(matrix, -1.0, 1.0, out=matrix)
+
+
+def channel_strengths(matrix: NDArray[np.float64], shared: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """Each channel's summed |r| with the others, without the `shared` pairs; NaN where it has none.
+
+    Where some of the others have no value, the sum is scaled up to all, so that it does not fall for that.
+    """
+    others = ~shared & ~np.eye(len(matrix), dtype=bool)
+    counted = others & np.isfinite(matrix)
+    counts = counted.sum(axis=1)
+    sums = np.abs(matrix).sum(axis=1, where=counted)
+    return np.asarray(sums * others.sum(axis=1) / np.where(counts > 0, counts, np.nan))

@@ -3,6 +3,7 @@ import dataclasses
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+from scipy import stats
 
 import conneeg
 from conneeg.bundled import DEMO_RECORDING
@@ -78,6 +79,7 @@ def test_no_panel_depends_on_a_field_that_the_page_ignores_for_it(demo):
 
 
 def test_a_cold_graph_comes_first_as_a_preview_without_a_cursor(demo):
+    demo.panel("correlation")
     state = demo.post(
         "panels", {"sparsity": 0.31}, panels=["graph", "correlation"], if_pending="preview"
     ).json
@@ -106,7 +108,13 @@ def test_the_eigenvalue_map_is_each_rank_in_baseline_deviations(demo, recording)
         time: conneeg.correlation_at(recording, View(), time).spectrum.values for time in (*range(1, 30), 50)
     }
     baseline = np.array([values[time] for time in range(1, 30)])
-    expected = (values[50] - baseline.mean(axis=0)) / baseline.std(axis=0, ddof=1)
+    # Each window shares half its samples with either neighbour.
+    overlap = np.eye(29) + (np.eye(29, k=1) + np.eye(29, k=-1)) / 2
+    centred = (np.eye(29) - 1 / 29) @ overlap
+    variance = 29 * baseline.var(axis=0) / centred.trace() * (1 + overlap.mean())
+    t = (values[50] - baseline.mean(axis=0)) / np.sqrt(variance)
+    freedom = centred.trace() ** 2 / (centred @ centred).trace()
+    expected = np.sign(t) * stats.norm.isf(stats.t.sf(np.abs(t), freedom))
     np.testing.assert_allclose(numbers(shown["values"])[shown["times"].index(50)], expected, atol=1e-3)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from conneeg.analysis.chance import chance_band_at, genuine_correlation_at
+from conneeg.analysis.change.estimates import baseline_estimate, window_estimate
 from conneeg.analysis.correlation import correlation_at
 from conneeg.analysis.courses import CHUNK_WINDOWS, course_chunk, eigen_course
 from conneeg.analysis.dimension import integral_at, integrals_at
@@ -31,6 +32,7 @@ _GRAPHS = (graph_block, graph_preview, penalties_at)
 # How many windows' worth of samples each holds at once.
 _WINDOWS_HELD: dict[object, int] = {
     **dict.fromkeys((correlation_at, correlation_over, course_chunk, eigen_course, pair_at), 1),
+    **dict.fromkeys((window_estimate, baseline_estimate), 1),
     **dict.fromkeys(_GRAPHS, 2),
     chance_band_at: 8,
     genuine_correlation_at: 16,

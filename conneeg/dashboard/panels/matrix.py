@@ -1,7 +1,8 @@
 """A matrix of traces against traces, with electrode groups and the picked row or cell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure, Group
 from conneeg.dashboard.panels.panel import Rows
 from conneeg.dashboard.scene import Scene
-from conneeg.recordings.channels.montage import Trace
+from conneeg.recordings.channels.traces import Trace, sharing_a_contact
 
 _MOST_LABELS = 16
 _MOST_LABELS_ENLARGED = 48
+_KEY_LINE = 14
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,11 @@ class Roster:
     @property
     def groups(self) -> list[Group]:
         return figures.electrode_groups(dict(self.traces), self.names)
+
+    @cached_property
+    def shared(self) -> NDArray[np.bool_]:
+        """True for two traces that have a contact in common, and so are related by construction."""
+        return sharing_a_contact([self.traces[name] for name in self.names])
 
     @property
     def picked(self) -> list[int]:
@@ -84,12 +91,12 @@ def matrix_figure(roster: Roster, matrix: NDArray[Any], quantity: str, low: floa
         "colorscale": figures.colour_scale(figures.DIVERGING if low < 0 else figures.SEQUENTIAL),
         "colorbar": figures.colour_bar(quantity),
         "hoverinfo": "none",
-        "meta": {"pick": "cell", "quantity": quantity},
+        "meta": {"pick": "cell", "quantity": quantity, "shared": np.argwhere(roster.shared).tolist()},
     }
     span = [-0.5 - 1.5 * bar, count - 0.5]
     both = {**roster.ticks(), "showgrid": False, "showline": False, "ticks": "", "constrain": "domain"}
     room = 12 + 6 * min(12, max(map(len, both["ticktext"])))
-    return figures.figure(
+    drawn = figures.figure(
         [heatmap],
         (room, 44, room, 4),
         xaxis=figures.axis(range=span, side="top", tickangle=-90, constraintoward="right", **both),
@@ -98,6 +105,31 @@ def matrix_figure(roster: Roster, matrix: NDArray[Any], quantity: str, low: floa
         + _group_shapes(roster.groups, count, bar)
         + _picked_shapes(roster.picked, count),
     )
+    if roster.shared.any():
+        cover = figures.path(_cells(np.argwhere(roster.shared)), figures.GREY, 0, fillcolor=figures.GREY)
+        drawn["layout"]["shapes"].insert(0, cover)
+        _add_to_key(drawn, "■ share a contact: not counted", figures.GREY)
+    return drawn
+
+
+def outline_cells(drawn: Figure, chosen: NDArray[np.bool_], meaning: str) -> None:
+    """Frames cells of a `matrix_figure`, and says under it what that means."""
+    if chosen.any():
+        drawn["layout"]["shapes"].append(figures.path(_cells(np.argwhere(chosen)), "#111", 1))
+        _add_to_key(drawn, f"□ {meaning}", "")
+
+
+def _add_to_key(drawn: Figure, words: str, colour: str) -> None:
+    layout = drawn["layout"]
+    lines = layout.setdefault("annotations", [])
+    place = {"xref": "paper", "yref": "y domain", "xanchor": "right", "yanchor": "top"}
+    font = {"font": {"color": colour}} if colour else {}
+    lines.append(figures.caption(words, 1, 0, yshift=-_KEY_LINE * len(lines), **place, **font))
+    layout["margin"]["b"] += _KEY_LINE
+
+
+def _cells(places: Iterable[Iterable[int]]) -> list[str]:
+    return [f"M{x - 0.5},{y - 0.5}H{x + 0.5}V{y + 0.5}H{x - 0.5}Z" for y, x in places]
 
 
 def matrix_rows(labels: Sequence[str], matrix: NDArray[Any]) -> Rows:
@@ -135,6 +167,5 @@ def _picked_shapes(picked: Sequence[int], count: int) -> list[dict[str, Any]]:
     ]
     shapes = [figures.path(lanes, figures.HIGHLIGHT, 1.2)] if lanes else []
     if len(picked) == 2:
-        cells = [f"M{x - 0.5},{y - 0.5}H{x + 0.5}V{y + 0.5}H{x - 0.5}Z" for x, y in (picked, picked[::-1])]
-        shapes.append(figures.path(cells, "#111", 2))
+        shapes.append(figures.path(_cells([picked, picked[::-1]]), "#111", 2))
     return shapes

@@ -7,7 +7,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 from conneeg.dashboard.figures import Figure
-from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.dashboard.view import View
 
 NOT_COMPARED = "This view shows the cursor, not the baseline."
@@ -67,6 +67,14 @@ class Drawing:
     warnings: Sequence[str] = ()
     extras: Mapping[str, Any] = field(default_factory=dict)
     finding: str = ""
+
+
+class PartlyDrawnError(PendingError):
+    """`drawing` is exact and can be shown, but something that belongs in it is still on its way."""
+
+    def __init__(self, drawing: Drawing, progress: float) -> None:
+        super().__init__(progress)
+        self.drawing = drawing
 
 
 Draw = Callable[[Scene], Drawing]

@@ -13,7 +13,7 @@ from pydantic import Field
 from conneeg.compute.jobs import Job, Priority
 from conneeg.dashboard.access.handles import services
 from conneeg.dashboard.panels import PANELS
-from conneeg.dashboard.panels.panel import Drawing, Panel
+from conneeg.dashboard.panels.panel import Drawing, Panel, PartlyDrawnError
 from conneeg.dashboard.routes.failures import FAULT
 from conneeg.dashboard.routes.requests import ViewBody, read_body
 from conneeg.dashboard.scene import PendingError, Scene
@@ -62,28 +62,43 @@ def panels(handle: str) -> dict[str, State]:
 
 def _attempt(scene: Scene, asked: list[Panel], body: PanelsBody) -> dict[str, State]:
     scene.wishes.clear()
-    states = {panel.id: _state(scene, panel) for panel in asked}
+    states: dict[str, State] = {}
+    finishing: list[Job] = []
+    for panel in asked:
+        before = len(scene.wishes)
+        states[panel.id], part = _state(scene, panel)
+        if part:
+            finishing += scene.wishes[before:]
+            del scene.wishes[before:]
+        if part and body.if_pending != "wait":
+            states[panel.id] |= {"is_partial": True, "warnings": part.warnings, **_content(part)}
+    has_jumped = any(job.priority == Priority.HEAVY for job in scene.wishes)
+    # A panel that shows nothing yet comes before one that lacks a part.
+    scene.wishes += finishing
     if body.ahead:
         scene.wishes[:] = [Job(job.key, job.source, job.task, Priority.AHEAD) for job in scene.wishes]
-    elif any(job.priority == Priority.HEAVY for job in scene.wishes):
-        # The user has jumped: what lay ahead of the old place is of no use.
+    elif has_jumped:
+        # What lay ahead of the old place is of no use.
         for look in range(1, LOOKS_AHEAD + 1):
             services().jobs.wish(f"{body.tab}:panels:{look}", [], 0, scene.opened.person)
     scene.send_wishes(f"{body.tab}:panels:{body.ahead}", _WISH_SECONDS)
     return states
 
 
-def _state(scene: Scene, panel: Panel) -> State:
+def _state(scene: Scene, panel: Panel) -> tuple[State, Drawing | None]:
+    """With a pending state comes as much of the drawing as there is."""
     try:
         drawing = panel.face(scene.view).draw(scene)
     except PendingError as pending:
-        return {"state": "pending", "progress": pending.progress}
+        part = pending.drawing if isinstance(pending, PartlyDrawnError) else None
+        return {"state": "pending", "progress": pending.progress}, part
     except ConneegError as error:
-        return {"state": "failed", "reason": str(error), "is_lasting": isinstance(error, MeasureError)}
+        return {"state": "failed", "reason": str(error), "is_lasting": isinstance(error, MeasureError)}, None
     except Exception as error:
         log_fault(logger, f"The {panel.id} panel failed.", error)
-        return {"state": "failed", "reason": FAULT, "is_lasting": False}
-    return {"state": "final", "cursor": scene.view.cursor, "warnings": drawing.warnings, **_content(drawing)}
+        return {"state": "failed", "reason": FAULT, "is_lasting": False}, None
+    final = {"state": "final", "cursor": scene.view.cursor, "warnings": drawing.warnings}
+    return final | _content(drawing), None
 
 
 def _preview(scene: Scene, panel: Panel) -> State:

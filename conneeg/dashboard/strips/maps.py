@@ -1,7 +1,7 @@
 """The maps that can lie under the traces, on their time axis."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from conneeg.errors import MeasureError
 from conneeg.measures.onset.features import FRAME
 from conneeg.measures.spectrogram import spectrogram
 
-_LARGEST_SCORE = 8
+_SCORES = (-6, 6)
 _LARGEST_RISE = 6
 _HEAT = ("#f7f7f7", "#fde3b0", "#f6a13c", "#d2491b", "#7f1010")
 _MAGMA = ("#0b0724", "#50127b", "#b6377a", "#fb8761", "#fcfdbf")
@@ -34,6 +34,8 @@ class StripMap:
         title: Two short lines.
         ends: What the first and the last row stand for.
         rows: A name for each row.
+        names: Where the rows are traces, their names: a click then picks one.
+        groups: The electrodes of those traces, which label the rows where the traces' labels do not fit.
     """
 
     times: NDArray[np.float64]
@@ -45,6 +47,8 @@ class StripMap:
     title: tuple[str, str]
     ends: tuple[str, str]
     rows: Sequence[str]
+    names: Sequence[str] = field(default=(), kw_only=True)
+    groups: Sequence[figures.Group] = field(default=(), kw_only=True)
 
     def plain(self) -> dict[str, Any]:
         return {**vars(self), "times": self.times.tolist(), "values": figures.array(self.values)}
@@ -69,22 +73,42 @@ def windows_between(scene: Scene, start: float, stop: float) -> range:
     return range(int(start // scene.view.step), int(stop // scene.view.step) + 2)
 
 
-def eigenvalue_map(scene: Scene, start: float, stop: float) -> StripMap:
+def _course_and_baseline(scene: Scene, start: float, stop: float) -> tuple[EigenCourse, EigenCourse]:
     scene.signals.require_several()
     course, baseline = course_between(
         scene, windows_between(scene, start, stop), scene.grid.inside(*scene.view.baseline)
     )
     if not len(course.times):
         raise MeasureError(f"No window of {scene.view.window:g} s fits here.")
+    return course, baseline
+
+
+def eigenvalue_map(scene: Scene, start: float, stop: float) -> StripMap:
+    course, baseline = _course_and_baseline(scene, start, stop)
     scores = course.relative_to(baseline)
     ranks = [f"rank {rank}" for rank in range(1, scores.shape[1] + 1)]
-    limits, title, ends = (
-        (-_LARGEST_SCORE, _LARGEST_SCORE),
-        ("Eigenvalue", "vs baseline"),
-        ("largest", "smallest"),
-    )
+    title, ends = ("Eigenvalue", "vs baseline"), ("largest", "smallest")
     return StripMap(
-        course.times, scene.view.step, scores, limits, "SD", figures.DIVERGING, title, ends, ranks
+        course.times, scene.view.step, scores, _SCORES, "SD", figures.DIVERGING, title, ends, ranks
+    )
+
+
+def strength_map(scene: Scene, start: float, stop: float) -> StripMap:
+    course, baseline = _course_and_baseline(scene, start, stop)
+    names = scene.signals.names
+    labels = scene.labels(names)
+    return StripMap(
+        course.times,
+        scene.view.step,
+        course.strengths_relative_to(baseline),
+        _SCORES,
+        "SD",
+        figures.DIVERGING,
+        ("Summed |r|", "vs baseline"),
+        (labels[0], labels[-1]),
+        labels,
+        names=names,
+        groups=figures.electrode_groups(scene.traces, names),
     )
 
 
@@ -131,6 +155,7 @@ def spectrogram_map(scene: Scene, start: float, stop: float) -> StripMap:
 
 STRIP_MAPS: dict[str, Callable[[Scene, float, float], StripMap]] = {
     "eigenvalues": eigenvalue_map,
+    "strength": strength_map,
     "recruitment": recruitment_map,
     "spectrogram": spectrogram_map,
 }

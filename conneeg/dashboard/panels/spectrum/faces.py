@@ -1,32 +1,54 @@
 """The eigenvalue panel: now, in the baseline, their difference, and against chance."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
-from numpy.typing import NDArray
 
 from conneeg.analysis.chance import chance_band_at
+from conneeg.analysis.change.verdicts import spectrum_change
 from conneeg.analysis.settings import CORRELATION_FIELDS
-from conneeg.dashboard import controls, figures
-from conneeg.dashboard.figures import Figure
-from conneeg.dashboard.panels.correlation import correlation_in, correlation_of, python_baseline, python_now
+from conneeg.dashboard import controls
+from conneeg.dashboard.panels.correlation import (
+    baseline_of,
+    correlation_in,
+    correlation_of,
+    estimate_of,
+    python_baseline,
+    python_now,
+    short_baseline_warning,
+)
+from conneeg.dashboard.panels.findings import COMPARING, beyond_band, spectrum_finding
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.dashboard.panels.panel import (
     CLICK_HINT,
     Drawing,
     Face,
     Panel,
+    PartlyDrawnError,
     Rows,
     baseline_words,
     comparing,
     left_out_warning,
     only_now,
 )
-from conneeg.dashboard.panels.spectrum.figure import FLOOR, spectrum_figure
-from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.panels.spectrum.figure import (
+    add_band,
+    difference_figure,
+    mark_changes,
+    spectrum_figure,
+)
+from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import MeasureError
+from conneeg.measures.chance import ChanceBand
 from conneeg.measures.eigen import EigenSpectrum
 
 
 def draw_now(scene: Scene) -> Drawing:
+    return _against_chance(scene, _spectrum(scene))
+
+
+def _spectrum(scene: Scene) -> Drawing:
     result = correlation_of(scene)
     spectrum, roster = result.spectrum, Roster.of(scene, result.kept, "spectrum")
     warnings = left_out_warning(scene.labels(result.left_out))
@@ -52,6 +74,7 @@ def draw_baseline(scene: Scene) -> Drawing:
         f"{baseline_words(scene.view, baseline.windows)} · {_summary(baseline.spectrum, 1)}",
         lambda: _rows(baseline.spectrum, []),
         f"spectrum = {python_baseline(scene.view)}.spectrum",
+        finding="The baseline's mean eigenvalues.",
     )
 
 
@@ -64,19 +87,9 @@ def draw_difference(scene: Scene) -> Drawing:
             f"{len(baseline.values)} in the baseline. Mark the flat ones as bad."
         )
     change = now.values - baseline.values
-    names = [("● now", figures.BLUE), ("— baseline", figures.GREEN)]
-    drawn = spectrum_figure(now, Roster.of(scene, result.kept, "spectrum"), names=names)
-    ranks = drawn["data"][0]["x"]
-    bars = {"type": "bar", "x": ranks, "y": figures.array(change), "yaxis": "y2"}
-    bars |= {"marker": {"color": figures.BLUE}, "hovertemplate": "difference %{y:+.3g}<extra></extra>"}
-    drawn["data"][1:] = [
-        _curve(baseline.values, "baseline", line={"color": figures.GREEN, "width": 1.5}),
-        bars,
-    ]
-    limit = max(len(ranks) / 8, 1.05 * np.abs(change).max())
-    drawn["layout"]["yaxis2"] |= figures.axis("difference", range=[-limit, limit], dtick=None, zeroline=True)
-    return Drawing(
-        drawn,
+    ranks = range(1, len(change) + 1)
+    drawing = Drawing(
+        difference_figure(now, baseline, Roster.of(scene, result.kept, "spectrum")),
         f"{baseline_words(view, span.windows)} · rank 1: {change[0]:+.3g} · "
         f"total strength {now.total_strength - baseline.total_strength:+.2f}",
         lambda: [
@@ -85,40 +98,54 @@ def draw_difference(scene: Scene) -> Drawing:
         ],
         f"spectrum = {python_now(view)}.spectrum.values - {python_baseline(view)}.spectrum.values",
     )
+    return _against_chance(scene, drawing)
 
 
 def draw_chance(scene: Scene) -> Drawing:
-    result = correlation_of(scene)
-    band = scene.later(scene.task(chance_band_at, CORRELATION_FIELDS, scene.view.cursor))
-    drawn: Figure = spectrum_figure(result.spectrum, Roster.of(scene, result.kept, "spectrum"))
-    edge = {"line": {"color": figures.GREY, "width": 0.5}}
-    drawn["data"] += [
-        _curve(band.lower, "chance, from", **edge),
-        _curve(band.upper, "chance", fill="tonexty", fillcolor="rgba(125,135,148,0.3)", **edge),
-    ]
+    drawing, band = _spectrum(scene), _band(scene)
+    add_band(drawing.figure, band)
     ranks = range(1, len(band.values) + 1)
-    return Drawing(
-        drawn,
-        f"{band.above.sum()} above and {band.below.sum()} below the {1 - band.alpha:.0%} chance band",
-        lambda: [
+    return replace(
+        drawing,
+        finding=f"Eigenvalues beyond the chance band: {band.above.sum()} above, {band.below.sum()} below.",
+        summary=f"{beyond_band(band)} · {drawing.summary}",
+        table=lambda: [
             ["rank", "eigenvalue", "chance from", "chance to"],
             *zip(ranks, band.values, band.lower, band.upper, strict=True),
         ],
-        f"spectrum = conneeg.chance_band_at(recording, settings, {scene.view.cursor})",
-        left_out_warning(scene.labels(result.left_out)),
+        python=f"spectrum = conneeg.chance_band_at(recording, settings, {scene.view.cursor})",
     )
 
 
-def _curve(values: NDArray[np.float64], name: str, **options: object) -> dict[str, object]:
-    return {
-        "x": list(range(1, len(values) + 1)),
-        "y": figures.array(values.clip(FLOOR)),
-        "customdata": values.clip(0).tolist(),
-        "mode": "lines",
-        "name": name,
-        "hovertemplate": name + " %{customdata:.3g}<extra></extra>",
-        **options,
-    }
+def _band(scene: Scene) -> ChanceBand:
+    return scene.later(scene.task(chance_band_at, CORRELATION_FIELDS, scene.view.cursor))
+
+
+def _against_chance(scene: Scene, drawing: Drawing) -> Drawing:
+    """Adds the chance band and what has changed since the baseline. The figure waits for neither."""
+    is_difference = scene.view.compare == "difference"
+    try:
+        band = _band(scene)
+    except MeasureError as error:
+        return replace(drawing, finding=f"Not compared with chance. {error}")
+    except PendingError as pending:
+        with suppress(PendingError, MeasureError):
+            baseline_of(scene)  # So that the two are computed side by side.
+        raise PartlyDrawnError(replace(drawing, finding="Comparing with chance…"), pending.progress) from None
+    if not is_difference:
+        add_band(drawing.figure, band)
+        drawing = replace(drawing, summary=f"{beyond_band(band)} · {drawing.summary}")
+    try:
+        baseline = baseline_of(scene)
+        change = spectrum_change(estimate_of(scene), baseline, band)
+    except MeasureError as error:
+        return replace(drawing, finding=str(error))
+    except PendingError as pending:
+        raise PartlyDrawnError(replace(drawing, finding=COMPARING), pending.progress) from None
+    if is_difference:
+        mark_changes(drawing.figure, change)
+    warnings = [*drawing.warnings, *short_baseline_warning(scene.view, baseline)]
+    return replace(drawing, finding=spectrum_finding(change, baseline), warnings=warnings)
 
 
 def _summary(spectrum: EigenSpectrum, rank: int) -> str:
@@ -143,13 +170,15 @@ PANEL = Panel(
     {
         "spectrum": Face(
             "Spectrum",
-            f"A large eigenvalue{CLICK_HINT} is a pattern many channels share; its eigenvector tells which.",
+            f"A large eigenvalue{CLICK_HINT} is a pattern many channels share; its eigenvector tells which. "
+            "Unrelated contacts give the grey band.",
             comparing(draw_now, draw_baseline, draw_difference),
-            difference_explanation="The eigenvalues now, against their means in the baseline.",
+            difference_explanation="The eigenvalues now, against their means in the baseline. Red bars have "
+            "risen and blue ones fallen; pale ones are not shown to go beyond chance.",
         ),
         "chance": Face(
             "Chance band",
-            "Eigenvalues outside the grey band are more than unrelated channels give by chance.",
+            "Eigenvalues outside the grey band differ from those that unrelated contacts give by chance.",
             only_now(draw_chance),
         ),
     },

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from conneeg.analysis.change.verdicts import SpectrumChange
 from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.panels.matrix import Roster
+from conneeg.measures.chance import ChanceBand
 from conneeg.measures.eigen import EigenSpectrum
 
 # The lower end of the logarithmic axis. Smaller eigenvalues sit on it, as triangles.
 FLOOR = 1e-3
+_PALE = 0.45
 _PICK = {"pick": "eigen"}
 
 
@@ -32,7 +35,7 @@ def spectrum_figure(
         "customdata": spectrum.values.clip(0).tolist(),
         "mode": "markers",
         "marker": {
-            "color": figures.BLUE,
+            "color": figures.GREY,
             "size": size,
             "symbol": symbols,
         },
@@ -74,6 +77,61 @@ def spectrum_figure(
     if rank:
         _add_eigenvector(drawn, spectrum.vectors[:, rank - 1], roster, rank, bottom)
     return drawn
+
+
+def curve(values: NDArray[np.float64], name: str, **options: object) -> dict[str, object]:
+    return {
+        "x": list(range(1, len(values) + 1)),
+        "y": figures.array(values.clip(FLOOR)),
+        "customdata": values.clip(0).tolist(),
+        "mode": "lines",
+        "name": name,
+        "hovertemplate": name + " %{customdata:.3g}<extra></extra>",
+        **options,
+    }
+
+
+def add_band(drawn: Figure, band: ChanceBand) -> None:
+    """The chance band, behind eigenvalues that are warm above it, cool below it and grey within."""
+    edge = {"line": {"color": figures.GREY, "width": 0.5}, "zorder": -1, "meta": _PICK}
+    drawn["data"] += [
+        curve(band.lower, "chance, from", **edge),
+        curve(band.upper, "chance", fill="tonexty", fillcolor="rgba(125,135,148,0.3)", **edge),
+    ]
+    sides = np.select([band.above, band.below], [figures.WARM, figures.COOL], figures.GREY)
+    drawn["data"][0]["marker"]["color"] = sides.tolist()
+    key = [
+        (f"● {band.above.sum()} above", figures.WARM),
+        ("■ chance", figures.GREY),
+        (f"● {band.below.sum()} below", figures.COOL),
+    ]
+    drawn["layout"]["annotations"].append(figures.key(key, 1, 1, xanchor="right", yanchor="top"))
+
+
+def difference_figure(now: EigenSpectrum, baseline: EigenSpectrum, roster: Roster) -> Figure:
+    """The two spectra, over bars of their difference. The bars are pale until `mark_changes`."""
+    change = now.values - baseline.values
+    drawn = spectrum_figure(now, roster, names=[("● now", figures.GREY), ("— baseline", figures.GREEN)])
+    bars = {"type": "bar", "x": drawn["data"][0]["x"], "y": figures.array(change), "yaxis": "y2"}
+    colours = np.where(change > 0, figures.WARM, figures.COOL).tolist()
+    marker = {"color": colours, "opacity": _PALE, "line": {"width": 0}}
+    bars |= {"marker": marker, "hovertemplate": "difference %{y:+.3g}<extra></extra>"}
+    drawn["data"][1:] = [
+        curve(baseline.values, "baseline", line={"color": figures.GREEN, "width": 1.5}),
+        bars,
+    ]
+    limit = max(len(change) / 8, 1.05 * np.abs(change).max())
+    drawn["layout"]["yaxis2"] |= figures.axis("difference", range=[-limit, limit], dtick=None, zeroline=True)
+    return drawn
+
+
+def mark_changes(drawn: Figure, change: SpectrumChange) -> None:
+    """Full colour for the bars of a `difference_figure` that have changed beyond chance."""
+    bars = drawn["data"][2]
+    opacity = np.full(len(bars["x"]), _PALE)
+    opacity[0] = 1 if change.largest.direction else _PALE
+    opacity[len(opacity) // 2 :] = 1 if change.smaller_half.direction else _PALE
+    bars["marker"]["opacity"] = opacity.tolist()
 
 
 def _share(

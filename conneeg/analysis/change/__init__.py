@@ -1,0 +1,1 @@
+"""What has changed since the baseline, in the correlations and their eigenvalues, beyond chance."""

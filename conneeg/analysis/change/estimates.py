@@ -1,0 +1,121 @@
+"""A window's and a baseline's correlations, with how far they stray by chance.
+
+A few baseline windows tell little about how much windows vary. So each window's own sampling error is the
+least that is expected, and the baseline's scatter counts where it is larger.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conneeg.analysis.correlation import WindowCorrelation, correlated_window
+from conneeg.analysis.courses import require_baseline_windows
+from conneeg.analysis.progress import report_progress
+from conneeg.analysis.settings import Settings
+from conneeg.analysis.signals import Signals
+from conneeg.analysis.windows import WindowGrid
+from conneeg.measures.baseline_scores import BaselineWorth, baseline_worth
+from conneeg.measures.sampling_error import fisher_variance, jackknife_matrices, jackknife_variance
+from conneeg.recordings.recording import Recording
+
+# The summaries of a matrix: the logarithms of its largest eigenvalue, of the mean of the smaller half of
+# its eigenvalues, and of its mean |r|.
+LARGEST, SMALLER_HALF, MEAN_SIZE = range(3)
+_MOST_WINDOWS = 30
+# With fewer independent windows, the baseline's own error adds over a tenth to that of a difference.
+_ENOUGH_WINDOWS = 5
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The values of one window, or their means over a baseline; and the variance of one window's.
+
+    Attributes:
+        usable: Which traces have a signal.
+        fisher, fisher_variance: Of each correlation's Fisher z, traces x traces.
+        summaries, summary_variance: Indexed by `LARGEST`, `SMALLER_HALF` and `MEAN_SIZE`.
+        chance_size: The mean |r| that sampling error alone gives.
+    """
+
+    usable: NDArray[np.bool_]
+    fisher: NDArray[np.floating]
+    fisher_variance: NDArray[np.floating]
+    summaries: NDArray[np.float64]
+    summary_variance: NDArray[np.float64]
+    chance_size: float
+
+
+@dataclass(frozen=True, eq=False)
+class WindowEstimate(Estimate):
+    correlation: WindowCorrelation
+
+
+@dataclass(frozen=True, eq=False)
+class BaselineEstimate(Estimate):
+    worth: BaselineWorth
+
+    @property
+    def is_short(self) -> bool:
+        return self.worth.windows < _ENOUGH_WINDOWS
+
+
+def window_estimate(recording: Recording, settings: Settings, cursor: float) -> WindowEstimate:
+    correlation, samples = correlated_window(recording, settings, cursor)
+    usable = np.isfinite(np.diag(correlation.matrix))
+    kept = np.ix_(usable, usable)
+    pairs = np.triu(~Signals(recording, settings).shared[kept], 1)
+    variance = np.full(correlation.matrix.shape, np.nan, np.float32)
+    variance[kept] = fisher_variance(samples)
+    partial = jackknife_matrices(samples)
+    return WindowEstimate(
+        usable,
+        np.arctanh(np.clip(correlation.matrix, -0.9999, 0.9999)).astype(np.float32),
+        variance,
+        _summaries(correlation.matrix[kept], correlation.spectrum.values, pairs),
+        jackknife_variance(_summaries(partial, np.linalg.eigvalsh(partial)[:, ::-1], pairs)),
+        float(np.tanh(np.sqrt(2 / np.pi * variance[kept][pairs])).sum() / max(1, pairs.sum())),
+        correlation,
+    )
+
+
+def baseline_estimate(
+    recording: Recording, settings: Settings, start: float, stop: float
+) -> BaselineEstimate:
+    """From up to 30 evenly spread windows: those among them with the commonest set of usable traces."""
+    grid = WindowGrid(recording, settings)
+    indices = [index for span in grid.among(grid.inside(start, stop)) for index in span]
+    require_baseline_windows(len(indices))
+    places = np.linspace(0, len(indices) - 1, min(_MOST_WINDOWS, len(indices))).round().astype(int)
+    alike: dict[bytes, list[WindowEstimate]] = {}
+    for done, place in enumerate(places):
+        report_progress(done / len(places))
+        window = window_estimate(recording, settings, grid.time(indices[place]))
+        alike.setdefault(window.usable.tobytes(), []).append(window)
+    windows = max(alike.values(), key=len)
+    require_baseline_windows(len(windows))
+    worth = baseline_worth(np.array([one.correlation.cursor for one in windows]), settings.window)
+
+    fisher = np.array([one.fisher for one in windows], np.float64)
+    summaries = np.array([one.summaries for one in windows])
+    sampling, scatter = np.mean([one.fisher_variance for one in windows], axis=0), worth.variance(fisher)
+    # Brains wander more than sampling explains. All pairs together tell by how much, even in few windows.
+    wandering = max(1.0, (scatter / sampling)[np.triu(np.isfinite(scatter), 1)].mean())
+    return BaselineEstimate(
+        windows[0].usable,
+        fisher.mean(axis=0),
+        np.maximum(wandering * sampling, scatter),
+        summaries.mean(axis=0),
+        np.maximum(np.mean([one.summary_variance for one in windows], axis=0), worth.variance(summaries)),
+        float(np.mean([one.chance_size for one in windows])),
+        worth,
+    )
+
+
+def _summaries(
+    matrices: NDArray[np.float64], eigenvalues: NDArray[np.floating], pairs: NDArray[np.bool_]
+) -> NDArray[np.float64]:
+    smaller = eigenvalues[..., eigenvalues.shape[-1] // 2 :].mean(axis=-1)
+    size = np.abs(matrices[..., pairs]).sum(axis=-1) / max(1, pairs.sum())
+    return np.asarray(np.log(np.maximum(np.stack([eigenvalues[..., 0], smaller, size], axis=-1), _ROUNDING)))

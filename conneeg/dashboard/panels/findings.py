@@ -1,0 +1,57 @@
+"""The first lines of the correlation and eigenvalue panels. About 70 characters fit in a narrow panel."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from conneeg.analysis.change.estimates import BaselineEstimate
+from conneeg.analysis.change.verdicts import CorrelationChange, SpectrumChange
+from conneeg.measures.chance import ChanceBand
+
+COMPARING = "Comparing with the baseline…"
+IN_BASELINE = "The cursor lies in the baseline: move it out to see what changes."
+SHORT_BASELINE = "Short baseline: only large changes pass."
+
+
+def correlation_finding(change: CorrelationChange, baseline: BaselineEstimate, labels: Sequence[str]) -> str:
+    if not change.is_found:
+        return _no_change(baseline)
+    pairs, size = _changed_pairs(change, labels), change.mean_size
+    if not (size and size.direction):
+        return f"{pairs} since the baseline, beyond chance."
+    trend = "Stronger" if size.direction > 0 else "Weaker"
+    overall = f"{trend} than in the baseline: mean |r| {size.before:.2f} → {size.now:.2f}."
+    return f"{overall} {pairs}." if pairs else overall
+
+
+def _changed_pairs(change: CorrelationChange, labels: Sequence[str]) -> str:
+    rows, columns = np.nonzero(np.triu(change.pairs))
+    if len(rows) < 2:
+        return f"{labels[rows[0]]} – {labels[columns[0]]} changed" if len(rows) else ""
+    row, count = Counter([*rows, *columns]).most_common(1)[0]
+    busiest = f" ({count} with {labels[row]})" if count > 1 else ""
+    return f"{len(rows)} pairs{busiest} changed"
+
+
+def spectrum_finding(change: SpectrumChange, baseline: BaselineEstimate) -> str:
+    if not change.is_found:
+        return _no_change(baseline)
+    largest, smaller = change.largest, change.smaller_half
+    # The large eigenvalues grow at the cost of the small ones.
+    is_steeper = (largest.direction or -smaller.direction) > 0
+    trend = "Fewer patterns dominate" if is_steeper else "Spread over more patterns"
+    if largest.direction:
+        return f"{trend} than in the baseline: largest {largest.before:.3g} → {largest.now:.3g}."
+    percent = f"{smaller.now / smaller.before - 1:+.0%}".replace("-", "−")
+    return f"{trend} than in the baseline: smaller half {percent}."
+
+
+def beyond_band(band: ChanceBand) -> str:
+    return f"{np.count_nonzero(band.above | band.below)} beyond the {1 - band.alpha:.0%} chance band"
+
+
+def _no_change(baseline: BaselineEstimate) -> str:
+    if baseline.is_short:
+        return "No change beyond chance is found, but the baseline is short."
+    return "No change from the baseline beyond what chance gives."
