@@ -19,6 +19,8 @@ def penalties_at(recording: Recording, settings: Settings, cursor: float) -> Pen
     """From the block of windows that holds `cursor`, for the band, measure and penalty of `settings`."""
     if settings.measure == "plv":
         raise MeasureError("PLV has no λ or γ. Choose pPLV or partial correlation first.")
+    if settings.measure == "parametric":
+        raise MeasureError("λ and γ can be fitted for pPLV and partial correlation only.")
     is_phase = settings.measure == "pplv"
     signals = Signals(recording, settings, (0, 0) if is_phase else settings.band)
     signals.require_several()

@@ -1,6 +1,7 @@
 """Every choice that changes a number."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -12,15 +13,19 @@ from conneeg.recordings.recording import Recording
 
 Name = Annotated[str, Field(max_length=200)]
 Hertz = Annotated[float, Field(ge=0, le=100_000)]
-GraphMeasure = Literal["plv", "pplv", "partial"]
+GraphMeasure = Literal["plv", "pplv", "partial", "parametric"]
 
 MIN_HIGH_PASS_HZ = 0.1
+PAPER_PENALTIES = {"sparsity": 0.3, "smoothness": 1.0}
+# Little exceeds a λ that follows chance, and the paper's γ would smooth away seconds of it.
+_AUTO_SMOOTHNESS = {"frobenius": 0.25, "squared": 2.0, "l1": 0.0625}
 
 MONTAGE_FIELDS = ("montage", "bad", "edits", "grids")
 SIGNAL_FIELDS = (*MONTAGE_FIELDS, "high_pass", "low_pass", "notch")
 WINDOW_FIELDS = (*SIGNAL_FIELDS, "window", "step")
 CORRELATION_FIELDS = (*WINDOW_FIELDS, "derivative")
-GRAPH_FIELDS = (*WINDOW_FIELDS, "band", "measure", "sparsity", "smoothness", "penalty")
+PENALTY_FIELDS = ("auto_sparsity", "sparsity", "auto_smoothness", "smoothness", "penalty")
+GRAPH_FIELDS = (*WINDOW_FIELDS, "band", "measure", *PENALTY_FIELDS)
 DIMENSION_FIELDS = (*SIGNAL_FIELDS, "dimension_window", "lag", "theiler")
 
 
@@ -35,6 +40,10 @@ class Settings(BaseModel):
         window, step: Seconds. Windows are centred on the multiples of `step`.
         derivative: Correlate the first differences instead of the signals.
         band: The frequencies, in Hz, behind the graph.
+        measure: "parametric" is the pPLV of Gaussian signals, from their partial coherency.
+        auto_sparsity: Take λ, and PLV's threshold, from what chance gives each pair in each window.
+            `sparsity` is then unused. Giving another `sparsity`, or any to `replace`, turns this off.
+        auto_smoothness: Likewise for γ, which then suits that λ. It applies only with `auto_sparsity`.
         sparsity, smoothness, penalty: λ, γ and the temporal penalty of the graphical lasso.
         dimension_window: Seconds of signal behind the correlation integral.
         lag, theiler: Samples after decimation; None takes them from the autocorrelation.
@@ -54,14 +63,21 @@ class Settings(BaseModel):
     derivative: bool = False
     band: tuple[Hertz, Hertz] = (13.0, 30.0)
     measure: GraphMeasure = "pplv"
-    sparsity: float = Field(default=0.3, ge=0, le=1)
-    smoothness: float = Field(default=1.0, ge=0, le=100)
+    auto_sparsity: bool = False
+    sparsity: float = Field(default=PAPER_PENALTIES["sparsity"], ge=0, le=1)
+    auto_smoothness: bool = False
+    smoothness: float = Field(default=PAPER_PENALTIES["smoothness"], ge=0, le=100)
     penalty: Literal["frobenius", "squared", "l1"] = "frobenius"
     dimension_window: float = Field(default=10.0, ge=1, le=30)
     lag: int | None = Field(default=1, ge=1, le=100)
     theiler: int | None = Field(default=None, ge=0, le=2000)
 
     def __init__(self, **values: Any) -> None:
+        for name, usual in PAPER_PENALTIES.items():
+            if isinstance(given := values.get(name), Real) and given != usual:
+                values[f"auto_{name}"] = False
+        if values.get("auto_smoothness") is True and not values.get("auto_sparsity"):
+            values["auto_smoothness"] = False
         try:
             super().__init__(**values)
         except ValidationError as error:
@@ -78,7 +94,17 @@ class Settings(BaseModel):
         return self
 
     def replace(self, **changes: Any) -> Self:
+        """A λ or γ among the changes is meant to be used, so it is no longer automatic."""
+        for name, usual in PAPER_PENALTIES.items():
+            if name in changes:
+                changes.setdefault(f"auto_{name}", False)
+            elif changes.get(f"auto_{name}"):
+                changes[name] = usual
         return type(self)(**{**dict(self), **changes})
+
+    @property
+    def smoothness_in_use(self) -> float:
+        return _AUTO_SMOOTHNESS[self.penalty] if self.auto_smoothness else self.smoothness
 
     def only(self, fields: Iterable[str]) -> "Settings":
         """These fields, with defaults for the rest: equal for all who need the same result."""
@@ -97,8 +123,8 @@ def _sentence(fault: Mapping[str, Any]) -> str:
 def default_settings(recording: Recording) -> Settings:
     """What the dashboard and the command line start from.
 
-    The file's bad channels are left out, detected mains is notched, and the band and the window
-    shrink where the rate or the length of the recording asks for it.
+    The file's bad channels are left out, detected mains is notched, λ follows chance, and the band and
+    the window shrink where the rate or the length of the recording asks for it.
     """
     usual = Settings()
     longest = max(stop - start for start, stop in recording.segments)
@@ -111,4 +137,6 @@ def default_settings(recording: Recording) -> Settings:
         window=window,
         step=window / 2,
         band=next((band for band in bands if band[1] < 0.4 * recording.sfreq), (1.0, 4.0)),
+        auto_sparsity=True,
+        auto_smoothness=True,
     )

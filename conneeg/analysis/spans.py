@@ -5,7 +5,7 @@ spectrum and weaker chance correlations, and so differ from the cursor's for no 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -47,10 +47,14 @@ class SpanGraph(WindowGraph):
     """The median of each edge over some windows, so an edge exists if it does in half of them.
 
     Attributes:
-        each: The graphs of those windows.
+        each, each_threshold, times: The graphs of those windows, their thresholds and their centres.
     """
 
     each: NDArray[np.float32]
+    each_threshold: NDArray[np.float32] = field(
+        default_factory=lambda: np.zeros((), np.float32), kw_only=True
+    )
+    times: NDArray[np.float64] = field(default_factory=lambda: np.empty(0), kw_only=True)
 
     @property
     def windows(self) -> int:
@@ -60,9 +64,10 @@ class SpanGraph(WindowGraph):
         """How many edges one of the span's own windows has gained and lost against the median, on average.
 
         A median keeps fewer chance edges than any one window, so even these gain more than they lose.
+        A window from outside the span changes more: `graph_baseline` allows for that.
         """
         each, median = ((np.abs(one) >= weakest) & (np.abs(one) > 0) for one in (self.each, self.weights))
-        is_pair = np.triu(np.isfinite(self.each), 1)
+        is_pair = np.triu(np.isfinite(self.each), 1) & ~self.shared
         gained, lost = (
             float((change & is_pair).sum() / self.windows) for change in (each > median, each < median)
         )
@@ -106,15 +111,34 @@ def blocks_over(grid: WindowGrid, start: float, stop: float) -> list[range]:
 
 def median_graph(grid: WindowGrid, blocks: Sequence[GraphBlock], start: float, stop: float) -> SpanGraph:
     inside = grid.inside(start, stop)
-    weights = np.concatenate(
-        [block.weights[np.isin(np.rint(block.times / grid.step), inside)] for block in blocks]
+    graphs = [block.at(time) for block in blocks for time in block.times if round(time / grid.step) in inside]
+    weights, thresholds = (
+        np.array([one.weights for one in graphs]),
+        np.array([one.threshold for one in graphs]),
     )
-    ordered, counts = np.sort(weights, axis=0), np.isfinite(weights).sum(axis=0, keepdims=True)
+    return SpanGraph(
+        (start + stop) / 2,
+        blocks[0].names,
+        finite_median(weights),
+        all(block.converged for block in blocks),
+        max(block.duality_gap for block in blocks),
+        weights,
+        shared=blocks[0].shared,
+        sparsity=float(np.median([one.sparsity for one in graphs])),
+        threshold=finite_median(thresholds),
+        each_threshold=thresholds,
+        times=np.array([one.cursor for one in graphs]),
+    )
+
+
+def finite_median(values: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Along the first axis, leaving NaN out. `np.nanmedian` is slower, and warns where all are NaN."""
+    ordered, counts = np.sort(values, axis=0), np.isfinite(values).sum(axis=0, keepdims=True)
     below, above = (
         np.take_along_axis(ordered, middle, axis=0)[0] for middle in ((counts - 1) // 2, counts // 2)
     )
-    converged, gap = all(block.converged for block in blocks), max(block.duality_gap for block in blocks)
-    return SpanGraph((start + stop) / 2, blocks[0].names, (below + above) / 2, converged, gap, weights)
+    median: NDArray[np.float32] = (below + above) / 2
+    return median
 
 
 def _windows(grid: WindowGrid, start: float, stop: float) -> list[range]:

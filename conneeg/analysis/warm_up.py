@@ -17,7 +17,7 @@ def warm_up_traces() -> None:
 
 def warm_up() -> None:
     """What a worker needs."""
-    graph_at(_noise(), Settings(), 2.0)
+    graph_at(_noise(), Settings(auto_sparsity=True), 2.0)
     integral_at(_noise(), Settings(), 2.0, "A1")
 
 

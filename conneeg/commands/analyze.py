@@ -11,7 +11,7 @@ from typing import Any, get_args
 
 from tqdm import tqdm
 
-from conneeg.analysis.batch.job import MEASURES, Job, open_job, size_in_words
+from conneeg.analysis.batch.job import ALL_MEASURES, MEASURES, Job, open_job, size_in_words
 from conneeg.analysis.batch.runner import Crew
 from conneeg.analysis.batch.tables import Plan
 from conneeg.analysis.settings import Settings, default_settings
@@ -28,8 +28,8 @@ _NUMBERS = {
     "notch": ("HZ", "0 for none (default: the mains that is detected)"),
     "window": ("SECONDS", "length of a window"),
     "step": ("SECONDS", "from one window to the next"),
-    "sparsity": ("N", "lambda of the graphical lasso"),
-    "smoothness": ("N", "gamma of the graphical lasso"),
+    "sparsity": ("N", "lambda of the graphical lasso (default: from chance; the paper has 0.3)"),
+    "smoothness": ("N", "gamma of the graphical lasso (default: 1 with --sparsity, else to suit it)"),
     "dimension_window": ("SECONDS", "length of a span for the correlation integrals"),
 }
 
@@ -38,7 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", metavar="FILE", nargs="+", type=Path, help="files, folders or zips")
     parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="gets a folder for each FILE")
     parser.add_argument(
-        "--measures", metavar="NAME", nargs="+", choices=MEASURES, help="of %(choices)s (default: all)"
+        "--measures",
+        metavar="NAME",
+        nargs="+",
+        choices=ALL_MEASURES,
+        help="of %(choices)s (default: all but parametric)",
     )
     parser.add_argument("--workers", metavar="N", type=int, help="local processes (default: one a core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", default="", help="compute on this Dask cluster")
@@ -49,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--bad", metavar="CHANNEL", nargs="+", help="leave these out, beside those the file marks as bad")
     for name, (metavar, text) in _NUMBERS.items():
         add(f"--{name.replace('_', '-')}", metavar=metavar, type=float, help=text)
-    add("--band", metavar=("LOW", "HIGH"), nargs=2, type=float, help="in Hz, for plv, pplv and partial")
+    add("--band", metavar=("LOW", "HIGH"), nargs=2, type=float, help="in Hz, for the graphs")
     add("--derivative", action="store_true", help="correlate the first differences")
     for name in ("lag", "theiler"):
         add(f"--{name}", metavar="N", type=samples_or_auto, help="samples, or auto for the autocorrelation's")
@@ -79,8 +83,14 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _analyze(path: Path, arguments: argparse.Namespace, crew: Crew, failures: list[str]) -> None:
     recording = read_from_arguments(path, arguments)
-    with open_job(path, recording, _settings(recording, arguments), arguments.out) as job:
+    settings = _settings(recording, arguments)
+    with open_job(path, recording, settings, arguments.out) as job:
         _tell(f"{path} -> {job.folder.path}")
+        if job.settings != settings:
+            _tell(
+                f"  Note: This folder was begun with lambda = {job.settings.sparsity:g}, and keeps it. "
+                "For the automatic one, choose another --out."
+            )
         for notice in recording.notices:
             _tell(f"  Note: {notice}")
         # Of all measures, those are computed that the recording allows; one that was named is owed.
@@ -89,6 +99,8 @@ def _analyze(path: Path, arguments: argparse.Namespace, crew: Crew, failures: li
             if not (arguments.measures or any(map(job.is_finished, MEASURES))):
                 raise MeasureError("No measure can be computed from this recording.")
             return
+        for notice in dict.fromkeys(notice for plan in plans.values() for notice in plan.table.notices):
+            _tell(f"  Note: {notice}")
         _tell(f"  To write: about {size_in_words(sum(plan.table.size() for plan in plans.values()))}")
         job.require_room(plans)
         for measure, plan in plans.items():
@@ -98,12 +110,14 @@ def _analyze(path: Path, arguments: argparse.Namespace, crew: Crew, failures: li
 
 def _plans(job: Job, chosen: list[str] | None, impossible: list[str]) -> dict[str, Plan]:
     plans = {}
-    for measure in (name for name in MEASURES if name in (chosen or MEASURES)):
+    for measure in (name for name in ALL_MEASURES if name in (chosen or MEASURES)):
         if job.is_finished(measure):
             _tell(f"  {measure}: already finished")
             continue
+        if job.folder.drop_outdated_parts(measure):
+            _tell(f"  {measure}: its method has changed, so it starts again")
         try:
-            plans[measure] = MEASURES[measure](job.recording, job.settings)
+            plans[measure] = ALL_MEASURES[measure](job.recording, job.settings)
         except MeasureError as error:
             _tell(f"  {measure}: skipped. {error}")
             impossible.append(f"{measure} of {job.source.path.name}")

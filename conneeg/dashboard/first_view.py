@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from conneeg.analysis.settings import Settings, default_settings
+from conneeg.analysis.settings import PAPER_PENALTIES, Settings, default_settings
 from conneeg.analysis.signals import Signals
 from conneeg.analysis.windows import WindowGrid
 from conneeg.dashboard.view import View, parse_query
@@ -21,6 +21,8 @@ _DEVIATIONS_A_ROW = 6
 def view_from_query(recording: Recording, query: str) -> View:
     """A versioned query is the whole view. Any other changes the first view, as in `?cursor=75`."""
     is_whole, fields = parse_query(query)
+    # An address leaves λ and γ out while they are automatic, so one that is there is meant.
+    fields |= {f"auto_{name}": False for name in PAPER_PENALTIES if name in fields}
     if is_whole:
         return View(**fields)
     view = first_view(recording).replace(**fields)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -43,7 +43,7 @@ class GraphicalLasso:
 
 def time_varying_graphical_lasso(
     matrices: ArrayLike,
-    sparsity: float = 0.3,
+    sparsity: float | NDArray[np.float64] = 0.3,
     smoothness: float = 1.0,
     penalty: Penalty = "frobenius",
     *,
@@ -58,7 +58,7 @@ def time_varying_graphical_lasso(
     Args:
         matrices: N x M x M: complex from `phase_synchrony`, or real from `correlation_matrix`.
             They may be singular if λ > 0.
-        sparsity: λ.
+        sparsity: λ: one number, or N x M x M symmetric ones, for each window and pair.
         smoothness: γ.
         penalty: g: the Frobenius norm, its square, or the sum of the entries' moduli.
         tolerance: The duality gap at which to stop. By default it is 1e-6 to 1e-4, wider with more
@@ -66,8 +66,9 @@ def time_varying_graphical_lasso(
         max_iterations: Stop here at the latest. About 25 give a preview.
         progress: Called every few iterations with the share done. An exception it raises ends the solve.
     """
-    _check_settings(sparsity, smoothness, penalty, tolerance, max_iterations)
+    _check_settings(smoothness, penalty, tolerance, max_iterations)
     stack = _as_stack(matrices)
+    _check_sparsity(sparsity, stack.shape)
     report = progress or (lambda fraction: None)
     # The solver works on matrices with a mean diagonal of 1, to stay in the range of single precision.
     unit = float(np.einsum("nii->ni", stack).real.mean())
@@ -91,7 +92,7 @@ def time_varying_graphical_lasso(
 def _solve(
     problem: Problem, tolerance: float | None, max_iterations: int, progress: Callable[[float], None]
 ) -> Solution:
-    if problem.sparsity == 0 and problem.smoothness == 0:
+    if not np.any(problem.sparsity) and problem.smoothness == 0:
         inverse = np.linalg.inv(problem.matrices)
         inverse = (inverse + inverse.conj().mT) / 2
         estimate = problem.certify(inverse, np.zeros_like(inverse), np.zeros_like(inverse[1:]))
@@ -109,10 +110,16 @@ def _partial(precision: Stack) -> NDArray[np.float64]:
     return partial
 
 
-def _check_settings(
-    sparsity: float, smoothness: float, penalty: str, tolerance: float | None, max_iterations: int
-) -> None:
-    require_not_negative(sparsity, "The sparsity λ")
+def _check_sparsity(sparsity: float | NDArray[np.float64], shape: tuple[int, ...]) -> None:
+    if not isinstance(sparsity, np.ndarray) or not sparsity.ndim:
+        require_not_negative(cast(float, sparsity), "The sparsity λ")
+    elif sparsity.shape != shape:
+        raise MeasureError(f"The sparsity λ must be one number, or of shape {shape}, not {sparsity.shape}.")
+    elif not (np.isfinite(sparsity) & (sparsity >= 0) & (sparsity == sparsity.mT)).all():
+        raise MeasureError("The sparsity λ must be symmetric, finite and not negative.")
+
+
+def _check_settings(smoothness: float, penalty: str, tolerance: float | None, max_iterations: int) -> None:
     require_not_negative(smoothness, "The smoothness γ")
     require_whole_number(max_iterations, "The number of iterations", 1)
     if tolerance is not None:

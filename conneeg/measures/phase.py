@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import fft
+from scipy import fft, special
 
 from conneeg.errors import MeasureError
 from conneeg.measures._checks import as_numbers, as_real, require_channels_by_samples
@@ -36,6 +36,13 @@ def band_phasors(signals: ArrayLike, sfreq: float, band: tuple[float, float]) ->
     Returns:
         Channels x samples, of modulus 1. A flat channel has no phase: its row is NaN.
     """
+    return band_phasors_and_amplitudes(signals, sfreq, band)[0]
+
+
+def band_phasors_and_amplitudes(
+    signals: ArrayLike, sfreq: float, band: tuple[float, float]
+) -> tuple[NDArray[np.complex64], NDArray[np.float64]]:
+    """`band_phasors`, and the amplitudes in the signals' unit. Their product is the analytic signal."""
     samples = as_real(signals, "signals")
     flat = flat_channels(samples)
     margin, length = band_margin(sfreq, band), samples.shape[1]
@@ -43,21 +50,23 @@ def band_phasors(signals: ArrayLike, sfreq: float, band: tuple[float, float]) ->
     # Filtering the differences with the kernel's running sum is the same filter, but offsets and
     # drifts are gone before the samples are rounded to single precision.
     response = fft.fft(np.cumsum(_analytic_kernel(sfreq, band))[:-1], size).astype(np.complex64)
-    phasors = np.empty(samples.shape, np.complex64)
+    phasors, amplitudes = np.empty(samples.shape, np.complex64), np.empty(samples.shape)
 
     def fill(first: int) -> None:
         rows = slice(first, first + _CHANNELS_AT_ONCE)
-        spectra = fft.fft(_mirrored_differences(samples[rows], margin, size))
+        differences, scales = _mirrored_differences(samples[rows], margin, size)
+        spectra = fft.fft(differences)
         spectra *= response
         analytic = fft.ifft(spectra, overwrite_x=True)[:, 2 * margin - 1 : 2 * margin - 1 + length]
         modulus = np.abs(analytic)
+        np.multiply(modulus, 2 * scales, out=amplitudes[rows])
         if not modulus.all():
             analytic[modulus == 0] = modulus[modulus == 0] = 1
         np.multiply(analytic, np.reciprocal(modulus, out=modulus), out=phasors[rows])
 
     list(map_in_threads(fill, range(0, len(samples), _CHANNELS_AT_ONCE)))
     phasors[flat] = np.nan
-    return phasors
+    return phasors, amplitudes
 
 
 def band_phases(signals: ArrayLike, sfreq: float, band: tuple[float, float]) -> NDArray[np.float64]:
@@ -103,6 +112,19 @@ def phase_locking_value(phases: ArrayLike) -> NDArray[np.float64]:
     return np.minimum(np.abs(phase_synchrony(phases)), 1.0)
 
 
+def gaussian_locking(coherency: ArrayLike) -> NDArray[np.float64]:
+    """The phase-locking value of circular Gaussian signals: `(π / 4) ρ ₂F₁(½, ½; 2; ρ²)`.
+
+    ρ is the modulus of their coherency, from 0 to 1. Of a partial coherency, this is the parametric pPLV.
+    """
+    moduli = np.abs(as_numbers(coherency, "coherency")).astype(np.float64)
+    if (moduli > 1 + 1e-6).any():
+        raise MeasureError("A coherency cannot exceed 1. Scale the covariance to a unit diagonal.")
+    moduli = np.minimum(moduli, 1)
+    locking: NDArray[np.float64] = np.pi / 4 * moduli * special.hyp2f1(0.5, 0.5, 2, moduli**2)
+    return locking
+
+
 def _mean_products(points: NDArray[Any]) -> NDArray[np.complex128]:
     """`Z Zᴴ / T` through one real symmetric product, which halves the work and is exactly Hermitian."""
     count = len(points)
@@ -114,13 +136,15 @@ def _mean_products(points: NDArray[Any]) -> NDArray[np.complex128]:
     return matrix
 
 
-def _mirrored_differences(samples: NDArray[np.float64], margin: int, size: int) -> NDArray[np.float32]:
-    """First differences of the mirrored rows, scaled to at most 1 and filled up with zeros to `size`."""
+def _mirrored_differences(
+    samples: NDArray[np.float64], margin: int, size: int
+) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
+    """First differences of the mirrored rows, at most 1 and filled up with zeros, and their divisors."""
     steps = np.diff(np.pad(samples, ((0, 0), (margin, margin)), mode="reflect"))
     largest = np.maximum(steps.max(axis=1), -steps.min(axis=1))[:, None]
     padded = np.zeros((len(samples), size), np.float32)
     np.multiply(steps, 1 / np.where(largest > 0, largest, 1), out=padded[:, : steps.shape[1]])
-    return padded
+    return padded, largest
 
 
 def _analytic_kernel(sfreq: float, band: tuple[float, float]) -> NDArray[np.complex128]:

@@ -19,7 +19,8 @@ _MICROVOLTS = 50.0
 def _shaped(rng: np.random.Generator, shape: tuple[int, int], gains: Samples) -> Samples:
     """Gaussian noise of unit variance, whose amplitude spectrum is `gains`."""
     noise: Samples = fft.irfft(fft.rfft(rng.normal(size=shape)) * gains, shape[1])
-    return noise / noise.std(axis=1, keepdims=True)
+    noise /= noise.std(axis=1, keepdims=True)
+    return noise
 
 
 def _power_law(

@@ -22,7 +22,7 @@ from conneeg.reproduction.bonn import (
     Variant,
 )
 from conneeg.reproduction.bonn_sets import SETS, SFREQ, Segments
-from conneeg.reproduction.rossler import METHODS, STRENGTHS, Condition, MeanScores, RosslerResults
+from conneeg.reproduction.rossler import STRENGTHS, Condition, MeanScores, RosslerResults, published_scores
 
 # From the palette of Okabe and Ito.
 _BLUE, _VERMILION, _GREEN, _GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
@@ -48,12 +48,12 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def methods_figure(results: RosslerResults) -> Figure:
-    figure, axes = _grid(_rossler_title(results), 1, 2, (9, 3), sharey=True)
+    figure, axes = _grid(_rossler_title(results), 1, 2, (9, 4), sharey=True)
     names = list(results.methods)
     for panel, (score, label) in zip(axes.flat, _SCORES.items(), strict=True):
         means, errors = _means_and_errors(list(results.methods.values()), score)
         panel.errorbar(means, names, xerr=errors, fmt="o", color=_BLUE, capsize=4, label="Ours")
-        published = [getattr(METHODS[name].published, score) for name in names]
+        published = [getattr(published_scores(name), score, np.nan) for name in names]
         panel.plot(published, names, "D", color=_VERMILION, fillstyle="none", markersize=8, label="Published")
         panel.axvline(0, color=_GREY, linewidth=0.8)
         panel.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))

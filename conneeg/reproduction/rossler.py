@@ -5,9 +5,12 @@ from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import hilbert
 
 from conneeg.errors import SettingsError
-from conneeg.measures.graphical_lasso import Penalty
+from conneeg.measures.graphical_lasso import Penalty, time_varying_graphical_lasso
+from conneeg.measures.phase import gaussian_locking
 from conneeg.models.distortions import (
     DISTORTIONS,
     SMOOTHNESS,
@@ -29,7 +32,7 @@ class Method(NamedTuple):
     sparsity: float
     smoothness: float
     penalty: Penalty
-    published: EdgeScores
+    published: EdgeScores | None
 
 
 # The paper has one temporal column. Its formula is the squared norm, its program the plain one.
@@ -39,6 +42,11 @@ METHODS = {
     "sparse": Method(SPARSITY, 0, "frobenius", EdgeScores(sum_neg=4, contrast=-0.15)),
     "sparse + temporal": Method(SPARSITY, SMOOTHNESS, "frobenius", _PUBLISHED_TEMPORAL),
     "sparse + squared temporal": Method(SPARSITY, SMOOTHNESS, "squared", _PUBLISHED_TEMPORAL),
+}
+# The talk names the parametric pPLV as future work, so it has no published scores.
+PARAMETRIC_METHODS = {
+    f"parametric, {name}": METHODS[name]._replace(published=None)
+    for name in ("no penalty", "sparse", "sparse + temporal")
 }
 
 
@@ -93,6 +101,10 @@ def score_run(seed: int) -> Run:
         name: _outcome(estimate_graph(benchmark, matrices, sparsity, smoothness, penalty))
         for name, (sparsity, smoothness, penalty, _) in METHODS.items()
     }
+    coherencies = _coherencies(benchmark)
+    for name, (sparsity, smoothness, penalty, _) in PARAMETRIC_METHODS.items():
+        lasso = time_varying_graphical_lasso(coherencies, sparsity, smoothness, penalty)
+        methods[name] = Outcome(benchmark.score(gaussian_locking(lasso.partial)), lasso.converged)
     return Run(methods, _score_conditions(benchmark, seed))
 
 
@@ -102,6 +114,17 @@ def summarize_runs(runs: Sequence[Run]) -> RosslerResults:
         methods={name: _mean([run.methods[name] for run in runs]) for name in runs[0].methods},
         conditions={key: _mean([run.conditions[key] for run in runs]) for key in runs[0].conditions},
     )
+
+
+def published_scores(method: str) -> EdgeScores | None:
+    return (METHODS | PARAMETRIC_METHODS)[method].published
+
+
+def _coherencies(benchmark: RosslerBenchmark) -> NDArray[np.complex128]:
+    """The analytic signals' covariance in each window, scaled to a unit diagonal."""
+    windows = benchmark.windows(hilbert(benchmark.signals - benchmark.signals.mean(axis=1, keepdims=True)))
+    rows = windows / np.linalg.norm(windows, axis=2, keepdims=True)
+    return np.asarray(rows @ rows.conj().mT, np.complex128)
 
 
 def _score_conditions(benchmark: RosslerBenchmark, seed: int) -> dict[Condition, Outcome]:

@@ -6,7 +6,14 @@ from dataclasses import asdict
 from pathlib import Path
 
 from conneeg.reproduction.bonn import KERNELS, OFFSETS, PAPER_DIMENSION, RADII, Separation, Variant
-from conneeg.reproduction.rossler import MEASURES, METHODS, STRENGTHS, Condition, MeanScores, RosslerResults
+from conneeg.reproduction.rossler import (
+    MEASURES,
+    STRENGTHS,
+    Condition,
+    MeanScores,
+    RosslerResults,
+    published_scores,
+)
 
 Row = dict[str, str | float]
 
@@ -23,7 +30,10 @@ def write_csv(path: Path, rows: Sequence[Row]) -> None:
 def method_rows(results: RosslerResults) -> list[Row]:
     return [
         {"method": name, **asdict(scores)}
-        | {f"published_{score}": value for score, value in asdict(METHODS[name].published).items()}
+        | {
+            f"published_{score}": getattr(published_scores(name), score, "")
+            for score in ("sum_neg", "contrast")
+        }
         for name, scores in results.methods.items()
     ]
 
@@ -56,8 +66,9 @@ def curve_rows(separations: dict[Variant, Separation]) -> list[Row]:
 def rossler_text(results: RosslerResults) -> str:
     methods = [["pPLV", "Ours", "Published"]]
     for name, scores in results.methods.items():
-        published = METHODS[name].published
-        methods.append([name, _scores_text(scores), f"{published.sum_neg:2g} / {published.contrast:+.2f}"])
+        paper = published_scores(name)
+        published = f"{paper.sum_neg:2g} / {paper.contrast:+.2f}" if paper else "none"
+        methods.append([name, _scores_text(scores), published])
     conditions = [["Distortion", "Strength", "pPLV", "Partial, from correlation", "Partial, from covariance"]]
     for name, strength, measure in results.conditions:
         if measure == MEASURES[0] and strength in STRENGTHS[::2]:

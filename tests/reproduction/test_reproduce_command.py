@@ -33,7 +33,7 @@ def run(tmp_path_factory):
 def test_each_penalty_helps_and_only_the_temporal_one_separates_the_edges(run):
     published = run.table.loc[["no penalty", "sparse", "sparse + temporal"]]
     assert (np.diff(published.sum_neg) < -1).all()
-    assert (run.table.contrast > 0).tolist() == [False, False, True, True]
+    assert (run.table.contrast > 0).tolist() == [False, False, True, True, False, False, True]
     np.testing.assert_allclose(published.sum_neg, [14, 4, 2], rtol=0.25, atol=1)
     np.testing.assert_allclose(published.contrast, [-0.18, -0.15, 0.11], atol=0.09)
     assert run.table.sum_neg["sparse + squared temporal"] > run.table.sum_neg["sparse + temporal"]

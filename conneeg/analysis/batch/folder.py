@@ -26,17 +26,29 @@ _CONFLICTS = {
     "content": "the file has changed since",
     "methods": "they come from a conneeg with other methods",
 }
+# A folder from before these settings goes on without them, so that the same command continues it.
+_ADOPTED = ("auto_sparsity", "auto_smoothness")
+# Raise a measure's number when its results change. Its unfinished parts are then computed again.
+_METHOD_VERSIONS = {"dimension": 2}
+
+
+def method_version(measure: str) -> int:
+    return _METHOD_VERSIONS.get(measure, 1)
 
 
 @dataclass(frozen=True)
 class ResultFolder:
     path: Path
 
+    def origin(self) -> dict[str, Any]:
+        """All that its results depend on."""
+        return _read_origin(self.path)
+
     def result(self, measure: str) -> Path:
         return self.path / f"{measure}.nc"
 
     def parts(self, measure: str) -> Path:
-        return self.path / f".{measure}.parts"
+        return self._parts(measure, method_version(measure))
 
     def has_part(self, measure: str, number: int) -> bool:
         """Its checksums are tested, so a part that was damaged on the disk is computed again."""
@@ -59,7 +71,19 @@ class ResultFolder:
         return sum(path.stat().st_size for path in self.parts(measure).glob("*.npz"))
 
     def drop_parts(self, measure: str) -> None:
+        self.drop_outdated_parts(measure)
         shutil.rmtree(self.parts(measure), ignore_errors=True)
+
+    def drop_outdated_parts(self, measure: str) -> bool:
+        """Those of an earlier method. Tells whether there were any."""
+        earlier = (self._parts(measure, version) for version in range(1, method_version(measure)))
+        outdated = [path for path in earlier if path.exists()]
+        for path in outdated:
+            shutil.rmtree(path, ignore_errors=True)
+        return bool(outdated)
+
+    def _parts(self, measure: str, version: int) -> Path:
+        return self.path / (f".{measure}.parts" if version == 1 else f".{measure}.{version}.parts")
 
     def _part(self, measure: str, number: int) -> Path:
         return self.parts(measure) / f"{number}.npz"
@@ -79,10 +103,13 @@ def appearing_whole(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def claim_folder(out: Path, recording: Path, origin: Mapping[str, Any]) -> Iterator[ResultFolder]:
+def claim_folder(
+    out: Path, recording: Path, origin: Mapping[str, Any], defaults: Mapping[str, Any] | None = None
+) -> Iterator[ResultFolder]:
     """The folder of this recording under `out`, for this process alone: its stem, numbered if taken.
 
     `origin` is all that its results depend on. A folder with results of another origin is refused.
+    One that was begun before an entry of `origin` existed has its value from `defaults`.
     """
     # The path itself may name the patient.
     identity = hashlib.sha256(os.fsencode(recording.resolve())).hexdigest()[:32]
@@ -96,7 +123,7 @@ def claim_folder(out: Path, recording: Path, origin: Mapping[str, Any]) -> Itera
         path.mkdir(parents=True, exist_ok=True)
         with _locked(path):
             if _is_open_to(path, identity):
-                _settle_origin(path, wanted)
+                _settle_origin(path, wanted, json.loads(json.dumps(defaults or {})))
                 yield ResultFolder(path)
                 return
 
@@ -118,11 +145,15 @@ def _read_origin(path: Path) -> dict[str, Any]:
         return {}
 
 
-def _settle_origin(path: Path, wanted: Mapping[str, Any]) -> None:
+def _settle_origin(path: Path, wanted: Mapping[str, Any], defaults: Mapping[str, Any]) -> None:
     known = _read_origin(path)
     if known == wanted:
         return
     if _holds_results(path):
+        wanted = {name: value for name, value in wanted.items() if name in known or name not in _ADOPTED}
+        known = {name: defaults[name] for name in wanted if name in defaults} | known
+        if known == wanted:
+            return
         raise StoreError(
             f"The results in {path} cannot be continued: {'; '.join(_conflicts(known, wanted))}. "
             "Choose another --out, or delete that folder."

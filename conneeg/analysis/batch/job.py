@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from conneeg import __version__
-from conneeg.analysis.batch.folder import ResultFolder, appearing_whole, claim_folder
+from conneeg.analysis.batch.folder import ResultFolder, appearing_whole, claim_folder, method_version
 from conneeg.analysis.batch.runner import Crew
 from conneeg.analysis.batch.seizures import plan_onsets
 from conneeg.analysis.batch.spans import plan_dimension
@@ -17,9 +17,10 @@ from conneeg.analysis.batch.tables import Part, Plan, Table, write_table
 from conneeg.analysis.batch.windowed import plan_correlation, plan_eigenvalues, plan_eigenvectors, plan_graph
 from conneeg.analysis.settings import Settings
 from conneeg.analysis.signals import montage_of
-from conneeg.analysis.tasks import METHOD_VERSION, Source, fingerprint
+from conneeg.analysis.tasks import Source, fingerprint
 from conneeg.errors import RecordingError, StoreError
 from conneeg.recordings.formats import ZIP, identify
+from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.recording import Recording
 
 MEASURES: dict[str, Callable[[Recording, Settings], Plan]] = {
@@ -32,8 +33,11 @@ MEASURES: dict[str, Callable[[Recording, Settings], Plan]] = {
     "pplv": partial(plan_graph, "pplv"),
     "dimension": plan_dimension,
 }
-"""The quickest first."""
+"""Those that are computed unless others are named, the quickest first."""
 
+ALL_MEASURES = MEASURES | {"parametric": partial(plan_graph, "parametric")}
+# Raise this when a change touches every measure: folders of another number are refused.
+_COMMON_METHODS = 1
 _SPARE_BYTES = 50_000_000
 
 
@@ -85,14 +89,14 @@ class Job:
 
         table, parts = plan.conclude(kept) if plan.conclude else (plan.table, kept())
         with appearing_whole(self.folder.result(measure)) as unfinished:
-            write_table(unfinished, table, parts, self._attributes(table, plan.tasks[0].settings))
+            write_table(unfinished, table, parts, self._attributes(measure, table, plan.tasks[0].settings))
         self.folder.drop_parts(measure)
 
     def _require_unchanged(self) -> None:
         if fingerprint(self._files) != self.source.fingerprint:
             raise RecordingError("The file changed while it was analysed. Wait until it is complete.")
 
-    def _attributes(self, table: Table, settings: Settings) -> dict[str, Any]:
+    def _attributes(self, measure: str, table: Table, settings: Settings) -> dict[str, Any]:
         """No name, path, date or mark: any of them could identify the patient."""
         recording = self.recording
         notices = "\n".join((*recording.notices, *montage_of(recording, settings).notices, *table.notices))
@@ -100,7 +104,7 @@ class Job:
             notices = notices.replace(file.name, f"(a {file.suffix} file)") if file.suffix else notices
         return {
             "conneeg_version": __version__,
-            "method_version": METHOD_VERSION,
+            "method_version": method_version(measure),
             "settings": settings.model_dump_json(),
             "notices": notices.encode(errors="replace").decode().replace("\0", ""),
             "format": recording.format,
@@ -115,11 +119,14 @@ def open_job(path: Path, recording: Recording, settings: Settings, out: Path) ->
     source = Source(path.expanduser().absolute(), recording.options, fingerprint(_lasting_files(recording)))
     origin = {
         "content": source.fingerprint,
-        "methods": METHOD_VERSION,
+        "methods": _COMMON_METHODS,
         **asdict(recording.options),
         **settings.model_dump(mode="json"),
     }
-    with claim_folder(out, source.path, origin) as folder:
+    defaults = asdict(ReadOptions()) | Settings().model_dump(mode="json")
+    with claim_folder(out, source.path, origin, defaults) as folder:
+        if "auto_sparsity" not in folder.origin():
+            settings = settings.replace(auto_sparsity=False)
         yield Job(source, recording, settings, folder)
 
 

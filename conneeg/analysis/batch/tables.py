@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,8 @@ class Table:
     variables: Mapping[str, Variable]
     notices: tuple[str, ...] = ()
     attributes: Mapping[str, str] = field(default_factory=dict)
+    known: Part = field(default_factory=dict)
+    """The variables that no task has to compute."""
 
     def size(self) -> int:
         """About the bytes of its file."""
@@ -80,7 +83,7 @@ def write_table(path: Path, table: Table, parts: Iterable[Part], attributes: Map
             _put(_create(file, name, Variable((name,), axis.description, axis.units, kind)), 0, values)
         stored = {name: _create(file, name, variable) for name, variable in table.variables.items()}
         filled: Counter[str] = Counter()
-        for part in parts:
+        for part in chain([table.known], parts):
             for name, values in part.items():
                 _put(stored[name], filled[name], values)
                 filled[name] += len(values)

@@ -1,6 +1,7 @@
 """The measures that have one result for each window of the grid."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from conneeg.analysis.batch.tables import Axis, Part, Plan, Table, Variable
 from conneeg.analysis.courses import chunk_correlations, chunks_between
 from conneeg.analysis.graph import blocks_among, graph_block
+from conneeg.analysis.graph_checks import band_warnings
 from conneeg.analysis.settings import GraphMeasure, Settings
 from conneeg.analysis.signals import Signals
 from conneeg.analysis.tasks import Task
@@ -21,6 +23,7 @@ _GRAPHS = {
     "plv": ("plv", "phase-locking value"),
     "pplv": ("pplv", "regularized partial phase-locking value"),
     "partial": ("partial_correlation", "regularized partial correlation"),
+    "parametric": ("parametric_pplv", "regularized parametric partial phase-locking value"),
 }
 _SPECTRUM = {
     "eigenvalue": Variable(_RANKS, "eigenvalue of the correlation matrix", kind=np.float64),
@@ -47,11 +50,19 @@ def plan_eigenvectors(recording: Recording, settings: Settings) -> Plan:
 
 def plan_graph(measure: GraphMeasure, recording: Recording, settings: Settings) -> Plan:
     name, description = _GRAPHS[measure]
-    variables = {name: Variable(_MATRIX, description)}
+    shared = Variable(_MATRIX[1:], "whether two traces have a contact in common", kind=bool)
+    variables = {name: Variable(_MATRIX, description), "shared": shared}
     if measure != "plv":
         variables["converged"] = Variable(("time",), "whether the solver closed its duality gap", kind=bool)
         variables["duality_gap"] = Variable(("time",), "duality gap of the block that holds the window")
-    table = _table(recording, settings, description.capitalize(), variables)
+        if settings.auto_sparsity:
+            variables["sparsity"] = Variable(("time",), "lambda in use: the median over the pairs")
+            variables["smoothness"] = Variable(("time",), "gamma in use")
+    table = replace(
+        _table(recording, settings, description.capitalize(), variables),
+        notices=tuple(band_warnings(recording, settings)),
+        known={"shared": Signals(recording, settings).shared},
+    )
     grid, settings = WindowGrid(recording, settings), settings.replace(measure=measure)
     blocks = blocks_among(grid, range(grid.stretches[-1].stop))
     return Plan(table, [Task(_graph_part, settings, (block.start,)) for block in blocks])
@@ -122,9 +133,15 @@ def _spectra(
 
 
 def _graph_part(recording: Recording, settings: Settings, index: int) -> Part:
+    if settings.measure == "plv":  # All its values are kept, so it needs no threshold.
+        return {"plv": graph_block(recording, settings.replace(auto_sparsity=False), index).weights}
     block = graph_block(recording, settings, index)
-    part: Part = {_GRAPHS[settings.measure][0]: block.weights}
-    if settings.measure != "plv":
-        part["converged"] = np.full(len(block.times), block.converged)
-        part["duality_gap"] = np.full(len(block.times), block.duality_gap)
+    part: Part = {
+        _GRAPHS[settings.measure][0]: block.weights,
+        "converged": np.full(len(block.times), block.converged),
+        "duality_gap": np.full(len(block.times), block.duality_gap),
+    }
+    if settings.auto_sparsity:
+        part["sparsity"] = block.sparsity
+        part["smoothness"] = np.full(len(block.times), settings.smoothness_in_use)
     return part

@@ -37,6 +37,8 @@ _AUTOMATIC = ("lag", "theiler", "min_edge", "fit_range", "radius")
 _FILTERS = ("high_pass", "low_pass", "notch")
 # These only arrange the screen, and `beside` holds the address of another recording.
 _LAYOUT = ("drawer", "enlarged", "beside", "beside_panels")
+# The words for λ and γ include these.
+_SWITCHES = ("auto_sparsity", "auto_smoothness")
 
 
 def extent(opened: Opened) -> str:
@@ -47,12 +49,12 @@ def extent(opened: Opened) -> str:
 
 
 def every_setting(view: View) -> list[tuple[str, str]]:
-    return [setting(view, field) for field in View.model_fields if field not in _LAYOUT]
+    return [setting(view, field) for field in View.model_fields if field not in (*_LAYOUT, *_SWITCHES)]
 
 
 def settings_line(view: View, fields: Iterable[str]) -> str:
     """The analysis settings among `fields`, and those others that say anything."""
-    wanted = set(fields)
+    wanted = set(fields).difference(_SWITCHES)
     described = [(field, *setting(view, field)) for field in View.model_fields if field in wanted]
     return " · ".join(
         f"{name} {value}"
@@ -64,6 +66,10 @@ def settings_line(view: View, fields: Iterable[str]) -> str:
 def setting(view: View, field: str) -> tuple[str, str]:
     """A field's name and its value."""
     name, value = _NAMES.get(field, field.replace("_", " ")), getattr(view, field)
+    if field == "sparsity" and view.auto_sparsity:
+        return name, "automatic"
+    if field == "smoothness":
+        value = view.smoothness_in_use
     if value is None or value in ("", ()):
         return name, "automatic" if field in _AUTOMATIC else "none"
     if field in _FILTERS and not value:

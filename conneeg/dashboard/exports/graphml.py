@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 
 from conneeg import __version__
+from conneeg.analysis.graph_checks import band_warnings
 from conneeg.analysis.settings import GRAPH_FIELDS
 from conneeg.dashboard.exports.captions import settings_line
 from conneeg.dashboard.exports.pictures import xml_safe
@@ -28,6 +29,9 @@ def graphml(scene: Scene) -> str:
         "shows": graph.summary,
         "measure": MEASURES[view.measure],
         "weakest_edge": float(min_edge(view)),
+        "rule": " ".join(graph.rule),
+        "shared_contacts": "Pairs of traces with a contact in common are no edges.",
+        "warnings": " ".join(band_warnings(scene.recording, view) + graph.warnings),
         "converged": not graph.warnings,
         "settings": settings_line(view, GRAPH_FIELDS),
         "conneeg": __version__,

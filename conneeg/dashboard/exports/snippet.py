@@ -3,7 +3,7 @@
 import dataclasses
 
 from conneeg import __version__
-from conneeg.analysis.settings import Settings
+from conneeg.analysis.settings import PAPER_PENALTIES, Settings
 from conneeg.dashboard.access.handles import Opened
 from conneeg.dashboard.exports.drawings import draw_all, visible_panels
 from conneeg.dashboard.scene import Scene
@@ -21,7 +21,8 @@ def snippet(scene: Scene) -> str:
     options = dataclasses.asdict(scene.recording.options)
     arguments = ["DEMO_RECORDING" if is_demo else repr(_file_name(opened))]
     arguments += [f"{name}={value!r}" for name, value in options.items() if value is not None]
-    settings = view.only(Settings.model_fields).model_dump()
+    unused = {name for name in PAPER_PENALTIES if getattr(view, f"auto_{name}")}
+    settings = view.only(Settings.model_fields).model_dump(exclude=unused)
     lines = [
         f"# Made by conneeg {__version__}.{' The recording is simulated.' * scene.recording.is_simulated}",
         *(_SPAN_WARNING if opened.source.span else ()),

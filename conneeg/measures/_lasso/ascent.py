@@ -85,11 +85,14 @@ class DualAscent:
     def _workspace(self) -> projection.Workspace:
         tiling, number = self._tiling, self.number
         count, _, entries = self._shifts.shape
-        sparsity = min(self.problem.sparsity, _LARGEST_WEIGHT)
+        sparsity = np.minimum(self.problem.sparsity, _LARGEST_WEIGHT)
+        limits = np.empty((count, entries), number)
+        limits[:] = tiling.pack(sparsity)[:, 0] if sparsity.ndim else sparsity
+        limits[:, tiling.diagonal] = 0
         return projection.Workspace(
             penalty=_PENALTY_CODES[self.problem.penalty],
             smoothness=number(min(self.problem.smoothness, _LARGEST_WEIGHT)),
-            limits=np.where(tiling.rows == tiling.columns, 0, sparsity).astype(number),
+            limits=limits,
             copies=tiling.copies.astype(number),
             curvature=np.empty((count, entries), number),
             negated_gradient=np.empty_like(self._shifts),

@@ -30,7 +30,7 @@ class Solution(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """N Hermitian matrices R with the weights λ and γ.
+    """N Hermitian matrices R with the weights λ and γ. λ is one number, or one for each entry.
 
     The dual is to maximize `Σ [ln det(R_n + U_n + V_n - V_{n+1}) + M] - Σ g*(V_n)`, where U has a
     zero diagonal and `|U_ij| ≤ λ`. For the squared penalty `g* = ‖V‖² / 4γ`. For the other two it is 0,
@@ -38,7 +38,7 @@ class Problem:
     """
 
     matrices: Stack
-    sparsity: float
+    sparsity: float | NDArray[np.float64]
     smoothness: float
     penalty: Penalty
 
@@ -47,8 +47,8 @@ class Problem:
         """The largest share of the off-diagonal entries that a feasible U can cancel: the starting point."""
         moduli = np.abs(self.matrices)
         np.einsum("nii->ni", moduli)[:] = 0
-        largest = float(moduli.max())
-        return self.sparsity / largest if largest > self.sparsity else 1.0
+        shares = np.divide(self.sparsity, moduli, out=np.ones_like(moduli), where=moduli > self.sparsity)
+        return float(shares.min())
 
     def shrunk_matrices(self) -> Stack:
         """R + U at the starting point. If these are positive definite, there is an optimum."""
@@ -59,10 +59,10 @@ class Problem:
     def objective(self, precision: Stack) -> float:
         """Infinite unless every matrix is positive definite."""
         moduli = np.abs(precision)
-        edges = moduli.sum() - np.einsum("nii->", moduli)
+        np.einsum("nii->ni", moduli)[:] = 0
         changes = self._sizes(np.diff(precision, axis=0)) ** (2 if self.penalty == "squared" else 1)
         misfit = np.vdot(self.matrices, precision).real - log_determinant(precision)
-        return float(misfit + self.sparsity * edges + self.smoothness * changes.sum())
+        return float(misfit + (self.sparsity * moduli).sum() + self.smoothness * changes.sum())
 
     def certify(self, precision: Stack, shifts: Stack, links: Stack) -> Estimate:
         """Make a primal and a dual iterate exactly feasible, and measure their gap.

@@ -21,7 +21,7 @@ class Workspace(NamedTuple):
     penalty: int
     smoothness: np.floating[Any]
     limits: Tiled
-    """For each entry: λ, or 0 on the diagonal."""
+    """Windows x entries: λ, or 0 on the diagonal."""
     copies: Tiled
     """For each entry: how often it occurs in the whole matrix."""
     curvature: Tiled
@@ -79,7 +79,7 @@ def _aim(point: Tiled, negated_gradient: Tiled, curvature: Tiled, target: Tiled)
 @helper
 def _shrink(space: Workspace, links: Tiled, n: int) -> None:
     """Choose the best `U_n` for the present links, which is a soft threshold."""
-    weight, limits, target, rest = space.curvature[n], space.limits, space.target[n], space.sparse[n]
+    weight, limits, target, rest = space.curvature[n], space.limits[n], space.target[n], space.sparse[n]
     for part in range(len(rest)):
         for e in range(len(weight)):
             rest[part, e] = target[part, e] - (links[n, part, e] - links[n + 1, part, e])

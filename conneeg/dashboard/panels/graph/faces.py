@@ -1,7 +1,8 @@
 """The graph of PLV, pPLV or partial correlation: as a network, a matrix, or against time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,25 @@ from dash.development.base_component import Component
 from numpy.typing import NDArray
 
 from conneeg.analysis.graph import WindowGraph, graph_preview
-from conneeg.analysis.settings import GRAPH_FIELDS
+from conneeg.analysis.graph_checks import band_warnings
+from conneeg.analysis.settings import PENALTY_FIELDS
 from conneeg.dashboard import controls
+from conneeg.dashboard.panels.graph.finding import finding
 from conneeg.dashboard.panels.graph.history import draw_history
 from conneeg.dashboard.panels.graph.network import MOST_EDGES, network_figure, strongest_edges
 from conneeg.dashboard.panels.graph.results import (
     MEASURES,
+    baseline_of,
+    chance_edges,
     colour_range,
-    graph_in,
+    edge_count,
+    edge_words,
+    graph_fields,
     graph_of,
     min_edge,
+    rule_words,
     solver_warning,
+    wish_together,
 )
 from conneeg.dashboard.panels.matrix import Roster, matrix_figure, matrix_rows
 from conneeg.dashboard.panels.panel import (
@@ -30,7 +39,7 @@ from conneeg.dashboard.panels.panel import (
     left_out_warning,
     only_now,
 )
-from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import MeasureError
 
 
@@ -40,23 +49,30 @@ class ShownGraph:
 
     Attributes:
         edges: `weights`, but zero where the network draws no edge.
+        rule: The λ and γ in use, in words.
     """
 
     names: tuple[str, ...]
     weights: NDArray[Any]
     edges: NDArray[Any]
     summary: str
+    rule: list[str]
     python: str
     warnings: list[str]
 
 
 def _one(scene: Scene, graph: WindowGraph, subject: str, call: str) -> ShownGraph:
-    threshold = min_edge(scene.view)
-    edges = np.where(np.abs(graph.weights) >= threshold, graph.weights, 0)
-    count = len(strongest_edges(edges, 0))
-    summary = f"{subject}{count} edge{'s' * (count != 1)}{f' ≥ {threshold:g}' if threshold else ''}"
-    warnings = solver_warning(graph.converged, graph.duality_gap)
-    return ShownGraph(graph.names, graph.weights, edges, summary, f"conneeg.{call}.weights", warnings)
+    view = scene.view
+    edges, threshold = graph.edges(view.min_edge), min_edge(view)
+    return ShownGraph(
+        graph.names,
+        graph.weights,
+        edges,
+        f"{subject}{edge_words(edge_count(edges))}{f' ≥ {threshold:g}' if threshold else ''}",
+        rule_words(view, graph),
+        f"conneeg.{call}.weights",
+        solver_warning(graph.converged, graph.duality_gap),
+    )
 
 
 def _now(scene: Scene) -> ShownGraph:
@@ -64,27 +80,30 @@ def _now(scene: Scene) -> ShownGraph:
 
 
 def _baseline(scene: Scene) -> ShownGraph:
-    start, stop = scene.view.baseline
-    graph = graph_in(scene, (start, stop))
-    subject = f"{baseline_words(scene.view, graph.windows)} · "
-    return _one(scene, graph, subject, f"graph_over(recording, settings, {start}, {stop})")
+    baseline = baseline_of(scene)
+    subject = f"{baseline_words(scene.view, baseline.windows)} · "
+    return _one(scene, baseline.graph, subject, _span_call(scene))
+
+
+def _span_call(scene: Scene) -> str:
+    return "graph_over(recording, settings, {}, {})".format(*scene.view.baseline)
 
 
 def _difference(scene: Scene) -> ShownGraph:
-    now, baseline = _now(scene), _baseline(scene)
-    is_known = np.isfinite(now.weights - baseline.weights)
-    gained = np.where(is_known & (baseline.edges == 0), np.abs(now.edges), 0)
-    lost = np.where(is_known & (now.edges == 0), np.abs(baseline.edges), 0)
-    counts = f"{len(strongest_edges(gained, 0))} edges gained, {len(strongest_edges(lost, 0))} lost"
-    usual = graph_in(scene, scene.view.baseline).usual_changes(min_edge(scene.view))
-    counts += " (within the baseline: {:.0f} and {:.0f})".format(*usual)
+    graph, baseline = graph_of(scene), baseline_of(scene)
+    now, before = _now(scene), _one(scene, baseline.graph, "", _span_call(scene))
+    change = baseline.change_to(graph)
+    counts = f"{edge_count(change.gained)} edges gained, {edge_count(change.lost)} lost"
+    if usual := baseline.usual:
+        counts += f" (within the baseline: {usual.gained:.0f} and {usual.lost:.0f})"
     return ShownGraph(
         now.names,
-        now.weights - baseline.weights,
-        gained - lost,
-        f"{baseline.summary.partition(' · ')[0]} · {counts}",
-        f"{now.python} - {baseline.python}",
-        list(dict.fromkeys(now.warnings + baseline.warnings)),
+        now.weights - before.weights,
+        change.gained - change.lost,
+        f"{baseline_words(scene.view, baseline.windows)} · {counts}",
+        now.rule,
+        f"{now.python} - {before.python}",
+        list(dict.fromkeys(now.warnings + before.warnings)),
     )
 
 
@@ -94,23 +113,47 @@ def shown_graph(scene: Scene) -> ShownGraph:
     return {"now": _now, "baseline": _baseline, "difference": _difference}[compare](scene)
 
 
+def _final(draw: Callable[[Scene, ShownGraph], Drawing], scene: Scene) -> Drawing:
+    of_baseline = scene.view.compare == "baseline"
+    wish_together(scene, baseline_of if of_baseline else graph_of, baseline_of, chance_edges)
+    shown = shown_graph(scene)
+    if (chance := chance_edges(scene)) is not None:
+        shown = replace(shown, summary=f"{shown.summary} · chance gives about {edge_words(round(chance))}")
+    return replace(draw(scene, shown), finding=finding(scene, of_baseline))
+
+
 def _preview(scene: Scene) -> ShownGraph:
     if scene.view.compare != "now":
         raise MeasureError("A comparison has no preview.")
-    return _one(scene, scene.now(scene.task(graph_preview, GRAPH_FIELDS, scene.view.cursor)), "", "")
+    try:
+        return _now(scene)  # It is there already if only the baseline is missing.
+    except PendingError:
+        task = scene.task(graph_preview, graph_fields(scene.view), scene.view.cursor)
+        return _one(scene, scene.now(task), "", "")
 
 
 def _network(scene: Scene, shown: ShownGraph) -> Drawing:
     view, roster = scene.view, Roster.of(scene, shown.names, "graph")
-    edges = strongest_edges(shown.edges, 0)
+    edges, shared = strongest_edges(shown.edges, 0), np.argwhere(np.triu(scene.signals.shared))
     is_difference = view.compare == "difference"
     quantity = MEASURES[view.measure] + " gained (+) or lost (−):" * is_difference
     drawn = network_figure(
-        roster, shown.edges, edges[:MOST_EDGES], quantity, view.graph_face == "ring", view.measure == "plv"
+        roster,
+        shown.edges,
+        edges[:MOST_EDGES],
+        quantity,
+        view.graph_face == "ring",
+        view.measure == "plv",
+        is_signed=is_difference or view.measure == "partial",
+        shared=shared,
     )
     notes = [f"strongest {MOST_EDGES} drawn"] if len(edges) > MOST_EDGES else []
-    if view.measure == "partial" and not is_difference:
-        notes.append("orange: negative")
+    if is_difference:
+        notes.append("orange: gained, blue: lost")
+    elif view.measure == "partial":
+        notes.append("orange: positive, blue: negative")
+    if len(shared):
+        notes.append("dotted: a shared contact, not counted")
     return _drawing(scene, roster, shown, drawn, notes)
 
 
@@ -135,10 +178,10 @@ def _drawing(
     ]
     return Drawing(
         drawn,
-        " · ".join([shown.summary, band, *roster.picked_value(shown.weights), *notes]),
+        " · ".join([shown.summary, *shown.rule, band, *roster.picked_value(shown.weights), *notes]),
         lambda: matrix_rows(roster.labels, shown.weights),
         f"graph = {shown.python}",
-        left_out_warning(absent) + shown.warnings,
+        band_warnings(scene.recording, scene.view) + left_out_warning(absent) + shown.warnings,
         roster.extras,
     )
 
@@ -152,7 +195,7 @@ def _face(title: str, explanation: str, draw: Callable[[Scene, ShownGraph], Draw
     return Face(
         title,
         explanation,
-        lambda scene: draw(scene, shown_graph(scene)),
+        partial(_final, draw),
         lambda scene: draw(scene, _preview(scene)),
         changes,
     )
@@ -183,7 +226,7 @@ def _more_controls(scene: Scene) -> list[Component]:
     ]
 
 
-_CHANGED_EDGES = "Blue edges are new, orange ones gone. Chance alone adds many weak ones: trust the thick."
+_CHANGED_EDGES = "Orange edges are new, blue ones gone. Weak ones come and go by chance: trust the thick."
 _EDGES = "A line joins two channels that stay coupled in the band; all but PLV keep only direct links."
 PANEL = Panel(
     "graph",
@@ -198,5 +241,5 @@ PANEL = Panel(
     },
     _controls,
     _more_controls,
-    ("band", "measure", "sparsity", "smoothness", "penalty", "min_edge"),
+    ("band", "measure", *PENALTY_FIELDS, "min_edge"),
 )

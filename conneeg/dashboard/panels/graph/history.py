@@ -6,13 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.analysis.graph import block_of, blocks_among
+from conneeg.analysis.graph_checks import band_warnings
 from conneeg.dashboard import figures
+from conneeg.dashboard.panels.graph.finding import finding
 from conneeg.dashboard.panels.graph.network import strongest_edges
 from conneeg.dashboard.panels.graph.results import (
     MEASURES,
     block_task,
     colour_range,
-    min_edge,
+    rule_words,
     solver_warning,
 )
 from conneeg.dashboard.panels.matrix import Roster
@@ -36,24 +38,31 @@ def draw_history(scene: Scene) -> Drawing:
         weights[span.start - spans[0].start : span.stop - spans[0].start] = block.weights
     times = [grid.time(index) for index in range(spans[0].start, spans[-1].stop)]
     roster = Roster.of(scene, blocks[0].names, "graph")
-    every = strongest_edges(np.fmax.reduce(np.abs(weights)), min_edge(view))
+    every = strongest_edges(
+        np.max([np.abs(block.edges(view.min_edge)).max(axis=0) for block in blocks], axis=0), 0
+    )
     if not len(every):
+        if view.auto_sparsity and view.min_edge is None:
+            raise MeasureError("No pair is coupled beyond chance in this span.")
         raise MeasureError("There is no edge in this span. Lower λ or the weakest edge shown.")
     edges = np.unique(every[:_HISTORY_EDGES], axis=0)
     history = weights[:, edges[:, 0], edges[:, 1]].T
     labels = roster.labels
     pairs = [f"{labels[one]} – {labels[other]}" for one, other in edges]
     count = f"The {len(edges)} strongest of {len(every)}" if len(every) > len(edges) else f"All {len(every)}"
+    rule = rule_words(view, blocks[spans.index(own)].at(view.cursor))
+    converged, gap = all(block.converged for block in blocks), max(block.duality_gap for block in blocks)
     return Drawing(
         _history_figure(view, roster, times, edges, pairs, history),
-        f"{count} edges from {times[0]:.10g} s to {times[-1]:.10g} s",
+        " · ".join([f"{count} edges from {times[0]:.10g} s to {times[-1]:.10g} s", *rule]),
         lambda: [
             ["time (s)", *pairs],
             *([time, *row] for time, row in zip(times, history.T.tolist(), strict=True)),
         ],
         f"graph = conneeg.graph_at(recording, settings, {view.cursor}).weights  # the cursor's column",
-        solver_warning(all(block.converged for block in blocks), max(block.duality_gap for block in blocks)),
+        band_warnings(scene.recording, view) + solver_warning(converged, gap),
         roster.extras,
+        finding(scene),
     )
 
 

@@ -66,23 +66,21 @@ def network_figure(
     quantity: str,
     on_ring: bool = True,
     is_dense: bool = False,
+    *,
+    is_signed: bool = False,
+    shared: Edges | None = None,
 ) -> Figure:
-    """Positive edges are drawn blue, negative ones orange."""
+    """Signed edges are warm if positive and cool if negative. `shared` pairs are dotted and grey."""
     points = ring_points(roster) if on_ring else position_points(roster)
-    ends, values = points[edges], weights[tuple(edges.T)]
-    middles = ends.mean(axis=1)
-    # On the ring, edges bow inwards, or those between neighbours would hide behind their nodes.
-    bends = middles * (0.72 - 0.3 * np.abs(ends[:, 0] - ends[:, 1])) if on_ring else middles
-    curves = [
-        f"M{a.real:.3f},{a.imag:.3f}Q{c.real:.3f},{c.imag:.3f} {b.real:.3f},{b.imag:.3f}"
-        for (a, b), c in zip(ends.tolist(), bends.tolist(), strict=True)
-    ]
+    values = weights[tuple(edges.T)]
+    curves, handles = _curves(points[edges], on_ring)
+    is_signed = is_signed or bool((values < 0).any())
     classes = _DENSE_CLASSES if is_dense else _CLASSES
     levels = np.searchsorted([low for low, _, _ in classes], np.abs(values), "right") - 1
     is_picked = np.isin(edges, roster.picked).sum(axis=1) == max(1, len(roster.picked))
-    colours = np.where(values < 0, figures.ORANGE, figures.BLUE)
+    colours = np.where((values > 0) & is_signed, figures.ORANGE, figures.BLUE)
     # Where colour tells the sign, a picked edge keeps it, and stands out by its weight alone.
-    if (values >= 0).all():
+    if not is_signed:
         colours[is_picked] = figures.HIGHLIGHT
     kinds: dict[tuple[bool, str, int], list[str]] = {}
     for index, curve in enumerate(curves):
@@ -97,20 +95,35 @@ def network_figure(
         )
         for (picked, colour, level), lines in sorted(kinds.items())
     ]
+    if shared is not None and len(shared):
+        dotted = figures.path(_curves(points[shared], on_ring)[0], figures.GREY, 1, layer="below")
+        shapes.insert(0, {**dotted, "line": {**dotted["line"], "dash": "1px,2px"}})
     reach = [-1.22, 1.22]
     return figures.figure(
         [
-            _edge_handles(roster, edges, (middles + bends) / 2, values, quantity),
+            _edge_handles(roster, edges, handles, values, quantity),
             _nodes(roster, points),
             _names(roster, points, on_ring),
         ],
         (2, 2, 2, 2),
         xaxis=figures.axis(visible=False, range=reach),
         yaxis=figures.axis(visible=False, range=[-1.4, 1.22], scaleanchor="x"),
-        shapes=shapes + _key(classes),
+        shapes=shapes + _key(classes, figures.GREY if is_signed else figures.BLUE),
         hovermode="closest",
         hoverdistance=10,
     )
+
+
+def _curves(ends: Points, on_ring: bool) -> tuple[list[str], Points]:
+    """The path between each two ends, and its middle."""
+    middles = ends.mean(axis=1)
+    # On the ring, edges bow inwards, or those between neighbours would hide behind their nodes.
+    bends = middles * (0.72 - 0.3 * np.abs(ends[:, 0] - ends[:, 1])) if on_ring else middles
+    curves = [
+        f"M{a.real:.3f},{a.imag:.3f}Q{c.real:.3f},{c.imag:.3f} {b.real:.3f},{b.imag:.3f}"
+        for (a, b), c in zip(ends.tolist(), bends.tolist(), strict=True)
+    ]
+    return curves, (middles + bends) / 2
 
 
 def _edge_handles(
@@ -166,13 +179,13 @@ def _names(roster: Roster, points: Points, on_ring: bool) -> dict[str, Any]:
     }
 
 
-def _key(classes: tuple[tuple[float, float, float], ...]) -> list[dict[str, Any]]:
+def _key(classes: tuple[tuple[float, float, float], ...], colour: str) -> list[dict[str, Any]]:
     """A sample of each class of edges, along the bottom of the figure."""
-    shapes = []
+    shapes, tint = [], ",".join(map(str, bytes.fromhex(colour[1:])))
     for index, (low, width, opacity) in enumerate(classes):
         left = 0.02 + index / len(classes)
         sample = {"type": "line", "x0": left, "x1": left + 0.045, "y0": 0.025, "y1": 0.025}
-        line = {"color": f"rgba(59,111,182,{opacity})", "width": width}
+        line = {"color": f"rgba({tint},{opacity})", "width": width}
         label = {
             "text": f"  ≥ {low:g}" if low else "  > 0",
             "textposition": "end",

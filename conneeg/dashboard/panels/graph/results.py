@@ -1,20 +1,34 @@
 """What the graph panel's faces share: their results, thresholds and scales."""
 
-from conneeg.analysis.graph import GraphBlock, WindowGraph, block_of, graph_block
-from conneeg.analysis.settings import GRAPH_FIELDS
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conneeg.analysis.graph import FIXED_PLV_THRESHOLD, GraphBlock, WindowGraph, block_of, graph_block
+from conneeg.analysis.graph_change import GraphBaseline, baseline_from, graph_baseline
+from conneeg.analysis.graph_checks import chance_edges_at
+from conneeg.analysis.settings import GRAPH_FIELDS, PENALTY_FIELDS
 from conneeg.analysis.spans import SpanGraph, blocks_over, median_graph
 from conneeg.analysis.tasks import Task
-from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.access.handles import services
+from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.dashboard.view import View
+from conneeg.errors import MeasureError
 
-MEASURES = {"pplv": "pPLV", "plv": "PLV", "partial": "Partial r"}
-_USUAL_MIN_PLV = 0.5
+MEASURES = {"pplv": "pPLV", "plv": "PLV", "partial": "Partial r", "parametric": "Parametric pPLV"}
+
+
+def graph_fields(view: View) -> list[str]:
+    # PLV has no penalties, so moving λ or γ must not recompute it.
+    unused = set(PENALTY_FIELDS) - {"auto_sparsity"} if view.measure == "plv" else set()
+    return [name for name in GRAPH_FIELDS if name not in unused]
 
 
 def block_task(scene: Scene, block: range) -> Task[GraphBlock]:
-    # PLV has no penalties, so moving λ or γ must not recompute it.
-    unused = ("sparsity", "smoothness", "penalty") if scene.view.measure == "plv" else ()
-    return scene.task(graph_block, [name for name in GRAPH_FIELDS if name not in unused], block.start)
+    return scene.task(graph_block, graph_fields(scene.view), block.start)
 
 
 def graph_of(scene: Scene) -> WindowGraph:
@@ -29,10 +43,69 @@ def graph_in(scene: Scene, span: tuple[float, float]) -> SpanGraph:
     return median_graph(scene.grid, blocks, *span)
 
 
+def baseline_of(scene: Scene) -> GraphBaseline:
+    """Put together from the blocks once, since every step of the cursor needs it."""
+    view = scene.view
+    task = scene.task(graph_baseline, graph_fields(view), *view.baseline, view.min_edge)
+    if kept := scene.peek([task])[0]:
+        return kept
+    span = graph_in(scene, view.baseline)
+    return services().results.compute_once(scene.key(task), lambda: baseline_from(span, view, view.min_edge))
+
+
+def chance_edges(scene: Scene) -> float | None:
+    """At a λ or threshold that is set by hand, for the cursor's block or the baseline's first."""
+    view, grid = scene.view, scene.grid
+    if view.auto_sparsity and (view.measure != "plv" or view.min_edge is None):
+        return None
+    if view.compare == "baseline":
+        block = blocks_over(grid, *view.baseline)[0]
+    else:
+        block = block_of(grid, grid.index_at(view.cursor))
+    try:
+        return scene.later(
+            scene.task(chance_edges_at, graph_fields(view), grid.time(block.start), view.min_edge)
+        )
+    except MeasureError:
+        return None  # The graph itself may still exist.
+
+
+def wish_together(scene: Scene, first: Callable[[Scene], object], *others: Callable[[Scene], object]) -> None:
+    """Wish for all that is missing at once, the figure's own result first, so that workers can share it."""
+    progress = []
+    for need in (first, *others):
+        with suppress(*(() if need is first else (MeasureError,))):
+            try:
+                need(scene)
+                progress.append(1.0)
+            except PendingError as pending:
+                progress.append(min(pending.progress, 0.99))
+    if min(progress) < 1:
+        raise PendingError(sum(progress) / len(progress))
+
+
 def min_edge(view: View) -> float:
+    """The threshold that all pairs have in common."""
     if view.min_edge is not None:
         return view.min_edge
-    return _USUAL_MIN_PLV if view.measure == "plv" else 0.0
+    return FIXED_PLV_THRESHOLD if view.measure == "plv" and not view.auto_sparsity else 0.0
+
+
+def rule_words(view: View, graph: WindowGraph) -> list[str]:
+    """The λ and γ in use, or PLV's automatic threshold."""
+    if view.measure == "plv":
+        is_automatic = view.auto_sparsity and view.min_edge is None
+        return [f"threshold ≈ {graph.sparsity:.2f} (auto)"] if is_automatic else []
+    sparsity = f"≈ {graph.sparsity:.2f} (auto)" if view.auto_sparsity else f"= {view.sparsity:g}"
+    return [f"λ {sparsity}, γ = {view.smoothness_in_use:g}"]
+
+
+def edge_count(edges: NDArray[Any]) -> int:
+    return int(np.count_nonzero(np.triu(edges, 1)))
+
+
+def edge_words(count: int) -> str:
+    return f"{count} edge{'s' * (count != 1)}"
 
 
 def colour_range(view: View) -> tuple[float, float]:
