@@ -1,6 +1,6 @@
 """The correlation integrals of one channel around a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from conneeg.measures.correlation_integral import (
     default_radii,
     suggested_theiler,
 )
+from conneeg.measures.integral_indices import EFFECTIVE_LEVELS
 from conneeg.recordings.recording import Recording
 
 # A lag of one sample presumes the band and the rates that the method was published for.
@@ -24,19 +25,20 @@ LOW_PASS_HZ = 60.0
 MAX_RATE_HZ = 512.0
 DECIMATED_RATE_HZ = 250.0
 MIN_SAMPLES = 100
+# Where drift would decide a result, it is filtered out at this frequency, whatever the display shows.
+DRIFT_HZ = 0.5
 # Normalized distances shrink as one over the number of samples.
 _SHARED_RADII_TIMES_SAMPLES = np.geomspace(0.03, 40, 48)
-_EFFECTIVE_LEVELS = (0.005, 0.1)
 
 
 @dataclass(frozen=True, eq=False)
-class ChannelIntegral:
-    """The integrals of one trace, with what they were computed from.
+class ChannelSignal:
+    """A stretch of one trace, ready to be embedded.
 
     Attributes:
         span: Start and stop of the signal used, in seconds.
-        signal: Its samples in µV, after the low-pass and the decimation to `sfreq`.
-        integral: Pass it to `correlation_dimension`.
+        signal: Its samples in µV, after the low-pass and the decimation to `sfreq`, and without their mean
+            unless the high-pass is off.
     """
 
     channel: str
@@ -45,6 +47,12 @@ class ChannelIntegral:
     signal: NDArray[np.float64]
     lag: int
     theiler: int
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelIntegral(ChannelSignal):
+    """The signal with its integrals. Pass `integral` to `correlation_dimension`."""
+
     integral: CorrelationIntegral
 
 
@@ -71,27 +79,60 @@ def integral_at(recording: Recording, settings: Settings, cursor: float, channel
 
     Near a gap or an end, the span is moved to fit, and shortened if it must be.
     """
+    found = signal_at(recording, settings, cursor, channel)
+    integral = correlation_integral(
+        found.signal, default_radii(found.signal), lag=found.lag, theiler=found.theiler
+    )
+    return ChannelIntegral(**vars(found), integral=integral)
+
+
+def signal_at(recording: Recording, settings: Settings, cursor: float, channel: str) -> ChannelSignal:
+    """What `integral_at` embeds. A high-pass has a long memory, which adds to the dimension.
+
+    So in its place only the mean is removed. The lag and the Theiler window still come from the filtered
+    signal, as drift would stretch them.
+    """
+    bounds = bounds_around(recording, cursor, settings.dimension_window)
+    found = channel_signal(recording, settings.replace(high_pass=0), bounds, channel)
+    if not settings.high_pass:
+        return found
+    filtered = channel_signal(recording, without_drift(settings), bounds, channel)
+    return replace(filtered, signal=found.signal - found.signal.mean())
+
+
+def without_drift(settings: Settings) -> Settings:
+    return settings.replace(high_pass=DRIFT_HZ)
+
+
+def channel_signal(
+    recording: Recording, settings: Settings, bounds: tuple[int, int], channel: str
+) -> ChannelSignal:
+    """One trace between two samples of a run, through the settings' filters and the low-pass."""
     signals = _low_passed(recording, settings)
+    row = analysed_row(signals, channel)
+    span, sfreq, (signal,) = _decimated(signals, bounds, [row])
+    if np.isnan(signal[0]):
+        raise MeasureError(f"{signals.traces[row].label} is flat or has missing samples here.")
+    return ChannelSignal(channel, span, sfreq, signal, *_embedding(signal, settings))
+
+
+def analysed_row(signals: Signals, channel: str) -> int:
     row = signals.row_of(channel)
     if row not in signals.analysed:
         reason = "is marked bad" if signals.traces[row].is_brain else "is not a brain channel"
         raise MeasureError(
             f"{signals.traces[row].label} {reason}, so it is not analysed. Pick another channel."
         )
-    span, sfreq, (signal,) = _decimated(signals, settings, cursor, [row])
-    if np.isnan(signal[0]):
-        raise MeasureError(f"{signals.traces[row].label} is flat or has missing samples here.")
-    lag, theiler = _embedding(signal, settings)
-    integral = correlation_integral(signal, default_radii(signal), lag=lag, theiler=theiler)
-    return ChannelIntegral(channel, span, sfreq, signal, lag, theiler, integral)
+    return row
 
 
 def integrals_at(recording: Recording, settings: Settings, cursor: float, dimension: int) -> TraceIntegrals:
-    """Like `integral_at` for every analysed trace, at one embedding dimension."""
+    """The integrals of every analysed trace at one embedding dimension, through the settings' high-pass."""
     signals = _low_passed(recording, settings)
     if not signals.analysed:
         signals.require_several()
-    span, _, samples = _decimated(signals, settings, cursor, signals.analysed)
+    bounds = bounds_around(recording, cursor, settings.dimension_window)
+    span, _, samples = _decimated(signals, bounds, signals.analysed)
     radii = _SHARED_RADII_TIMES_SAMPLES / samples.shape[1]
     classic, modified = np.full((2, len(samples), len(radii)), np.nan)
     for row in np.flatnonzero(np.isfinite(samples[:, 0])):
@@ -103,17 +144,25 @@ def integrals_at(recording: Recording, settings: Settings, cursor: float, dimens
 
 
 def _low_passed(recording: Recording, settings: Settings) -> Signals:
-    return Signals(recording, settings, (0, LOW_PASS_HZ if recording.sfreq > 2.2 * LOW_PASS_HZ else 0))
+    return Signals(recording, settings, low_pass_band(recording.sfreq))
+
+
+def low_pass_band(sfreq: float) -> tuple[float, float]:
+    return 0, LOW_PASS_HZ if sfreq > 2.2 * LOW_PASS_HZ else 0
+
+
+def decimation(sfreq: float) -> int:
+    return int(sfreq // DECIMATED_RATE_HZ) if sfreq > MAX_RATE_HZ else 1
 
 
 def _decimated(
-    signals: Signals, settings: Settings, cursor: float, rows: list[int]
+    signals: Signals, bounds: tuple[int, int], rows: list[int]
 ) -> tuple[tuple[float, float], float, NDArray[np.float64]]:
     """The span, the new rate, and the samples; unusable rows are NaN throughout."""
     sfreq = signals.recording.sfreq
-    first, end = bounds_around(signals.recording, cursor, settings.dimension_window)
-    excerpt = signals.excerpt([(first, end)], rows)
-    factor = int(sfreq // DECIMATED_RATE_HZ) if sfreq > MAX_RATE_HZ else 1
+    first, end = bounds
+    excerpt = signals.excerpt([bounds], rows)
+    factor = decimation(sfreq)
     samples = np.where(excerpt.unusable[0][:, None], np.nan, excerpt.samples[:, ::factor])
     if samples.shape[1] < MIN_SAMPLES:
         raise MeasureError(
@@ -129,7 +178,7 @@ def _embedding(signal: NDArray[np.float64], settings: Settings) -> tuple[int, in
 
 def effective_dimension(radii: NDArray[np.float64], curve: NDArray[np.float64]) -> float:
     """The slope of log C between C = 0.005 and C = 0.1, straight or not; NaN if the curve misses either."""
-    known, levels = curve > 0, np.log(_EFFECTIVE_LEVELS)
+    known, levels = curve > 0, np.log(EFFECTIVE_LEVELS)
     if not known.any():
         return np.nan
     low, high = np.interp(levels, np.log(curve[known]), np.log(radii[known]), left=np.nan, right=np.nan)

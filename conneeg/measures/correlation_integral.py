@@ -12,6 +12,7 @@ from conneeg.errors import MeasureError
 from conneeg.measures._checks import as_real, as_signal, require_whole_number
 from conneeg.measures.correlation import flat_channels
 from conneeg.measures.parallel import single_threaded_blas
+from conneeg.measures.steadiness import AmplitudeChange, amplitude_change, drift_share
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class CorrelationIntegral:
             what slope mere noise with this spectrum would have.
         correlation_time: The signal's `autocorrelation_lag`.
         kurtosis: Of the signal: 3 for Gaussian noise, and far more if a few large events dominate.
+        amplitude: How much the signal fades or swells.
+        drift: The share of its variance that is a slow trend.
     """
 
     classic: NDArray[np.float64]
@@ -43,6 +46,8 @@ class CorrelationIntegral:
     covariance: NDArray[np.float64] = field(repr=False)
     correlation_time: int = field(repr=False)
     kurtosis: float = field(repr=False)
+    amplitude: AmplitudeChange = field(default_factory=AmplitudeChange, repr=False)
+    drift: float = field(default=0.0, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +108,8 @@ def correlation_integral(
         covariance=covariance,
         correlation_time=autocorrelation_lag(samples),
         kurtosis=float(np.square(np.square((samples - samples.mean()) / samples.std())).mean()),
+        amplitude=amplitude_change(samples),
+        drift=drift_share(samples),
     )
 
 

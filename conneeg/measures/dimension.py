@@ -26,6 +26,10 @@ _LARGEST_SPREAD, _LARGEST_RISE = 0.1, 0.05
 _LARGEST_SHARE_OF_NOISE = 0.67
 # Bursts of noise on a quiet background give straight, level curves too.
 _LARGEST_KURTOSIS = 6.0
+# So does a change of amplitude. The first factor rules out a plateau; the second is named in any case.
+_LARGEST_CHANGE, _PLAIN_CHANGE = 1.5, 2.5
+# A trend adds a direction of its own. This is its share of the variance.
+_LARGEST_DRIFT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,7 @@ class CorrelationDimension:
         dimension: The median slope on the plateau. None unless the slopes saturate.
         plateau: The first and the last m of the plateau. None unless the slopes saturate.
         verdict: A short sentence.
+        unsteadiness: What the signal does, such as "fades", if that is why it gets no dimension.
     """
 
     slopes: NDArray[np.float64]
@@ -51,6 +56,7 @@ class CorrelationDimension:
     plateau: tuple[int, int] | None
     verdict: str
     kernel: Kernel
+    unsteadiness: str = ""
 
 
 class _Fits(NamedTuple):
@@ -81,6 +87,8 @@ def correlation_dimension(
     fits = curves.fit_best_regions() if fit_range is None else curves.fit_between(*fit_range)
     plateau = _best_plateau(fits)
     objection = _objection(integral, fits, plateau)
+    if unsteadiness := _unsteadiness(integral, would_saturate=not objection):
+        objection = f"No dimension, as the signal {unsteadiness} within the span"
     dimension = None if objection else float(np.median(fits.slopes[plateau]))
     ranges = fits.ranges[fits.scales if objection else plateau]
     if fit_range is None and len(ranges):
@@ -95,6 +103,7 @@ def correlation_dimension(
         plateau=None if objection else (first, last),
         verdict=objection or f"Saturates at about {dimension:.1f} for m = {first} to {last}",
         kernel=kernel,
+        unsteadiness=unsteadiness,
     )
 
 
@@ -170,6 +179,12 @@ def _is_level(dimensions: NDArray[np.intp], slopes: NDArray[np.float64], ranges:
         return False
     centred = dimensions - dimensions.mean()
     return bool(abs(centred @ slopes / (centred @ centred)) * np.ptp(dimensions) <= _LARGEST_RISE * level)
+
+
+def _unsteadiness(integral: CorrelationIntegral, would_saturate: bool) -> str:
+    if integral.amplitude.factor > (_LARGEST_CHANGE if would_saturate else _PLAIN_CHANGE):
+        return integral.amplitude.course
+    return "drifts" if would_saturate and integral.drift > _LARGEST_DRIFT else ""
 
 
 def _objection(integral: CorrelationIntegral, fits: _Fits, plateau: NDArray[np.intp]) -> str:

@@ -1,11 +1,13 @@
 """The correlation integrals and the dimension of every channel, over consecutive spans."""
 
+from contextlib import suppress
 from typing import Any, get_args
 
 import numpy as np
 
 from conneeg.analysis.batch.tables import Axis, Part, Plan, Table, Variable
 from conneeg.analysis.dimension import integral_at
+from conneeg.analysis.dynamics import indices_at, surrogate_test_at
 from conneeg.analysis.settings import Settings
 from conneeg.analysis.signals import Signals
 from conneeg.analysis.tasks import Task
@@ -27,6 +29,15 @@ _RESULTS = {
     "slope": Variable((*_EACH, "kernel", "embedding"), "slope of log C against log r in its scaling region"),
     "dimension": Variable((*_EACH, "kernel"), "correlation dimension; NaN unless the slopes saturate"),
     "verdict": Variable((*_EACH, "kernel"), "the dimension in words, or why there is none", kind=str),
+    "paper_index": Variable(
+        _EACH, "modified integral at the paper's m and radius; an index, not a dimension"
+    ),
+    "effective_dimension": Variable(
+        _EACH, "slope of log C from C = 0.005 to 0.1 at m = 15; an index, not a dimension"
+    ),
+    "nonlinear": Variable(
+        _EACH, "1 if it differs from linear noise, 0 if not; NaN if too unsteady or short to tell"
+    ),
     "lag": Variable(_EACH, "lag of the embedding", "samples"),
     "theiler": Variable(_EACH, "Theiler window", "samples"),
     "sfreq": Variable(_EACH, "sampling rate after decimation", "Hz"),
@@ -91,7 +102,14 @@ def _result(recording: Recording, settings: Settings, cursor: float, channel: st
             for name, variable in _RESULTS.items()
         }
     fits = [correlation_dimension(found.integral, kernel) for kernel in get_args(Kernel)]
+    indices, differs = np.full(2, np.nan), None
+    with suppress(MeasureError):
+        indices = indices_at(recording, settings, cursor, channel).indices.values
+        differs = surrogate_test_at(recording, settings, cursor, channel).differs
     return {
+        "paper_index": indices[0],
+        "effective_dimension": indices[1],
+        "nonlinear": np.nan if differs is None else float(differs),
         "radius": found.integral.radii,
         "classic": found.integral.classic,
         "modified": found.integral.modified,

@@ -6,17 +6,22 @@ from typing import TypeVar
 import numpy as np
 
 from conneeg.analysis.dimension import ChannelIntegral, TraceIntegrals, integral_at, integrals_at
+from conneeg.analysis.dynamics import IndexChange, index_changes
 from conneeg.analysis.settings import DIMENSION_FIELDS
 from conneeg.analysis.tasks import Task
 from conneeg.analysis.windows import bounds_around
+from conneeg.compute.jobs import Priority
 from conneeg.dashboard import figures
 from conneeg.dashboard.panels.dimension.curves import KERNELS, comparison_figure, radius_axis
+from conneeg.dashboard.panels.dimension.findings import all_outcomes, findings_of
+from conneeg.dashboard.panels.dimension.gauges import add_gauges
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.dashboard.panels.panel import Drawing, Rows, left_out_warning
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import View
 from conneeg.errors import MeasureError
 from conneeg.measures.dimension import correlation_dimension
+from conneeg.measures.integral_indices import INDEX_LEVEL
 
 Result = TypeVar("Result")
 
@@ -35,6 +40,23 @@ def shared_length(scene: Scene, cursor: float, baseline: tuple[float, float]) ->
     return length
 
 
+def paired_tasks(
+    scene: Scene,
+    function: Callable[..., Result],
+    cursor: float,
+    baseline: tuple[float, float],
+    argument: object,
+) -> tuple[list[Task[Result]], str]:
+    """`function` at the cursor and in the middle of the baseline, and Python that gives them as `both`."""
+    length = shared_length(scene, cursor, baseline)
+    settings = scene.view.only(DIMENSION_FIELDS).replace(dimension_window=length)
+    centres = (cursor, sum(baseline) / 2)
+    shortened = f"settings.replace(dimension_window={length})"
+    call = f"conneeg.{function.__name__}(recording, {shortened}, time, {argument!r})"
+    tasks = [Task(function, settings, (centre, argument)) for centre in centres]
+    return tasks, f"both = [{call} for time in {centres}]  # now, and the baseline"
+
+
 def now_and_baseline(
     scene: Scene,
     function: Callable[..., Result],
@@ -42,18 +64,14 @@ def now_and_baseline(
     baseline: tuple[float, float],
     argument: object,
 ) -> tuple[Result, Result, str]:
-    """`function` at the cursor and in the middle of the baseline, and Python that gives them as `both`."""
-    length = shared_length(scene, cursor, baseline)
-    settings = scene.view.only(DIMENSION_FIELDS).replace(dimension_window=length)
-    centres = (cursor, sum(baseline) / 2)
-    now, before = scene.all_later([Task(function, settings, (centre, argument)) for centre in centres])
-    shortened = f"settings.replace(dimension_window={length})"
-    call = f"conneeg.{function.__name__}(recording, {shortened}, time, {argument!r})"
-    return now, before, f"both = [{call} for time in {centres}]  # now, and the baseline"
+    """The results of `paired_tasks`, and their Python."""
+    tasks, python = paired_tasks(scene, function, cursor, baseline, argument)
+    now, before = scene.all_later(tasks)
+    return now, before, python
 
 
-def integral_pair(scene: Scene) -> tuple[ChannelIntegral, ChannelIntegral, str]:
-    return now_and_baseline(scene, integral_at, scene.view.cursor, scene.view.baseline, scene.channel)
+def integral_tasks(scene: Scene) -> tuple[list[Task[ChannelIntegral]], str]:
+    return paired_tasks(scene, integral_at, scene.view.cursor, scene.view.baseline, scene.channel)
 
 
 def python_verdict(view: View, variable: str) -> str:
@@ -62,7 +80,9 @@ def python_verdict(view: View, variable: str) -> str:
 
 def draw_both(scene: Scene) -> Drawing:
     view = scene.view
-    now, baseline, python = integral_pair(scene)
+    tasks, python = integral_tasks(scene)
+    findings = findings_of(scene, tasks, has_test=False)
+    now, baseline = scene.all_later(tasks)
     results = {"now": now, "baseline": baseline}
     fits = {
         name: correlation_dimension(one.integral, view.kernel, view.fit_range)
@@ -71,7 +91,10 @@ def draw_both(scene: Scene) -> Drawing:
     drawn = comparison_figure(
         {name: one.integral for name, one in results.items()}, fits, view.embedding, radius_axis(now)
     )
+    if findings.change:
+        add_gauges(drawn, findings.change)
     verdicts = "; ".join(f"{name}: {fit.verdict.rstrip('.')}" for name, fit in fits.items())
+    seconds = now.span[1] - now.span[0]
 
     def rows() -> Rows:
         yield ["span", "m", "r", *KERNELS]
@@ -81,17 +104,22 @@ def draw_both(scene: Scene) -> Drawing:
 
     return Drawing(
         drawn,
-        f"{scene.traces[now.channel].label}, {now.span[1] - now.span[0]:.3g} s each · {verdicts}",
+        f"{scene.traces[now.channel].label}, {seconds:.3g} s each · {verdicts}{findings.numbers}",
         rows,
         f"{python}\ndimension = [one.integral for one in both]\n"
-        f"for integral in dimension:\n    {python_verdict(view, 'integral')}",
-        extras={"span": now.span, "channel": now.channel},
+        f"for integral in dimension:\n    {python_verdict(view, 'integral')}\n{findings.python}",
+        findings.warnings,
+        {"span": now.span, "channel": now.channel},
+        findings.sentence(scene.traces[now.channel].label),
     )
 
 
 def draw_channels(scene: Scene) -> Drawing:
     view = scene.view
-    now, baseline, python = now_and_baseline(scene, integrals_at, view.cursor, view.baseline, view.embedding)
+    tasks, python = paired_tasks(scene, integrals_at, view.cursor, view.baseline, view.embedding)
+    changes_task = scene.task(index_changes, DIMENSION_FIELDS, view.cursor, *view.baseline)
+    all_outcomes(scene, [*tasks, changes_task], Priority.HEAVY)
+    now, baseline = scene.all_later(tasks)
     change = getattr(now, view.kernel) - getattr(baseline, view.kernel)
     roster = Roster.of(scene, now.names, "dimension")
     return Drawing(
@@ -106,7 +134,16 @@ def draw_channels(scene: Scene) -> Drawing:
             [label for label, row in zip(roster.labels, change, strict=True) if np.isnan(row[0])]
         ),
         roster.extras,
+        _tally(list(scene.later(changes_task).values())),
     )
+
+
+def _tally(changes: list[IndexChange]) -> str:
+    judged = [change.directions[1] for change in changes if np.isfinite(change.limits[1])]
+    if not judged:
+        return "Baseline too short to judge a change"
+    counts = f"{judged.count(-1)} simpler than in the baseline, {judged.count(1)} more complex"
+    return f"Of {len(judged)} channels, {counts} (by chance, {INDEX_LEVEL:.0%} of them)"
 
 
 def _span(result: TraceIntegrals) -> str:

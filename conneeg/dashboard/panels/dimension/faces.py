@@ -1,58 +1,85 @@
 """The correlation integrals of the picked channel, and its dimension."""
 
+from dataclasses import replace
+
 import numpy as np
 from dash.development.base_component import Component
 
 from conneeg.analysis.dimension import ChannelIntegral, integral_at
 from conneeg.analysis.settings import DIMENSION_FIELDS
-from conneeg.compute.jobs import Priority
+from conneeg.analysis.tasks import Task
 from conneeg.dashboard import controls
 from conneeg.dashboard.panels.dimension.comparison import (
     draw_both,
     draw_channels,
-    integral_pair,
+    integral_tasks,
     python_verdict,
 )
 from conneeg.dashboard.panels.dimension.curves import KERNELS, curves_figure, distances_figure, radius_axis
+from conneeg.dashboard.panels.dimension.findings import Findings, findings_of
+from conneeg.dashboard.panels.dimension.gauges import add_gauges, add_surrogates
 from conneeg.dashboard.panels.panel import Drawing, Face, Panel, Rows, comparing, only_now
 from conneeg.dashboard.scene import Scene
+from conneeg.errors import MeasureError
 from conneeg.measures.correlation_integral import CorrelationIntegral, pair_distances
 from conneeg.measures.dimension import correlation_dimension
+from conneeg.measures.integral_indices import PAPER_EMBEDDING, PAPER_RADIUS_TIMES_SAMPLES
+from conneeg.measures.nonlinearity import SurrogateTest
 
-# Upadhyaya and Yagi's r = 0.003 for 4097 samples. Normalized distances shrink as one over the length.
-PAPER_RADIUS_TIMES_SAMPLES = 0.003 * 4097
 _MOMENTS = 160
 _OFFSET_WARNING = "With the high-pass off, the signal's DC offset shifts these curves along r."
 
 
-def _shown(scene: Scene) -> tuple[ChannelIntegral, str]:
-    """The integrals at the cursor or in the baseline, and Python that gives them as `trace`."""
+def _shown(scene: Scene) -> tuple[list[Task[ChannelIntegral]], str]:
+    """The task for the integrals on show, and Python that gives them as `trace`."""
     view = scene.view
     if view.compare == "baseline":
-        _, baseline, python = integral_pair(scene)
-        return baseline, f"{python}\ntrace = both[1]"
-    result = scene.later(
-        scene.task(integral_at, DIMENSION_FIELDS, view.cursor, scene.channel), Priority.QUICK
-    )
-    return result, f"trace = conneeg.integral_at(recording, settings, {view.cursor}, {scene.channel!r})"
+        tasks, python = integral_tasks(scene)
+        return tasks[1:], f"{python}\ntrace = both[1]"
+    task = scene.task(integral_at, DIMENSION_FIELDS, view.cursor, scene.channel)
+    return [task], f"trace = conneeg.integral_at(recording, settings, {view.cursor}, {scene.channel!r})"
 
 
 def draw_curves(scene: Scene) -> Drawing:
-    view, (result, python) = scene.view, _shown(scene)
+    tasks, python = _shown(scene)
+    findings = findings_of(scene, tasks)
+    return _curves(scene, scene.later(tasks[0]), python, findings)
+
+
+def preview_curves(scene: Scene) -> Drawing:
+    """The curves alone, if they are there before the comparisons."""
+    tasks, python = _shown(scene)
+    (result,) = scene.peek(tasks)
+    if result is None or scene.view.compare == "difference":
+        raise MeasureError("The curves are not there yet.")
+    return replace(_curves(scene, result, python, Findings(None, None, [], "")), finding="")
+
+
+def _curves(scene: Scene, result: ChannelIntegral, python: str, findings: Findings) -> Drawing:
+    view, label = scene.view, scene.traces[result.channel].label
     fits = {kernel: correlation_dimension(result.integral, kernel, view.fit_range) for kernel in KERNELS}
     verdict = fits[view.kernel].verdict.rstrip(".") + " (your fit range)" * bool(view.fit_range)
+    figure = curves_figure(result.integral, fits, radius_axis(result))
+    if findings.test:
+        add_surrogates(figure, findings.test)
+    if findings.change:
+        add_gauges(figure, findings.change)
+    embedding = f"lag {result.lag}, Theiler window {result.theiler}"
     return Drawing(
-        curves_figure(result.integral, fits, radius_axis(result)),
-        f"{_subject(scene, result)}: {verdict} · lag {result.lag}, Theiler window {result.theiler}",
-        lambda: _rows(result.integral),
-        f"{python}\ndimension = trace.integral\n{python_verdict(view, 'dimension')}",
-        [] if view.high_pass else [_OFFSET_WARNING],
+        figure,
+        f"{_subject(scene, result)}: {verdict}{findings.numbers} · {embedding}",
+        lambda: _rows(result.integral, findings.test),
+        f"{python}\ndimension = trace.integral\n{python_verdict(view, 'dimension')}\n{findings.python}",
+        [*findings.warnings, *([] if view.high_pass else [_OFFSET_WARNING])],
         {"span": result.span, "channel": result.channel},
+        findings.sentence(label, fits[view.kernel], is_baseline=view.compare == "baseline"),
     )
 
 
 def draw_distances(scene: Scene) -> Drawing:
-    view, (result, python) = scene.view, _shown(scene)
+    view, (tasks, python) = scene.view, _shown(scene)
+    findings = findings_of(scene, tasks, has_test=False)
+    result = scene.later(tasks[0])
     pairs = pair_distances(result.signal, view.embedding, result.lag, size=_MOMENTS)
     times = result.span[0] + pairs.indices / result.sfreq
     radius = view.radius or PAPER_RADIUS_TIMES_SAMPLES / len(result.signal)
@@ -62,7 +89,9 @@ def draw_distances(scene: Scene) -> Drawing:
         f"{_subject(scene, result)}: m = {view.embedding}, r = {radius:.2g}, {len(times)} moments",
         lambda: [["time (s)", *times], *np.column_stack([times, pairs.distances]).tolist()],
         f"{python}\ndimension = {call}.distances",
-        extras={"span": result.span, "channel": result.channel},
+        findings.warnings,
+        {"span": result.span, "channel": result.channel},
+        findings.sentence(scene.traces[result.channel].label),
     )
 
 
@@ -71,10 +100,18 @@ def _subject(scene: Scene, result: ChannelIntegral) -> str:
     return f"{scene.traces[result.channel].label}, {where}{result.span[0]:.1f}–{result.span[1]:.1f} s"
 
 
-def _rows(integral: CorrelationIntegral) -> Rows:
-    yield ["m", "r", "classic", "modified"]
+def _rows(integral: CorrelationIntegral, test: SurrogateTest | None) -> Rows:
+    ends = [f"{kernel}, {end} surrogate" for kernel in KERNELS for end in ("lowest", "highest")]
+    yield ["m", "r", *KERNELS, *ends]
+    band = np.full((len(integral.classic), len(ends), len(integral.radii)), np.nan)
+    if test:
+        band[PAPER_EMBEDDING - 1] = [
+            end(curves[1:], axis=0) for curves in (test.classic, test.modified) for end in (np.min, np.max)
+        ]
     for row, (classic, modified) in enumerate(zip(integral.classic, integral.modified, strict=True)):
-        yield from ([row + 1, *values] for values in zip(integral.radii, classic, modified, strict=True))
+        yield from (
+            [row + 1, *values] for values in zip(integral.radii, classic, modified, *band[row], strict=True)
+        )
 
 
 def _more_controls(scene: Scene) -> list[Component]:
@@ -109,8 +146,10 @@ PANEL = Panel(
     {
         "curves": Face(
             "Curves",
-            "Where the fitted slopes (amber) level off as m grows (green to violet), that is the dimension.",
+            "Where the fitted slopes (amber) level off as m grows (green to violet), that is the dimension. "
+            "Linear noise stays in the grey band. The two indices, lower right, are not dimensions.",
             comparing(draw_curves, draw_curves, draw_both),
+            preview_curves,
             difference_explanation="The integrals now (solid) and in the baseline (dashed).",
         ),
         "distances": Face(
