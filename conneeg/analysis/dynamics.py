@@ -75,7 +75,7 @@ class IndexChange:
             return f"{'More complex' if effective > 0 else 'Simpler'} than the baseline{also}"
         if index:
             return f"Paper's index {'above' if index > 0 else 'below'} the baseline's"
-        return "No change from the baseline"
+        return "No change from the baseline's indices"
 
 
 @dataclass(frozen=True, eq=False)

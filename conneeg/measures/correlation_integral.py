@@ -12,7 +12,7 @@ from conneeg.errors import MeasureError
 from conneeg.measures._checks import as_real, as_signal, require_whole_number
 from conneeg.measures.correlation import flat_channels
 from conneeg.measures.parallel import single_threaded_blas
-from conneeg.measures.steadiness import AmplitudeChange, amplitude_change, drift_share
+from conneeg.measures.steadiness import AmplitudeChange, amplitude_change, drift_share, quietest_slope
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,7 @@ class CorrelationIntegral:
         kurtosis: Of the signal: 3 for Gaussian noise, and far more if a few large events dominate.
         amplitude: How much the signal fades or swells.
         drift: The share of its variance that is a slow trend.
+        quietest_slope: Near 0 if it goes flat at times, and near 1 if it never does.
     """
 
     classic: NDArray[np.float64]
@@ -48,6 +49,7 @@ class CorrelationIntegral:
     kurtosis: float = field(repr=False)
     amplitude: AmplitudeChange = field(default_factory=AmplitudeChange, repr=False)
     drift: float = field(default=0.0, repr=False)
+    quietest_slope: float = field(default=1.0, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +112,7 @@ def correlation_integral(
         kurtosis=float(np.square(np.square((samples - samples.mean()) / samples.std())).mean()),
         amplitude=amplitude_change(samples),
         drift=drift_share(samples),
+        quietest_slope=quietest_slope(samples),
     )
 
 

@@ -30,6 +30,8 @@ _LARGEST_KURTOSIS = 6.0
 _LARGEST_CHANGE, _PLAIN_CHANGE = 1.5, 2.5
 # A trend adds a direction of its own. This is its share of the variance.
 _LARGEST_DRIFT = 0.3
+# Where noise is clipped, its vectors crowd onto a few lines.
+_QUIETEST_SLOPE = 0.33
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,7 +186,9 @@ def _is_level(dimensions: NDArray[np.intp], slopes: NDArray[np.float64], ranges:
 def _unsteadiness(integral: CorrelationIntegral, would_saturate: bool) -> str:
     if integral.amplitude.factor > (_LARGEST_CHANGE if would_saturate else _PLAIN_CHANGE):
         return integral.amplitude.course
-    return "drifts" if would_saturate and integral.drift > _LARGEST_DRIFT else ""
+    if would_saturate and integral.drift > _LARGEST_DRIFT:
+        return "drifts"
+    return "goes flat" if would_saturate and integral.quietest_slope < _QUIETEST_SLOPE else ""
 
 
 def _objection(integral: CorrelationIntegral, fits: _Fits, plateau: NDArray[np.intp]) -> str:

@@ -46,7 +46,7 @@ class SurrogateTest:
     @property
     def verdict(self) -> str:
         if self.differs is None:
-            return "Too unsteady for the noise test"
+            return "Too unsteady to test"
         return "Differs from linear noise" if self.differs else "Like linear noise"
 
 

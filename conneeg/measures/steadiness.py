@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
+from scipy.ndimage import uniform_filter1d
 
 # Long parts show a slow change through much noise, and short ones show bursts.
 _PART_COUNTS = (4, 10, 24)
@@ -43,6 +44,17 @@ def drift_share(samples: NDArray[np.float64]) -> float:
         return 0.0
     time = np.linspace(-1, 1, len(samples))
     return sum(float(np.corrcoef(shape, samples)[0, 1]) ** 2 for shape in (time, time**2))
+
+
+def quietest_slope(samples: NDArray[np.float64]) -> float:
+    """The RMS slope in the quietest twentieth of its waves, over the median. Low if it is clipped."""
+    slope = np.diff(samples)
+    wave = max(
+        _FEWEST_SAMPLES_A_PART, round(2 * math.pi * samples.std() / math.sqrt(np.square(slope).mean()))
+    )
+    power = np.maximum(uniform_filter1d(np.square(slope), wave), 0)
+    quiet, usual = np.sqrt(np.percentile(power, [5, 50]))
+    return float(quiet / usual) if usual else 0.0
 
 
 def _change(series: NDArray[np.float64], count: int) -> AmplitudeChange:

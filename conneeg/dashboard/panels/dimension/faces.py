@@ -64,7 +64,7 @@ def _curves(scene: Scene, result: ChannelIntegral, python: str, findings: Findin
         add_surrogates(figure, findings.test)
     if findings.change:
         add_gauges(figure, findings.change)
-    embedding = f"lag {result.lag}, Theiler window {result.theiler}"
+    embedding = f"lag {result.lag}, Theiler window {result.theiler}, curves without high-pass"
     return Drawing(
         figure,
         f"{_subject(scene, result)}: {verdict}{findings.numbers} · {embedding}",

@@ -104,4 +104,4 @@ def findings_of(scene: Scene, curves: Sequence[Task[Any]], has_test: bool = True
 def _short_verdict(fit: CorrelationDimension) -> str:
     if fit.dimension is not None:
         return f"Dimension {fit.dimension:.1f}"
-    return f"No dimension, as it {fit.unsteadiness}" if fit.unsteadiness else "No dimension"
+    return f"No dimension (it {fit.unsteadiness})" if fit.unsteadiness else "No dimension"

@@ -52,17 +52,19 @@ def add_surrogates(figure: Figure, test: SurrogateTest) -> None:
                 "hoverinfo": "skip",
             }
         )
-    key = f'━ m = {PAPER_EMBEDDING}<br><span style="color:{figures.GREY}">█ linear noise</span>'
-    place = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "top", "align": "left"}
-    figure["layout"]["annotations"].append(figures.caption(key, 0, 1, **place))
+    key = f'━ m = {PAPER_EMBEDDING}<br><span style="color:{figures.GREY}">█ noise</span>'
+    place = {"xref": "x domain", "yref": "y domain", "xanchor": "right", "yanchor": "bottom", "align": "left"}
+    figure["layout"]["annotations"].append(figures.caption(key, 1, 0, **place))
 
 
 def add_gauges(figure: Figure, change: IndexChange) -> None:
     """Beside the slopes: each index as a dot, over the range that a stationary baseline allows."""
     layout = figure["layout"]
     layout["xaxis3"]["domain"] = [0, 0.48]
+    slopes_key = next(note for note in layout["annotations"] if "no region" in note["text"])
+    slopes_key |= {"text": "<br>".join(slopes_key["text"].rsplit("   ", 1)), "align": "left", "y": 0.34}
     layout["xaxis4"] = figures.axis(domain=[0.54, 1], range=[-0.04, 1.04], anchor="y4", visible=False)
-    layout["yaxis4"] = figures.axis(domain=[0, 0.36], range=[0, 2], anchor="x4", visible=False)
+    layout["yaxis4"] = figures.axis(domain=[0, 0.37], range=[0, 2], anchor="x4", visible=False)
     on_gauges: dict[str, Any] = {"xref": "x4", "yref": "y4"}
     for which, name in enumerate(INDEX_NAMES):
         now, baseline, limit = change.now[which], change.baseline[which], change.limits[which]
@@ -71,24 +73,25 @@ def add_gauges(figure: Figure, change: IndexChange) -> None:
         low, high = index_range(which, np.array([now, baseline]))
         places = (np.array([now, baseline, baseline - limit, baseline + limit]) - low) / (high - low)
         dot, level, left, right = np.clip(places, 0, 1).tolist()
-        y, colour, decimals = 1.22 - which, COLOURS[int(change.directions[which])], DECIMALS[which]
+        y, colour, decimals = 1.1 - which, COLOURS[int(change.directions[which])], DECIMALS[which]
         if np.isfinite(limit):
             layout["shapes"].append(
                 figures.rectangle(
-                    (left, right), (y - 0.14, y + 0.14), fillcolor=_BAND, layer="below", **on_gauges
+                    (left, right), (y - 0.09, y + 0.09), fillcolor=_BAND, layer="below", **on_gauges
                 )
             )
-        lines = [f"M0,{y}H1", f"M{level},{y - 0.2}V{y + 0.2}"]
+        lines = [f"M0,{y}H1", f"M{level},{y - 0.1}V{y + 0.1}"]
         layout["shapes"].append(figures.path(lines, figures.GREY, 1, layer="below", **on_gauges))
-        words = f"{name} {baseline:.{decimals}f} → <b>{now:.{decimals}f}</b>"
-        layout["annotations"].append(figures.caption(words, 0, y + 0.45, xanchor="left", **on_gauges))
+        words = f"{name}<br>{baseline:.{decimals}f} → <b>{now:.{decimals}f}</b>"
+        place = {"xanchor": "left", "yanchor": "bottom", "align": "left", **on_gauges}
+        layout["annotations"].append(figures.caption(words, 0, y + 0.08, **place))
         marker: dict[str, Any] = {
             "mode": "markers",
             "marker": {"color": colour, "size": 9},
             "hoverinfo": "skip",
         }
         figure["data"].append({"x": [dot], "y": [y], "xaxis": "x4", "yaxis": "y4", **marker})
-    legend = f'<span style="color:{figures.GREY}">█ baseline and its chance range</span>  ● now'
+    legend = f'<span style="color:{figures.GREY}">█ baseline ± chance</span><br>● now'
     layout["annotations"].append(
-        figures.caption(legend, 0, 0, xanchor="left", yanchor="top", yshift=-6, **on_gauges)
+        figures.caption(legend, 0, 0, xanchor="left", yanchor="top", yshift=-2, align="left", **on_gauges)
     )
