@@ -1,8 +1,10 @@
 """How a trace compares with linear noise and with a baseline, whether or not it has a dimension."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -147,17 +149,27 @@ def index_course(
     return IndexCourse(np.array(times, np.float64), values)
 
 
-def index_changes(
-    recording: Recording, settings: Settings, cursor: float, start: float, stop: float
-) -> dict[str, IndexChange]:
-    """Of every analysed trace that is usable both at `cursor` and in the baseline from `start` to `stop`."""
-    names, changes = Signals(recording, settings).names, {}
+def all_indices_at(recording: Recording, settings: Settings, cursor: float) -> dict[str, ChannelIndices]:
+    """`indices_at` of every analysed trace that is usable there."""
+    return _of_all(Signals(recording, settings).names, partial(indices_at, recording, settings, cursor))
+
+
+def all_indices_over(
+    recording: Recording, settings: Settings, start: float, stop: float
+) -> dict[str, ChannelIndices]:
+    """`indices_over` of every analysed trace that is usable there."""
+    return _of_all(
+        Signals(recording, settings).names, partial(indices_over, recording, settings, start, stop)
+    )
+
+
+def _of_all(names: tuple[str, ...], compute: Callable[[str], ChannelIndices]) -> dict[str, ChannelIndices]:
+    found = {}
     for row, name in enumerate(names):
         report_progress(row / len(names))
         with suppress(MeasureError):
-            now = indices_at(recording, settings, cursor, name)
-            changes[name] = index_change(now, indices_over(recording, settings, start, stop, name))
-    return changes
+            found[name] = compute(name)
+    return found
 
 
 def _steady_signal(

@@ -6,14 +6,14 @@ from typing import TypeVar
 import numpy as np
 
 from conneeg.analysis.dimension import ChannelIntegral, TraceIntegrals, integral_at, integrals_at
-from conneeg.analysis.dynamics import IndexChange, index_changes
+from conneeg.analysis.dynamics import ChannelIndices, all_indices_at, all_indices_over, index_change
 from conneeg.analysis.settings import DIMENSION_FIELDS
 from conneeg.analysis.tasks import Task
 from conneeg.analysis.windows import bounds_around
 from conneeg.compute.jobs import Priority
 from conneeg.dashboard import figures
 from conneeg.dashboard.panels.dimension.curves import KERNELS, comparison_figure, radius_axis
-from conneeg.dashboard.panels.dimension.findings import all_outcomes, findings_of
+from conneeg.dashboard.panels.dimension.findings import BASELINE_FIELDS, all_outcomes, findings_of
 from conneeg.dashboard.panels.dimension.gauges import add_gauges
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.dashboard.panels.panel import Drawing, Rows, left_out_warning
@@ -117,8 +117,11 @@ def draw_both(scene: Scene) -> Drawing:
 def draw_channels(scene: Scene) -> Drawing:
     view = scene.view
     tasks, python = paired_tasks(scene, integrals_at, view.cursor, view.baseline, view.embedding)
-    changes_task = scene.task(index_changes, DIMENSION_FIELDS, view.cursor, *view.baseline)
-    all_outcomes(scene, [*tasks, changes_task], Priority.HEAVY)
+    index_tasks = [
+        scene.task(all_indices_at, DIMENSION_FIELDS, view.cursor),
+        scene.task(all_indices_over, BASELINE_FIELDS, *view.baseline),
+    ]
+    all_outcomes(scene, [*tasks, *index_tasks], Priority.HEAVY)
     now, baseline = scene.all_later(tasks)
     change = getattr(now, view.kernel) - getattr(baseline, view.kernel)
     roster = Roster.of(scene, now.names, "dimension")
@@ -134,11 +137,12 @@ def draw_channels(scene: Scene) -> Drawing:
             [label for label, row in zip(roster.labels, change, strict=True) if np.isnan(row[0])]
         ),
         roster.extras,
-        _tally(list(scene.later(changes_task).values())),
+        _tally(*scene.all_later(index_tasks)),
     )
 
 
-def _tally(changes: list[IndexChange]) -> str:
+def _tally(now: dict[str, ChannelIndices], baseline: dict[str, ChannelIndices]) -> str:
+    changes = [index_change(now[name], baseline[name]) for name in now if name in baseline]
     judged = [change.directions[1] for change in changes if np.isfinite(change.limits[1])]
     if not judged:
         return "Baseline too short to judge a change"
