@@ -2,90 +2,24 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol, overload
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.log import ReadLog
 from conneeg.recordings.options import ReadOptions
+from conneeg.recordings.parts import Annotation, LazyAnnotations, Run, SampleSource
 
-
-@dataclass(frozen=True)
-class Annotation:
-    """A mark stored with the recording. Times are seconds from the first sample."""
-
-    onset: float
-    duration: float
-    text: str
-
-
-class LazyAnnotations(Sequence[Annotation]):
-    """Marks that are spread through a large file, read on first use and then kept.
-
-    `load` is picklable, and gives the marks in order of time and the notices on them.
-    """
-
-    def __init__(self, load: Callable[[], tuple[tuple[Annotation, ...], tuple[str, ...]]]) -> None:
-        self._load = load
-        self._loaded: tuple[tuple[Annotation, ...], tuple[str, ...]] | None = None
-
-    @property
-    def is_loaded(self) -> bool:
-        return self._loaded is not None
-
-    def load(self) -> tuple[tuple[Annotation, ...], tuple[str, ...]]:
-        if self._loaded is None:
-            self._loaded = self._load()
-        return self._loaded
-
-    @overload
-    def __getitem__(self, index: int) -> Annotation: ...
-    @overload
-    def __getitem__(self, index: slice) -> Sequence[Annotation]: ...
-    def __getitem__(self, index: int | slice) -> Annotation | Sequence[Annotation]:
-        return self.load()[0][index]
-
-    def __iter__(self) -> Iterator[Annotation]:
-        return iter(self.load()[0])
-
-    def __len__(self) -> int:
-        return len(self.load()[0])
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and tuple(self) == tuple(other)
-
-    def __repr__(self) -> str:
-        return repr(tuple(self)) if self.is_loaded else "<annotations, read on first use>"
-
-
-class Run(NamedTuple):
-    """Consecutive stored samples with no gap between them."""
-
-    first: int
-    """Index of the first sample on the time axis, gaps counted."""
-    stored: int
-    """Index of that sample among the stored ones, gaps left out."""
-    length: int
-
-    @property
-    def end(self) -> int:
-        return self.first + self.length
-
-
-class SampleSource(Protocol):
-    """Reads stored samples on demand. Picklable, and safe to call from several threads."""
-
-    def read(self, channels: Sequence[int], first: int, end: int) -> NDArray[np.float64]:
-        """Stored samples `first` to `end` (exclusive), channels x samples, at the recording's rate."""
-        ...
+__all__ = ["Annotation", "LazyAnnotations", "Recording", "Run", "SampleSource"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,16 +78,26 @@ class Recording:
 
     @staticmethod
     def from_mne(raw: Any) -> "Recording":
-        """Wrap an `mne.io.Raw`."""
-        from conneeg.recordings.mne_bridge import from_mne
+        """Wrap a copy of an `mne.io.Raw`; samples that are not loaded stay on disk.
 
-        return from_mne(raw)
+        BAD_ACQ_SKIP becomes a gap, and a "BAD boundary" or "EDGE boundary" ends a gap-free span.
+        """
+        # MNE is slow to import, and most sessions never need it.
+        from conneeg.recordings.mne_raw import fields_of_raw, files_of_raw
+
+        files = files_of_raw(raw)
+        return Recording(**fields_of_raw(raw.copy(), ReadLog(), "MNE", files))
 
     def to_mne(self) -> Any:
-        """The recording as an `mne.io.Raw`."""
-        from conneeg.recordings.mne_bridge import to_mne
+        """Load every channel into an `mne.io.RawArray`, voltages in volts.
 
-        return to_mne(self)
+        Gaps hold NaN and are marked BAD_ACQ_SKIP. Positions are passed on in the file's own coordinates.
+        """
+        from conneeg.recordings.mne_raw import build_raw, gap_marks
+
+        samples = self.read_samples(0, self.runs[-1].end, range(len(self.channels)))
+        marks = [*self.annotations, *gap_marks(self.runs, self.sfreq)]
+        return build_raw(self.channels, self.sfreq, samples, marks, self.start, self.mains, self.is_simulated)
 
     def read(
         self, start: float, stop: float, channels: Sequence[str | int | Channel] | None = None

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.recording import Run
+from conneeg.recordings.parts import Run
 
 
 def runs_from_pieces(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.log import ReadLog, listing
-from conneeg.recordings.recording import Run
+from conneeg.recordings.parts import Run
 from conneeg.recordings.runs import runs_from_pieces
 
 # A clock that is rounded to the sample may seem to step back by one.

@@ -144,7 +144,7 @@ def _open_samples(
         if shape[1:] == (count,):
             return TimeMajorSource(path, name, gains), shape[0], path
     elif (samples := np.atleast_2d(data)).dtype.kind in "iuf" and samples.shape[:-1] == (count,):
-        source = ReloadingSource(path, log.options, file_version(path), ArraySource(samples, gains))
+        source = ReloadingSource(path, log.options, file_version(path), ArraySource(samples, gains), read)
         return source, samples.shape[1], path
     raise RecordingError(
         f"The samples of {path.name} do not fit its {count} channels. Save it again from EEGLAB."

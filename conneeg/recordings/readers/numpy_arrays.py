@@ -60,7 +60,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
             f"Never opened, as pickled objects are not safe: {listing(pickled)}. Save texts with dtype=str."
         )
     table = table_of(variables, choose_variable(names, likely, path.name, log), path.name, log)
-    return recording_from_table(table, path, "NumPy", log)
+    return recording_from_table(table, path, "NumPy", log, read)
 
 
 def _members(file: IO[bytes], path: Path, log: ReadLog) -> dict[str, Any]:

@@ -29,14 +29,14 @@ def read(path: Path, options: ReadOptions) -> Recording:
     chosen = choose_variable([*owners, *names], list(structs) or likely, path.name, log)
     if chosen not in owners:
         return recording_from_table(
-            table_of(variables, chosen, path.name, log), path, f"MATLAB {version}", log
+            table_of(variables, chosen, path.name, log), path, f"MATLAB {version}", log, read
         )
     if names:
         log.note(
             f"The signals are read from the FieldTrip struct {owners[chosen]}; other variables are not used."
         )
     table = fieldtrip_table(structs[owners[chosen]], owners[chosen], path.name, log)
-    return recording_from_table(table, path, f"FieldTrip (MATLAB {version})", log)
+    return recording_from_table(table, path, f"FieldTrip (MATLAB {version})", log, read)
 
 
 def _is_eeglab(struct: Any) -> bool:

@@ -1,7 +1,7 @@
 """Matrices in memory or on disk, and the sample source over them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import accumulate, pairwise
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from conneeg.errors import RecordingError
 from conneeg.recordings.assembly import ArraySource
 from conneeg.recordings.options import ReadOptions
-from conneeg.recordings.recording import SampleSource
+from conneeg.recordings.recording import Recording, SampleSource
 
 SMALL_VALUES = 4096
 """Arrays up to this size are loaded at once: they are mostly rates and lists, not signals."""
@@ -33,6 +33,7 @@ class StoredMatrix(ABC):
 
 
 Matrix: TypeAlias = NDArray[Any] | StoredMatrix
+Reader: TypeAlias = Callable[[Path, ReadOptions], Recording]
 
 
 def joined(matrices: Sequence[Matrix]) -> Matrix:
@@ -95,18 +96,23 @@ class MatrixSource:
 
 @dataclass(frozen=True, eq=False)
 class ReloadingSource:
-    """Samples that had to be loaded whole. A pickle holds the file's name; each process loads it once."""
+    """Samples that had to be loaded whole.
+
+    Given the `reader`, a pickle holds only the file's name, and each process loads it once.
+    """
 
     path: Path
     options: ReadOptions
     version: tuple[int, int]
     loaded: SampleSource | None
+    reader: Reader | None = None
 
     def read(self, channels: Sequence[int], first: int, end: int) -> NDArray[np.float64]:
-        return (self.loaded or _reload(self.path, self.options, self.version)).read(channels, first, end)
+        source = self.loaded or _reload(self.reader, self.path, self.options, self.version)
+        return source.read(channels, first, end)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(replace(self, loaded=None))
+        return vars(replace(self, loaded=None) if self.reader else self)
 
 
 def file_version(path: Path) -> tuple[int, int]:
@@ -115,10 +121,13 @@ def file_version(path: Path) -> tuple[int, int]:
 
 
 @lru_cache(maxsize=2)
-def _reload(path: Path, options: ReadOptions, version: tuple[int, int]) -> SampleSource:
-    from conneeg.recordings.reading import read_recording
-
-    source = read_recording(path, **vars(options)).source
+def _reload(reader: Reader, path: Path, options: ReadOptions, version: tuple[int, int]) -> SampleSource:
+    try:
+        source = reader(path, options).source
+    except Exception as error:
+        raise RecordingError(
+            f"{path.name} has moved or changed since it was opened. Open it again."
+        ) from error
     if file_version(path) != version:
         raise RecordingError(f"{path.name} has changed since it was opened. Open it again.")
     return source

@@ -17,6 +17,7 @@ from conneeg.recordings.readers.matrix.gaps import set_missing_apart
 from conneeg.recordings.readers.matrix.sources import (
     Matrix,
     MatrixSource,
+    Reader,
     ReloadingSource,
     StoredMatrix,
     file_version,
@@ -61,7 +62,10 @@ class Table:
     start: datetime | None = None
 
 
-def recording_from_table(table: Table, path: Path, format: str, log: ReadLog) -> Recording:
+def recording_from_table(
+    table: Table, path: Path, format: str, log: ReadLog, reader: Reader | None = None
+) -> Recording:
+    """With the `reader` that calls it, other processes load the file themselves."""
     if not min(table.matrix.shape):
         raise RecordingError(f"{path.name} holds no samples. Export the recording again.")
     is_in_rows = _is_in_rows(table, path.name, log)
@@ -91,7 +95,7 @@ def recording_from_table(table: Table, path: Path, format: str, log: ReadLog) ->
         channels,
         sfreq,
         runs,
-        source if is_on_disk else ReloadingSource(path, log.options, file_version(path), source),
+        source if is_on_disk else ReloadingSource(path, log.options, file_version(path), source, reader),
         log,
         format=format,
         files=[path],

@@ -39,7 +39,7 @@ def read(path: Path, options: ReadOptions) -> Recording:
             rows.add(head[first : first + step])
         while lines := _read_lines(file, _BLOCK_BYTES):
             rows.add(lines)
-    return recording_from_table(_table(rows, heading, log), path, "Text", log)
+    return recording_from_table(_table(rows, heading, log), path, "Text", log, read)
 
 
 def _read_lines(file: TextIO, size: int) -> list[str]:
