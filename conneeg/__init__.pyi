@@ -5,6 +5,8 @@ from .analysis.courses import eigen_course as eigen_course
 from .analysis.dimension import integral_at as integral_at
 from .analysis.dimension import integrals_at as integrals_at
 from .analysis.graph import graph_at as graph_at
+from .analysis.graph_change import graph_baseline as graph_baseline
+from .analysis.graph_checks import chance_edges_at as chance_edges_at
 from .analysis.onsets.scan import find_onsets as find_onsets
 from .analysis.pair import pair_at as pair_at
 from .analysis.penalties import penalties_at as penalties_at
@@ -39,6 +41,7 @@ from .measures.penalty_selection import choose_penalties as choose_penalties
 from .measures.phase import band_margin as band_margin
 from .measures.phase import band_phases as band_phases
 from .measures.phase import band_phasors as band_phasors
+from .measures.phase import gaussian_locking as gaussian_locking
 from .measures.phase import phase_locking_value as phase_locking_value
 from .measures.phase import phase_synchrony as phase_synchrony
 from .measures.phase import phasor_synchrony as phasor_synchrony

@@ -1,10 +1,11 @@
 // What buttons and keys can do.
+import { togglePaperPenalties } from "../panels/penalties.mjs";
 import { pause } from "./api.mjs";
 import { byId, toast } from "./dom.mjs";
 import { showHelp } from "./keys.mjs";
 import { firstTime, jumpTo, lastTime, rung, setBaseline, setPage, stepCursor, turnPage } from "./navigation.mjs";
 import { allTraces, pickNeighbour, toggleBad } from "./rows.mjs";
-import { askUntilDone, boot, keyOf, percent, shared, update, view } from "./state.mjs";
+import { boot, shared, update, view } from "./state.mjs";
 
 export const ACTIONS = {
   "previous-step": () => stepCursor(-1),
@@ -24,7 +25,7 @@ export const ACTIONS = {
   "toggle-bad": () => allTraces().filter((trace) => trace.name === view.channel && trace.is_brain).forEach(toggleBad),
   "pin-baseline": () => setBaseline(view.start, view.start + view.page),
   compare: () => update({ compare: { now: "baseline", baseline: "difference", difference: "now" }[view.compare] }),
-  "auto-penalties": choosePenalties,
+  "paper-penalties": togglePaperPenalties,
   play,
   close,
   help: () => showHelp(),
@@ -47,26 +48,6 @@ function jumpToMark(direction) {
   if (view.hide_marks) toast("Marks and onset candidates are hidden.");
   else if (shared.isScanned) toast(`There is no mark or onset candidate ${side}.`);
   else toast(`There is no mark ${side}, but not all has been scanned for seizures: open Onsets.`);
-}
-
-async function choosePenalties() {
-  const button = document.querySelector("[data-action=auto-penalties]");
-  const [label, fields] = [button.textContent, [...boot.signal_fields, "window", "step", "band", "measure", "penalty"]];
-  const asked = keyOf(fields);
-  button.disabled = true;
-  try {
-    const showProgress = ({ progress }) => (button.textContent = `Choosing… ${percent(progress)}`);
-    const answer = await askUntilDone("penalties", () => asked === keyOf(fields), showProgress, { cursor: view.cursor });
-    if (!answer) return;
-    update(answer.chosen);
-    const [from, to] = answer.span;
-    const worth = `where a window is worth ${Math.round(answer.effective_samples)} independent samples`;
-    toast(`λ = ${view.sparsity} and γ = ${view.smoothness}, chosen from ${from} s to ${to} s, ${worth}.`);
-  } catch (error) {
-    toast(error.message);
-  } finally {
-    Object.assign(button, { disabled: false, textContent: label });
-  }
 }
 
 function close() {

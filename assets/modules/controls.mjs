@@ -1,4 +1,5 @@
 // Keeps the controls and the view in step, in both directions.
+import { followPaperButton, isAutomatic, typedChanges } from "../panels/penalties.mjs";
 import { ACTIONS } from "./actions.mjs";
 import { element, toast } from "./dom.mjs";
 import { setPage } from "./navigation.mjs";
@@ -35,6 +36,7 @@ export function mountControls(root) {
   });
   for (const select of root.querySelectorAll("select[data-setting]")) bindChoice(select, release);
   for (const label of root.querySelectorAll("[data-number]")) bindNumber(label);
+  followPaperButton(root);
   for (const button of root.querySelectorAll("[data-switch]")) {
     const { switch: setting, on } = button.dataset;
     watch([setting], () => (button.ariaPressed = same(view[setting], JSON.parse(on))));
@@ -62,16 +64,16 @@ function bindNumber(label) {
   const input = label.querySelector("input");
   const show = () => {
     const value = index ? view[setting]?.[index] : view[setting];
-    window.dash_clientside.set_props(input.id, { value: String(value ?? "") });
+    window.dash_clientside.set_props(input.id, { value: isAutomatic(setting) ? "" : String(value ?? "") });
   };
   input.addEventListener("change", async () => {
     const typed = input.value.trim().replace(",", ".");
     const value = typed ? Number(typed) : null;
     const isNumber = value === null ? Boolean(input.placeholder) : Number.isFinite(value);
     if (!isNumber) toast(`${label.firstChild.textContent} must be a number, not “${input.value}”.`);
-    const changes = { [setting]: index && value !== null ? (view[setting] ?? OPEN_RANGE).with(index, value) : value };
+    const changes = typedChanges(setting, index && value !== null ? (view[setting] ?? OPEN_RANGE).with(index, value) : value);
     if (!isNumber || !(await tryUpdate(changes))) show();
   });
   input.addEventListener("keydown", (event) => ["Enter", "Escape"].includes(event.key) && input.blur());
-  watch([setting], show);
+  watch([setting, `auto_${setting}`], show);
 }

@@ -138,7 +138,8 @@ def ranking(scene: Scene, seizure: Seizure) -> tuple[list[list[str | float]], Pe
 
 
 def _strength(scene: Scene, seizure: Seizure, span: tuple[float, float]) -> NDArray[np.float64]:
-    weights = np.abs(graph_in(scene, span).weights).astype(np.float64)
+    graph = graph_in(scene, span)
+    weights = np.where(graph.shared, 0, np.abs(graph.weights)).astype(np.float64)
     strength: NDArray[np.float64] = np.nansum(weights, axis=1) - np.diag(weights)
     return strength
 

@@ -5,7 +5,6 @@ import pytest
 from playwright.sync_api import expect
 
 import conneeg
-from conneeg.bundled import DEMO_RECORDING
 from tests.browser.screen import choose, expect_cursor, expect_view, open_demo, plotted, settle, upload
 
 
@@ -91,12 +90,17 @@ def test_the_ranking_follows_to_the_next_seizure_and_a_correction_is_kept(page, 
     expect(page.locator("#marks-tab").get_by_text("158.5 s")).to_have_count(1)
 
 
-def test_auto_sets_the_penalties_that_the_library_chooses(page, server):
-    open_demo(page, server, "cursor=20&enlarged=graph")
-    choice = conneeg.penalties_at(conneeg.read_recording(DEMO_RECORDING), expect_view(page), 20)
-    page.get_by_role("button", name="Auto λ, γ").click()
-    expect_view(page, sparsity=choice.sparsity, smoothness=choice.smoothness)
-    expect(page.locator("#set-sparsity")).to_have_value(f"{choice.sparsity:g}")
+def test_the_papers_penalties_are_one_click_away_and_a_blank_field_is_automatic(page, server):
+    open_demo(page, server, "cursor=20")
+    expect(page.locator("#graph .summary")).to_contain_text("(auto)")
+    page.get_by_role("button", name="Paper", exact=True).click()
+    expect_view(page, auto_sparsity=False, auto_smoothness=False, sparsity=0.3, smoothness=1)
+    expect(page.locator("#set-sparsity")).to_have_value("0.3")
+    expect(page.locator("#graph .summary")).to_contain_text("chance gives about")
+    for text, is_automatic in (("", True), ("0.3", False)):
+        page.locator("#set-sparsity").fill(text)
+        page.locator("#set-sparsity").press("Enter")
+        expect_view(page, auto_sparsity=is_automatic, auto_smoothness=is_automatic)
 
 
 def test_two_seizures_side_by_side_move_together_from_either_side(new_page, server):

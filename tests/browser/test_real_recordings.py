@@ -21,7 +21,7 @@ def assert_screen_shows_the_librarys_numbers(page, recording, view):
     weights = np.triu(conneeg.graph_at(recording, view, view.cursor).weights, 1)
     drawn = np.zeros_like(weights)
     drawn[tuple(plotted(page, "graph", 0, "meta.edges").T)] = plotted(page, "graph", 0, "meta.values")
-    assert np.count_nonzero(drawn) > 100
+    assert np.count_nonzero(drawn) > 5
     np.testing.assert_allclose(drawn, weights, atol=1e-3 if np.count_nonzero(weights) <= 600 else 0.02)
 
     integral = conneeg.integral_at(recording, view, view.cursor, view.channel).integral

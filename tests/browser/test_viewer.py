@@ -116,8 +116,8 @@ def test_a_mistyped_number_is_refused_by_name_and_changes_nothing(page, server):
     open_demo(page, server)
     type_number(page, "sparsity", "7")
     expect(page.locator("#toast")).to_contain_text("sparsity cannot be 7")
-    expect(page.locator("#set-sparsity")).to_have_value("0.3")
-    expect_view(page, sparsity=0.3)
+    expect(page.locator("#set-sparsity")).to_have_value("")
+    expect_view(page, auto_sparsity=True)
 
 
 def test_a_pick_shows_everywhere(page, server):

@@ -10,6 +10,7 @@ from conneeg.analysis.correlation import correlation_at
 from conneeg.analysis.courses import CHUNK_WINDOWS, course_chunk, eigen_course
 from conneeg.analysis.dimension import integral_at, integrals_at
 from conneeg.analysis.graph import graph_block, graph_preview
+from conneeg.analysis.graph_checks import chance_edges_at
 from conneeg.analysis.onsets.chunks import CHUNK_FRAMES
 from conneeg.analysis.onsets.sections import scan_section
 from conneeg.analysis.pair import pair_at
@@ -28,7 +29,7 @@ MAX_COURSE_VALUES = 3_000_000
 # A page is read in pieces, so it is bounded by time and not by memory.
 _PAGE_TIMES_MAX_SAMPLES = 8
 
-_GRAPHS = (graph_block, graph_preview, penalties_at)
+_GRAPHS = (graph_block, graph_preview, penalties_at, chance_edges_at)
 # How many windows' worth of samples each holds at once.
 _WINDOWS_HELD: dict[object, int] = {
     **dict.fromkeys((correlation_at, correlation_over, course_chunk, eigen_course, pair_at), 1),

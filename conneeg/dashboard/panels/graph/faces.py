@@ -204,11 +204,16 @@ def _face(title: str, explanation: str, draw: Callable[[Scene, ShownGraph], Draw
 def _controls(scene: Scene) -> list[Component]:
     return [
         controls.choice(
-            "measure", "", MEASURES, "PLV counts indirect links too; pPLV and partial correlation remove them"
+            "measure",
+            "",
+            MEASURES | {"parametric": "Param."},
+            "PLV counts indirect links too; pPLV, parametric pPLV and partial correlation remove them",
         ),
-        controls.number("sparsity", "λ", "Sparsity: a larger λ keeps fewer edges"),
         controls.number(
-            "smoothness", "γ", "Smoothness: a larger γ lets the graph change less between windows"
+            "sparsity", "λ", "A larger λ keeps fewer edges. If blank, it follows chance", empty="auto"
+        ),
+        controls.action(
+            "paper-penalties", "Paper", "The paper's λ = 0.3 and γ = 1, in place of the automatic ones"
         ),
     ]
 
@@ -216,7 +221,9 @@ def _controls(scene: Scene) -> list[Component]:
 def _more_controls(scene: Scene) -> list[Component]:
     penalties = {"frobenius": "Frobenius", "squared": "Squared", "l1": "L1"}
     return [
-        controls.action("auto-penalties", "Auto λ, γ", "Choose both from the signals around the cursor"),
+        controls.number(
+            "smoothness", "γ", "A larger γ lets the graph change less between windows", empty="auto"
+        ),
         controls.number("band", "Band from", "Lower edge of the band, in Hz", index=0),
         controls.number("band", "to (Hz)", "Upper edge of the band, in Hz", index=1),
         controls.choice(

@@ -96,8 +96,8 @@ def network_figure(
         for (picked, colour, level), lines in sorted(kinds.items())
     ]
     if shared is not None and len(shared):
-        dotted = figures.path(_curves(points[shared], on_ring)[0], figures.GREY, 1, layer="below")
-        shapes.insert(0, {**dotted, "line": {**dotted["line"], "dash": "1px,2px"}})
+        dotted = figures.path(_curves(points[shared], on_ring)[0], figures.GREY, 1.3, layer="below")
+        shapes.insert(0, {**dotted, "line": {**dotted["line"], "dash": "1px,4px"}})
     reach = [-1.22, 1.22]
     return figures.figure(
         [
