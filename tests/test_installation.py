@@ -27,7 +27,7 @@ def test_the_wheel_serves_its_assets_and_the_demo_outside_the_checkout(tmp_path,
     with Server(tmp_path / "data", demo, environment={"PYTHONPATH": os.fspath(tmp_path / "site")}) as server:
         assert fetch(f"{server.url}assets/proof.txt") == b"from the wheel"
         assert b"assets/main.mjs" in fetch(server.url)
-        assert b"mountTraces" in fetch(f"{server.url}assets/modules/viewer.mjs")
+        assert b"mountViewer" in fetch(f"{server.url}assets/modules/viewer.mjs")
         assert b"Simulated" in fetch(server.recordings[0].replace("/r/", "/api/") + "/annotations")
 
 

@@ -26,3 +26,14 @@ export function showForm(title, parts, verb, act) {
 
 /** @type {(label: string, control: HTMLElement) => HTMLLabelElement} */
 export const field = (label, control) => element("label", {}, element("span", {}, label), control);
+
+/** @type {(title: string, note: string, choices: [string, () => unknown][]) => void} */
+export function showChoice(title, note, choices) {
+  const answers = [...choices, /** @type {const} */ (["Cancel", () => {}])].map(([label, act]) =>
+    element("button", { onclick: () => void act() }, label),
+  );
+  const words = [element("h2", {}, title), element("p", { className: "note" }, note)];
+  const form = element("form", { method: "dialog" }, ...words, buttons(...answers));
+  const dialog = element("dialog", { className: "form", ariaLabel: title, onclose: () => dialog.remove() }, form);
+  document.body.appendChild(dialog).showModal();
+}

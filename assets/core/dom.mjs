@@ -23,3 +23,28 @@ export const fillWith = (parent, ...children) => parent.replaceChildren(...child
 
 /** @type {(message: string) => void} */
 export const toast = untyped.toast;
+
+/** @typedef {{width: number, height: number}} Size */
+
+/** @type {(value: number, low: number, high: number) => number} */
+export const clamp = untyped.clamp;
+
+/** A custom property of the stylesheet. @type {(name: string) => string} */
+export const style = untyped.style;
+
+/** @type {(target: Element, onResize: () => void) => Size} */
+export const measured = untyped.measured;
+
+/** @type {(canvas: HTMLCanvasElement, size: Size) => CanvasRenderingContext2D} */
+export const freshContext = untyped.freshContext;
+
+/**
+ * @typedef {{move: (event: PointerEvent) => void, end?: (event: PointerEvent, hasMoved: boolean) => void}} Drag
+ * @type {(target: Element, start: (down: PointerEvent) => Drag) => void}
+ */
+export const onDrag = untyped.onDrag;
+
+/** @type {<Item>(list: Item[], item: Item, isIn: boolean) => Item[]} */
+export const withOrWithout = (list, item, isIn) => [...list.filter((one) => one !== item), ...(isIn ? [item] : [])];
+
+export const { fill, forgetStyles, oncePerFrame, wheelPixels, write } = untyped;

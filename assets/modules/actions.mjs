@@ -4,7 +4,9 @@ import { pause } from "./api.mjs";
 import { byId, toast } from "./dom.mjs";
 import { showHelp } from "./keys.mjs";
 import { firstTime, jumpTo, lastTime, rung, setBaseline, setPage, stepCursor, turnPage } from "./navigation.mjs";
-import { allTraces, pickNeighbour, toggleBad } from "./rows.mjs";
+import { putCaliperAway } from "../traces/caliper.mjs";
+import { goToEvent } from "../traces/events.mjs";
+import { pickNeighbour } from "../traces/rows.mjs";
 import { boot, shared, update, view } from "./state.mjs";
 
 export const ACTIONS = {
@@ -22,7 +24,6 @@ export const ACTIONS = {
   smaller: () => changeGain(1),
   "shorter-page": () => setPage(rung(boot.page_seconds, view.page, -1)),
   "longer-page": () => setPage(rung(boot.page_seconds, view.page, 1)),
-  "toggle-bad": () => allTraces().filter((trace) => trace.name === view.channel && trace.is_brain).forEach(toggleBad),
   "pin-baseline": () => setBaseline(view.start, view.start + view.page),
   compare: () => update({ compare: { now: "baseline", baseline: "difference", difference: "now" }[view.compare] }),
   "paper-penalties": togglePaperPenalties,
@@ -39,11 +40,12 @@ function changeGain(direction) {
 }
 
 function jumpToMark(direction) {
-  const onsets = [...shared.annotations, ...shared.candidates].map(({ onset }) => onset).sort((a, b) => a - b);
+  const events = [...shared.annotations, ...shared.candidates];
+  const onsets = events.map(({ onset }) => onset).sort((a, b) => a - b);
   // The cursor rests on whole steps, so it may lie half a step short of the mark that it is at.
   const here = view.cursor + direction * view.step * 0.501;
   const next = rung(onsets, here, direction);
-  if (next !== here) return jumpTo(next);
+  if (next !== here) return goToEvent(events.find(({ onset }) => onset === next));
   const side = `${direction > 0 ? "after" : "before"} the cursor`;
   if (view.hide_marks) toast("Marks and onset candidates are hidden.");
   else if (shared.isScanned) toast(`There is no mark or onset candidate ${side}.`);
@@ -51,6 +53,7 @@ function jumpToMark(direction) {
 }
 
 function close() {
+  if (putCaliperAway()) return;
   if (view.drawer) update({ drawer: "" });
   else if (view.enlarged) update({ enlarged: "" });
   else update({ pair: null, eigen: null });

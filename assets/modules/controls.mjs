@@ -34,7 +34,7 @@ export function mountControls(root) {
     if (setting) update({ [setting]: JSON.parse(same(view[setting], JSON.parse(on)) ? off : on) });
     if (button) release(button);
   });
-  for (const select of root.querySelectorAll("select[data-setting]")) bindChoice(select, release);
+  for (const select of root.querySelectorAll("select[data-setting]:not([data-setting=montage])")) bindChoice(select, release);
   for (const label of root.querySelectorAll("[data-number]")) bindNumber(label);
   followPaperButton(root);
   for (const button of root.querySelectorAll("[data-switch]")) {

@@ -1,14 +1,15 @@
 // A map and the total correlation strength, under the traces and on their time axis.
 import { drawChannelRows, isChannelMap, traceAt } from "../strips/channel_rows.mjs";
+import { isShown } from "../layout/parts.mjs";
 import { unpack } from "./api.mjs";
 import { byId, fill, freshContext, measured, oncePerFrame, style, tooltip, write } from "./dom.mjs";
 import { placeCursor } from "./navigation.mjs";
-import { pick } from "./rows.mjs";
+import { pick } from "../traces/rows.mjs";
 import { askUntilDone, boot, keyOf, percent, share, shared, view, watch } from "./state.mjs";
 import { colourMap, decodeMap, describeMap, drawMap, drawMapKey } from "./strip_map.mjs";
 import { formatTime, TimeAxis } from "./time_axis.mjs";
-import { drawWindow } from "./trace_overlay.mjs";
-import { scrollOnWheel } from "./trace_pointer.mjs";
+import { drawWindow } from "../traces/overlay.mjs";
+import { scrollOnWheel } from "../traces/pointer.mjs";
 
 const AXIS_HEIGHT = 17;
 const LINE_HEIGHT = 38;
@@ -37,7 +38,7 @@ export function mountCourses() {
 
   async function load() {
     isLoading = true;
-    while (loaded !== wanted()) {
+    while (isShown("strip") && loaded !== wanted()) {
       const asked = wanted();
       const request = askUntilDone("courses", () => asked === wanted(), showProgress, { start: pageStart() });
       const answer = await request.catch((error) => ({ reason: error.message }));
@@ -52,7 +53,8 @@ export function mountCourses() {
   }
 
   watch(["theme"], () => shared.map && share("map", colourMap(shared.map)));
-  watch(["*", "theme"], () => {
+  watch(["*", "theme", "screen"], () => {
+    root.style.height = isShown("strip") ? (view.strip === "eigenvalues" ? "128px" : "22vh") : `${AXIS_HEIGHT}px`;
     if (shown !== content()) {
       [shown, course, status, loaded] = [content(), null, "", ""];
       share("map", null);

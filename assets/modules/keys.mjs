@@ -11,21 +11,27 @@ const KEYS = [
   ["P N", "Go to the previous or next mark or onset candidate", { p: "previous-mark", n: "next-mark" }],
   ["Space", "Play or pause", { " ": "play" }],
   ["↑ ↓", "Pick the channel above or below", { ArrowUp: "previous-channel", ArrowDown: "next-channel" }],
+  ["Shift ↑ ↓", "Move the picked channel up or down", { "Shift+ArrowUp": "move-up", "Shift+ArrowDown": "move-down" }],
+  ["< >", "Draw the picked channel smaller or larger", { "<": "smaller-channel", ">": "larger-channel" }],
   ["+ −", "Larger or smaller traces", { "+": "larger", "=": "larger", "-": "smaller" }],
   [", .", "Fewer or more seconds per page", { ",": "shorter-page", ".": "longer-page" }],
   ["X", "Mark the picked channel bad, or good again", { x: "toggle-bad" }],
   ["B", "Use this page as the baseline", { b: "pin-baseline" }],
   ["C", "Show now, the baseline, or their difference", { c: "compare" }],
-  ["Esc", "Close the drawer or the large panel; drop the picks", { Escape: "close" }],
+  ["Esc", "Put away the caliper, the drawer or the large panel; drop the picks", { Escape: "close" }],
   ["?", "This help", { "?": "help" }],
 ];
 const MOUSE = [
   ["Wheel or drag", "Scroll through time"],
   ["Drag the blue band", "Move the analysis window"],
-  ["Shift + wheel", "Scroll through the channels"],
-  ["Ctrl + wheel", "Change the seconds per page"],
+  ["Shift + wheel, or drag up", "Scroll through the channels"],
+  ["Ctrl + wheel, or pinch", "Change the seconds per page"],
   ["Shift + drag", "Choose the baseline, on the traces or the overview"],
   ["Click", "Pick a trace, a matrix cell, an edge or an eigenvalue"],
+  ["Double-click", "Add a mark there; drag its line to move it"],
+  ["Alt + drag", "Measure a stretch of a trace"],
+  ["Right-click a label", "Hide, fold, pin, scale or move it; or drag it"],
+  ["Ctrl or Shift + click a label", "Select it, or all up to it"],
   ["Click a label's dot", "Mark that channel bad, or good again"],
 ];
 
@@ -40,7 +46,7 @@ export function followKeys() {
     const { key, target } = event;
     const isTyping = target.matches("input:not([type=checkbox]), textarea, select, [role=slider]");
     const isPressing = key === " " && target.matches("button, input, summary");
-    if (isTyping || isPressing || event.ctrlKey || event.metaKey || event.altKey || target.closest("dialog[open]")) return;
+    if (isTyping || isPressing || event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]")) return;
     const name = key.length === 1 ? key.toLowerCase() : (event.shiftKey ? "Shift+" : "") + key;
     const action = KEYS.map(([, , actions]) => actions[name]).find(Boolean);
     if (!action) return;

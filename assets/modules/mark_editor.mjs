@@ -1,22 +1,15 @@
 // The form in which one mark is written. What is typed stays until the server has it.
 import { reasonOf } from "../core/api.mjs";
-import { newId } from "../findings/history.mjs";
+import { parseTime, typedTime } from "../time/format.mjs";
 import { changeMark } from "../findings/marks.mjs";
 import { element } from "./dom.mjs";
 import { tidy } from "./navigation.mjs";
-import { allTraces, pickedNames } from "./rows.mjs";
+import { allTraces, pickedNames } from "../traces/rows.mjs";
 import { same, shared, view, watch } from "./state.mjs";
 
 export const channelLabel = (name) => allTraces().find((trace) => trace.name === name)?.label ?? name;
 
-/** Seconds, m:ss or h:mm:ss. */
-export function parseTime(typed, what) {
-  const text = typed.trim().replace(",", ".").replace(/\s*s$/, "");
-  if (!/^(-|\d+:([0-5]?\d:)?)?(\d+\.?\d*|\.\d+)$/.test(text)) {
-    throw new Error(`The ${what} must be a time such as 75.5 or 1:15.5, not “${typed}”.`);
-  }
-  return tidy(text.split(":").reduce((seconds, part) => 60 * seconds + Number(part), 0));
-}
+export { parseTime };
 
 const button = (label, onclick, more) => element("button", { type: "button", onclick, ...more }, label);
 const field = (label, input) => element("label", {}, element("span", {}, label), input);
@@ -36,8 +29,8 @@ export class MarkEditor {
 
   constructor() {
     const times = [
-      field("Start (s)", this.#start),
-      field("End (s)", this.#end),
+      field("Start", this.#start),
+      field("End", this.#end),
       button("Cursor", () => this.#setTimes(view.cursor, 0), { title: "A moment, at the cursor" }),
       button("Window", () => this.#setTimes(view.cursor - view.window / 2, view.window), { title: "A span, over the analysis window" }),
     ];
@@ -60,8 +53,8 @@ export class MarkEditor {
     watch(["channel", "pair", "outline"], () => this.form.hidden || this.#showChannels());
   }
 
-  /** Opens one of the user's marks, or a new one at the cursor. */
-  open(mark = { id: newId(), version: "", onset: view.cursor, duration: 0, text: "", channels: [] }) {
+  /** Opens one of the user's marks, or a new one. */
+  open(mark) {
     if (!this.form.hidden && !same(this.#typed(), this.#untouched)) {
       this.#problem.textContent = "Save or cancel this mark first.";
     } else {
@@ -103,7 +96,7 @@ export class MarkEditor {
   }
 
   #setTimes(onset, duration) {
-    [this.#start.value, this.#end.value] = [tidy(onset), duration ? tidy(onset + duration) : ""];
+    [this.#start.value, this.#end.value] = [typedTime(onset), duration ? typedTime(onset + duration) : ""];
   }
 
   #showChannels() {

@@ -4,12 +4,12 @@ import { refreshFindings } from "../findings/decisions.mjs";
 import { newId } from "../findings/history.mjs";
 import { undoButton } from "../findings/index.mjs";
 import { changeMark, importEvents } from "../findings/marks.mjs";
+import { goToEvent } from "../traces/events.mjs";
 import { persistently, request } from "./api.mjs";
 import { byId, element, toast } from "./dom.mjs";
 import { download } from "./download.mjs";
 import { addAction } from "./keys.mjs";
 import { channelLabel, MarkEditor } from "./mark_editor.mjs";
-import { jumpTo } from "./navigation.mjs";
 import { boot, share, shared, update, view, watch } from "./state.mjs";
 import { formatTime } from "./time_axis.mjs";
 import { firstPage } from "./traces.mjs";
@@ -52,7 +52,7 @@ export async function mountMarks() {
     share("annotations", all.sort((one, other) => one.onset - other.onset));
   });
   search.oninput = showList;
-  watch(["drawer", "annotations", "outline"], showList);
+  watch(["drawer", "annotations", "outline", "clock"], showList);
   await firstPage;
   const asked = persistently(() => request("GET", `${boot.handle}/annotations`));
   const { annotations, notices } = await asked.catch((error) => {
@@ -84,14 +84,19 @@ export function edit(mark) {
   editor.open(mark);
 }
 
+export function addMarkAt(onset) {
+  if (canEdit()) edit({ id: newId(), version: "", onset, duration: 0, text: "", channels: [] });
+}
+
 function tools() {
   const button = (label, title, onclick) => element("button", { title, onclick }, label);
   const exporting = button("Export .tsv", "Save the marks made here as a BIDS events.tsv", telling(exportEvents));
   watch(["marks", "verdicts"], () => (exporting.disabled = !shared.marks.length && !view.verdicts.length));
   if (!canEdit()) return element("div", { className: "buttons" }, exporting);
 
-  const add = () => edit();
-  addAction("add-mark", add, "m", "Add a mark at the cursor");
+  const isOnPage = (time) => time >= view.start && time <= view.start + view.page && Math.abs(time - view.cursor) <= view.window;
+  const add = () => addMarkAt(shared.pointerAt ?? (isOnPage(shared.clickedAt) ? shared.clickedAt : view.cursor));
+  addAction("add-mark", add, "m", "Add a mark at the pointer, or else at the cursor");
   const undoing = undoButton();
   const chooser = element("input", { type: "file", id: "import-events", hidden: true });
   chooser.onchange = telling(async () => {
@@ -100,7 +105,7 @@ function tools() {
     return file ? (await importEvents(file).finally(refreshFindings)).message : "";
   });
   const importing = button("Import…", "Add the marks of a BIDS events.tsv", () => chooser.click());
-  return element("div", { className: "buttons" }, button("Add", "Add a mark at the cursor (M)", add), undoing, importing, exporting, chooser);
+  return element("div", { className: "buttons" }, button("Add", "Add a mark at the pointer, or else at the cursor (M)", add), undoing, importing, exporting, chooser);
 }
 
 async function exportEvents() {
@@ -118,7 +123,7 @@ function row(mark) {
     mark.seizure?.comment,
   ];
   const words = element("span", {}, text, element("small", {}, ` ${details.filter(Boolean).join(" · ")}`));
-  const jump = element("button", { onclick: () => jumpTo(onset) }, element("time", {}, formatTime(onset)), words);
+  const jump = element("button", { onclick: () => goToEvent(mark) }, element("time", {}, formatTime(onset)), words);
   if (!id) return element("li", {}, jump, element("small", { title: "Stored in the recording, so it cannot be changed" }, "file"));
   const remove = telling(() => changeMark(mark, null).then(() => "The mark is deleted. Undo brings it back."));
   const tool = (label, onclick) => element("button", { className: "quiet", ariaLabel: `${label} ${text}`, onclick }, label);

@@ -1,13 +1,14 @@
 // Onset candidates: proposals to accept, move or dismiss.
 import { decide } from "../findings/decisions.mjs";
 import { changeMark } from "../findings/marks.mjs";
+import { goToEvent } from "../traces/events.mjs";
 import { pause, persistently } from "./api.mjs";
 import { byId, element, toast } from "./dom.mjs";
 import { parseTime } from "./mark_editor.mjs";
 import { addMark, edit } from "./marks.mjs";
 import { firstTime, jumpTo, lastTime, setBaseline } from "./navigation.mjs";
 import { followRanking } from "./ranking.mjs";
-import { allTraces, pick } from "./rows.mjs";
+import { allTraces, pick } from "../traces/rows.mjs";
 import { ask, boot, keyOf, percent, share, shared, update, view, watch } from "./state.mjs";
 import { formatTime } from "./time_axis.mjs";
 
@@ -37,7 +38,7 @@ export function mountOnsets() {
     const isAsked = view.drawer === "onsets" || scanned !== "";
     if (isAsked || lastTime() - firstTime() <= SCANNED_UNASKED_SECONDS) scan((scanned = keyOf(scanFields())));
   });
-  watch(["candidate", "verdicts", "marks", "outline", "hide_marks", "origin"], show);
+  watch(["candidate", "verdicts", "marks", "outline", "hide_marks", "origin", "clock"], show);
   watch(["drawer"], pickFirst);
   watch(["cursor"], followCursor);
   followRanking(() => found.some(({ start }) => start === view.candidate));
@@ -77,7 +78,7 @@ function followCursor() {
 function show() {
   const listed = view.hide_marks ? [] : found;
   const open = listed.filter(({ start }) => !verdictOn(start));
-  const asMark = ({ start }) => ({ onset: start, duration: 0, text: "Onset candidate", colour: "candidate" });
+  const asMark = ({ start, channels, leading }) => ({ onset: start, duration: 0, text: "Onset candidate", colour: "candidate", channels, leading });
   share("candidates", open.map(asMark));
   byId("open-onsets").dataset.count = open.length || "";
   const hadFocus = byId("candidates").contains(document.activeElement);
@@ -94,8 +95,8 @@ function show() {
 function row({ start, end, channels }) {
   const onclick = () => {
     update({ candidate: start, strip: "recruitment" });
-    jumpTo(start);
     if (channels.length) pick(channels[0]);
+    goToEvent({ onset: start, channels });
   };
   const length = end === null ? "no end found" : `${Math.round(end - start)} s`;
   const words = element("span", {}, channels.map(labelOf).join(", "), element("small", {}, ` · ${verdictOn(start) ?? length}`));

@@ -7,7 +7,7 @@ import { ask, boot, keyOf, same, share, shared, update, view, watch } from "./st
 export const hasCurrentOutline = () => shared.outline?.key === keyOf(boot.montage_fields);
 
 export function followOutline() {
-  const fields = [...boot.montage_fields, "window", "step"];
+  const fields = [...boot.montage_fields, "window", "step", ...boot.row_fields];
   watch(fields, async () => {
     const asked = keyOf(fields);
     const outline = await persistently(() => ask("outline")).catch((error) => {
@@ -15,7 +15,7 @@ export function followOutline() {
     });
     if (asked !== keyOf(fields)) return;
     const before = shared.outline;
-    share("outline", { ...outline, key: keyOf(boot.montage_fields), step: view.step });
+    share("outline", { ...outline, key: keyOf(boot.montage_fields), rowsKey: keyOf(boot.row_fields), step: view.step });
     if (outline.reason) return;
     if (before) carryPicks(before.traces, outline.traces);
     if (outline.notices.length && !same(outline.notices, before?.notices)) toast(outline.notices.join(" "));
@@ -26,6 +26,13 @@ export function followOutline() {
 function carryPicks(before, after) {
   const exists = (name) => after.some((trace) => trace.name === name);
   if (view.pair && !view.pair.every(exists)) update({ pair: null });
+  const heirs = (name) => {
+    const contact = before.find((trace) => trace.name === name)?.sources[0];
+    return exists(name) ? [name] : after.flatMap((trace) => (trace.sources[0] === contact ? [trace.name] : []));
+  };
+  const carried = (field) => [field, [...new Set(view[field].flatMap(heirs))]];
+  const gains = view.gains.flatMap(([name, gain]) => heirs(name).map((heir) => [heir, gain]));
+  update({ ...Object.fromEntries(["hidden", "pinned", "selection", "analysed", "trace_order"].map(carried)), gains });
   if (exists(view.channel)) return;
   const contact = before.find((trace) => trace.name === view.channel)?.sources[0];
   const heir =

@@ -4,7 +4,7 @@ import { byId, clamp, freshContext, measured, oncePerFrame, onDrag, style, wheel
 import { firstTime, jumpTo, lastTime, tidy } from "./navigation.mjs";
 import { ask, boot, keyOf, percent, shared, update, view, watch } from "./state.mjs";
 import { TimeAxis } from "./time_axis.mjs";
-import { brushBaseline } from "./trace_pointer.mjs";
+import { brushBaseline } from "../traces/pointer.mjs";
 import { firstPage } from "./traces.mjs";
 
 const AXIS_HEIGHT = 14;
@@ -43,7 +43,7 @@ export function mountOverview() {
 
   watch(fields, () => ([known, loaded, root.dataset.state] = [null, "", "pending"]));
   watch([...fields, "overview"], load);
-  watch([...fields, "overview", "start", "page", "baseline", "annotations", "candidates", "origin", "brush", "theme"], draw);
+  watch([...fields, "overview", "start", "page", "baseline", "annotations", "candidates", "origin", "brush", "theme", "clock"], draw);
   const timeAt = (event) => axisOf(size).time(event.offsetX);
   const jump = (event) => jumpTo(timeAt(event));
   onDrag(canvas, (down) => (down.shiftKey ? brushBaseline(timeAt(down), timeAt) : { move: jump, end: jump }));

@@ -1,6 +1,6 @@
 // Two lists that pick a pair without the mouse.
 import { byId, element } from "./dom.mjs";
-import { allTraces, pick } from "./rows.mjs";
+import { allTraces, pick } from "../traces/rows.mjs";
 import { view, watch } from "./state.mjs";
 
 export function mountPairChoice() {

@@ -1,4 +1,5 @@
 // One panel on the screen. It carries data-cursor only while it shows the final result for the view.
+import { isShown } from "../layout/parts.mjs";
 import { byId, measured } from "./dom.mjs";
 import { afterPaint, enqueue, Sheet } from "./sheet.mjs";
 import { boot, share, shared, view } from "./state.mjs";
@@ -19,9 +20,7 @@ export class Panel {
   }
 
   get isVisible() {
-    if (boot.panels[this.id].is_in_drawer) return view.drawer === this.id;
-    if (view.enlarged) return view.enlarged === this.id;
-    return view.origin === null || view.beside_panels.includes(this.id);
+    return isShown(this.id);
   }
 
   /** Whether the server has yet to give its last word on this view. */

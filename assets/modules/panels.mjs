@@ -1,6 +1,6 @@
 // Fetches the panels' figures: first for the view on screen, then for where the user is heading.
+import { SHOWING } from "../layout/parts.mjs";
 import { pause, Unreachable } from "./api.mjs";
-import { byId } from "./dom.mjs";
 import { firstTime, lastTime, tidy } from "./navigation.mjs";
 import { Panel } from "./panel.mjs";
 import { loadPlotly } from "./plotly.mjs";
@@ -21,13 +21,12 @@ let lastSteps = 1;
 export function mountPanels() {
   loadPlotly();
   panels.push(...Object.keys(boot.panels).map((id) => new Panel(id)));
-  watch(["enlarged", "drawer", "origin", "beside_panels"], () => {
-    byId("viewer").dataset.enlarged = view.enlarged;
+  watch(SHOWING, () => {
     for (const panel of panels) panel.root.hidden = !panel.isVisible;
   });
   watch(["theme"], () => panels.forEach((panel) => panel.redraw()));
   lastCursor = view.cursor;
-  watch(["*"], follow);
+  watch(["*", "screen"], follow);
 }
 
 function follow() {

@@ -1,7 +1,7 @@
 // What a click, a drag or the pointer means in a panel's figure. A trace's `meta.pick` names its kind.
 import { tooltip } from "./dom.mjs";
 import { jumpTo } from "./navigation.mjs";
-import { pick } from "./rows.mjs";
+import { pick } from "../traces/rows.mjs";
 import { update, view } from "./state.mjs";
 
 /** The rows of the one or two channels under the point, and the value there. */

@@ -1,6 +1,6 @@
 // The picked candidate's channels, best first, with the evidence on each.
 import { byId, element } from "./dom.mjs";
-import { allTraces, pick } from "./rows.mjs";
+import { allTraces, pick } from "../traces/rows.mjs";
 import { askUntilDone, boot, keyOf, percent, view, watch } from "./state.mjs";
 
 /** Title, explanation and decimals of each column after the channel's. */

@@ -91,6 +91,7 @@ function linkRow(link, copy, revoke) {
     link.is_closed && "closed: its files have changed or moved",
     link.span ? `${link.span.map(number).join("–")} s` : "whole recording",
     link.with_marks && "marks",
+    link.with_clock && "clock",
     link.with_talk && "talk",
     link.expires ? `until ${day(link.expires)}` : "no expiry",
     link.passed_on && `passed on ${link.passed_on}×`,

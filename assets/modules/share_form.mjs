@@ -13,6 +13,7 @@ export function shareForm(shown, onChange, onError) {
   const span = spanChoice(shown);
   const marks = wordsChoice("share-marks", "Reading the marks…");
   const talk = wordsChoice("share-talk", "Reading the talk…");
+  const clock = element("input", { type: "checkbox", id: "share-clock" });
   let everyMark = null;
 
   function showMarks() {
@@ -42,6 +43,7 @@ export function shareForm(shown, onChange, onError) {
     [element("label", { htmlFor: expiry.id }, "Expires"), expiry],
     ["Span", span.root],
     ["Marks", marks.root],
+    boot.clock !== null && ["Clock", element("label", {}, clock, "Include the time of day, without the date")],
     shown.talk && ["Talk", talk.root],
     electrodes.length && ["Your names", `These electrode names go along: ${electrodes.join(", ")}`],
   ].filter(Boolean);
@@ -50,7 +52,7 @@ export function shareForm(shown, onChange, onError) {
 
   function choices() {
     if (span.read()?.some(Number.isNaN)) throw new Error("Give the span as two numbers of seconds.");
-    return { days: Number(expiry.value) || null, span: span.read(), with_marks: marks.isChosen(), with_talk: talk.isChosen() };
+    return { days: Number(expiry.value) || null, span: span.read(), with_marks: marks.isChosen(), with_talk: talk.isChosen(), with_clock: clock.checked };
   }
   return { root: element("dl", { oninput: onChange }, ...cells), choices };
 }

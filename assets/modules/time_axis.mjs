@@ -1,20 +1,9 @@
 // Times as text and as ticks.
+import { formatTime, tickOrigin } from "../time/format.mjs";
 import { fill, write } from "./dom.mjs";
-import { lastTime } from "./navigation.mjs";
-import { boot, view } from "./state.mjs";
+import { boot } from "./state.mjs";
 
-const SPACINGS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400];
-const PLAIN_SECONDS = 900;
-const SIGNED = new Intl.NumberFormat("en", { signDisplay: "exceptZero", maximumFractionDigits: 2, useGrouping: false });
-
-/** Seconds in a short recording, h:mm:ss in a long one; counted from the onset where two are aligned. */
-export function formatTime(seconds) {
-  if (view.origin !== null) return `${SIGNED.format(seconds - view.origin).replace("-", "−")} s`;
-  const rounded = Math.round(seconds * 100) / 100;
-  if (lastTime() <= PLAIN_SECONDS || rounded < 0) return `${rounded} s`;
-  const two = (value) => (value < 10 ? "0" : "") + Number(value.toFixed(2));
-  return `${Math.floor(rounded / 3600)}:${two(Math.floor(rounded / 60) % 60)}:${two(rounded % 60)}`;
-}
+export { formatTime };
 
 /** A span of time laid over `width` pixels that begin at `left`. */
 export class TimeAxis {
@@ -31,8 +20,8 @@ export class TimeAxis {
   }
 
   ticks(pixelsApart = 56) {
-    const spacing = SPACINGS.find((step) => (step / this.seconds) * this.width >= pixelsApart) ?? SPACINGS.at(-1);
-    const origin = view.origin ?? 0;
+    const spacing = boot.tick_spacings.find((step) => (step / this.seconds) * this.width >= pixelsApart) ?? boot.tick_spacings.at(-1);
+    const origin = tickOrigin();
     const first = Math.ceil((this.start - origin) / spacing - 1e-9);
     const count = Math.floor((this.start - origin + this.seconds) / spacing + 1e-9) - first + 1;
     return Array.from({ length: count }, (_, index) => origin + (first + index) * spacing);
@@ -53,8 +42,9 @@ export class TimeAxis {
     });
   }
 
-  label(context, y, pixelsApart) {
-    const ticks = this.ticks(pixelsApart);
+  label(context, y, pixelsApart = 56) {
+    const widest = context.measureText(formatTime(Math.round(this.start + this.seconds) + (this.seconds < 5 ? 0.25 : 0))).width;
+    const ticks = this.ticks(Math.max(pixelsApart, widest + 14));
     const spacing = this.x(ticks[1]) - this.x(ticks[0]);
     for (const time of ticks) {
       const [x, text] = [this.x(time), formatTime(time)];

@@ -1,13 +1,14 @@
 // Draws the traces on the lower canvas, and tells the overlay when to draw on the upper one.
 import { themed } from "./colours.mjs";
 import { byId, freshContext, measured, oncePerFrame, rgb, style } from "./dom.mjs";
+import { addMarkAt } from "./marks.mjs";
 import { hasCurrentOutline } from "./outline.mjs";
 import { Raster } from "./raster.mjs";
-import { allTraces, pickedNames, shownRows } from "./rows.mjs";
+import { allTraces, gainOf, headroom, pickedNames, rowsInSight } from "../traces/rows.mjs";
 import { boot, keyOf, shared, view, watch } from "./state.mjs";
 import { Tiles } from "./tiles.mjs";
-import { drawOverlay, headroom, PIXELS_PER_MM } from "./trace_overlay.mjs";
-import { followPointer } from "./trace_pointer.mjs";
+import { drawOverlay, PIXELS_PER_MM } from "../traces/overlay.mjs";
+import { followPointer } from "../traces/pointer.mjs";
 
 const FIRST_PAGE_PATIENCE_MS = 2000;
 
@@ -20,7 +21,7 @@ export function mountTraces() {
   const root = byId("traces");
   const plot = root.querySelector(".plot");
   const [canvas, overlay] = plot.querySelectorAll("canvas");
-  const pictureFields = [...boot.signal_fields, "start", "page", "gain", "negative_up", "rows", "first_row", "channel", "pair"];
+  const pictureFields = [...boot.signal_fields, "start", "page", "gain", "gains", "negative_up", "rows", "first_row", "channel", "pair"];
   let raster;
   let isPictureDue = true;
   let isWhole = false;
@@ -48,7 +49,7 @@ export function mountTraces() {
     const ready = hasCurrentOutline() ? under.filter((tile) => tile.values) : [];
     isPictureDue = false;
     isWhole = ready.length === under.length;
-    plot.querySelector(".reason").textContent = isWhole ? "" : (shared.outline?.reason ?? tiles.reason);
+    plot.querySelector(".reason").textContent = isWhole ? (rowsInSight().length ? "" : "Every trace is hidden. Show some in the Rows tab.") : (shared.outline?.reason ?? tiles.reason);
     // While only a setting is changing, the old picture stays, dimmed. At another time it would mislead.
     const isKept = !isWhole && drawnSpan === keyOf(["start", "page"]);
     root.classList.toggle("outdated", isKept);
@@ -63,29 +64,30 @@ export function mountTraces() {
   }
 
   watch([...pictureFields, "outline", "theme"], redraw);
-  watch(["cursor", "window", "baseline", "annotations", "candidates", "map", "origin", "extras", "brush"], () => {
+  watch(["cursor", "window", "baseline", "annotations", "candidates", "map", "origin", "extras", "brush", "clock", "stretch", "movedMark"], () => {
     if (root.dataset.cursor !== String(view.cursor)) delete root.dataset.cursor;
     draw();
   });
-  followPointer(overlay, size);
+  followPointer(overlay, size, addMarkAt);
 }
 
 function paint(raster, tiles) {
   raster.clear(rgb(style("surface")));
-  const { first, count, total } = shownRows();
+  const [shown, total] = [rowsInSight(), allTraces().length];
   const { width } = raster;
   const top = headroom() * devicePixelRatio;
-  const rowHeight = (raster.height - top) / count;
+  const rowHeight = (raster.height - top) / shown.length;
   const thickness = Number(style("trace-width")) * devicePixelRatio;
-  const rows = allTraces().map((trace, row) => ({ trace, row, isPicked: pickedNames().includes(trace.name) }));
-  for (const { trace, row, isPicked } of rows.slice(first, first + count).sort((a, b) => a.isPicked - b.isPicked)) {
+  const rows = shown.flatMap(({ traces }, place) => traces.map((row) => ({ trace: allTraces()[row], row, place, isPicked: pickedNames().includes(allTraces()[row].name) })));
+  for (const { trace, row, place, isPicked } of rows.sort((a, b) => a.isPicked - b.isPicked)) {
     const parts = tiles.map(({ values, left }) => ({
       minima: values.subarray(row * width, (row + 1) * width),
       maxima: values.subarray((total + row) * width, (total + row + 1) * width),
       left,
     }));
-    const { centre, scale } = placement(trace, parts, width, rowHeight);
-    const zero = top + (row - first + 0.5) * rowHeight + centre * scale;
+    const { centre, scale: common } = placement(trace, parts, width, rowHeight);
+    const scale = common * gainOf(trace.name);
+    const zero = top + (place + 0.5) * rowHeight + centre * scale;
     const colour = rgb(trace.is_bad ? style("bad-trace") : isPicked ? style("ink") : themed(trace.colour));
     for (const { minima, maxima, left } of parts) raster.trace(minima, maxima, left, zero, scale, colour, thickness);
   }

@@ -2,6 +2,10 @@
 import { mountChannelTable } from "../findings/channel_table.mjs";
 import { startFindings } from "../findings/decisions.mjs";
 import { mountFindings } from "../findings/index.mjs";
+import { mountLayout } from "../layout/index.mjs";
+import { mountMontageMenu } from "../montages/menu.mjs";
+import { mountGoTo } from "../time/go_to.mjs";
+import { startTraces } from "../traces/index.mjs";
 import { followViewInAddress } from "./address.mjs";
 import { mountBeside } from "./beside.mjs";
 import { mountControls } from "./controls.mjs";
@@ -9,7 +13,6 @@ import { mountCourses } from "./courses.mjs";
 import { byId } from "./dom.mjs";
 import { mountExports } from "./exports.mjs";
 import { followKeys } from "./keys.mjs";
-import { mountLabels } from "./labels.mjs";
 import { mountMarks } from "./marks.mjs";
 import { mountOnsets } from "./onsets.mjs";
 import { followOutline } from "./outline.mjs";
@@ -20,7 +23,6 @@ import { mountShare } from "./share.mjs";
 import { boot, view, watch } from "./state.mjs";
 import { mountTalks } from "./talks.mjs";
 import { formatTime } from "./time_axis.mjs";
-import { mountTraces } from "./traces.mjs";
 
 export function mountViewer(root) {
   Object.assign(boot, JSON.parse(root.dataset.boot));
@@ -28,13 +30,15 @@ export function mountViewer(root) {
   document.title = `${boot.title} · conneeg`;
   startFindings();
   followOutline();
-  mountTraces();
-  mountLabels();
+  mountLayout();
+  startTraces();
   mountPanels();
   mountPairChoice();
   mountCourses();
   mountOverview();
   mountControls(root);
+  mountMontageMenu();
+  mountGoTo();
   mountMarks();
   mountFindings();
   mountShare();
@@ -51,12 +55,12 @@ export function mountViewer(root) {
     byId("drawer-title").textContent = byId(`open-${view.drawer}`)?.textContent ?? "";
     for (const tab of root.querySelectorAll("[data-tab]")) tab.hidden = tab.dataset.tab !== view.drawer;
   });
-  watch(["cursor", "window", "origin"], () => {
+  watch(["cursor", "window", "origin", "clock"], () => {
     const edges = [-0.5, 0.5].map((side) => formatTime(view.cursor + side * view.window));
     byId("position").textContent = edges.join(" – ");
   });
   const pinningHint = byId("baseline").title;
-  watch(["baseline", "origin"], () => {
+  watch(["baseline", "origin", "clock"], () => {
     const textContent = `Baseline ${view.baseline.map(formatTime).join(" – ")}`;
     Object.assign(byId("baseline"), { textContent, title: `${textContent}. ${pinningHint}` });
   });

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from conneeg.errors import SettingsError
-from conneeg.recordings.channels.montage import ChannelEdit, MontageKind
+from conneeg.recordings.channels.montage import AnyMontageKind, ChannelEdit
 from conneeg.recordings.channels.quality import detect_mains
 from conneeg.recordings.recording import Recording
 
@@ -20,8 +20,8 @@ PAPER_PENALTIES = {"sparsity": 0.3, "smoothness": 1.0}
 # Little exceeds a λ that follows chance, and the paper's γ would smooth away seconds of it.
 _AUTO_SMOOTHNESS = {"frobenius": 0.25, "squared": 2.0, "l1": 0.0625}
 
-MONTAGE_FIELDS = ("montage", "bad", "edits", "grids")
-SIGNAL_FIELDS = (*MONTAGE_FIELDS, "high_pass", "low_pass", "notch")
+MONTAGE_FIELDS = ("montage", "pairs", "reference", "bad", "edits", "grids")
+SIGNAL_FIELDS = (*MONTAGE_FIELDS, "analysed", "high_pass", "low_pass", "notch")
 WINDOW_FIELDS = (*SIGNAL_FIELDS, "window", "step")
 CORRELATION_FIELDS = (*WINDOW_FIELDS, "derivative")
 PENALTY_FIELDS = ("auto_sparsity", "sparsity", "auto_smoothness", "smoothness", "penalty")
@@ -33,6 +33,9 @@ class Settings(BaseModel):
     """Frozen and validated; `replace` gives a changed copy.
 
     Attributes:
+        pairs, reference: The montage "own": these pairs of stored channels, or without any,
+            every brain channel against the mean of `reference`.
+        analysed: The traces that enter the analyses, if not all. Averages still take every good channel.
         bad: Stored channels to keep out of the analyses.
         edits: Corrections to what was guessed from the labels.
         grids: Contacts per row of an electrode, where the guess is wrong; 0 for a single row.
@@ -51,7 +54,10 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    montage: MontageKind = "recorded"
+    montage: AnyMontageKind = "recorded"
+    pairs: tuple[tuple[Name, Name], ...] = Field(default=(), max_length=2048)
+    reference: tuple[Name, ...] = Field(default=(), max_length=2048)
+    analysed: tuple[Name, ...] = Field(default=(), max_length=4096)
     bad: tuple[Name, ...] = Field(default=(), max_length=2048)
     edits: tuple[ChannelEdit, ...] = Field(default=(), max_length=2048)
     grids: tuple[tuple[Name, Annotated[int, Field(ge=0, le=256)]], ...] = Field(default=(), max_length=256)

@@ -30,7 +30,13 @@ def montage_of(recording: Recording, settings: Settings) -> Montage:
 @lru_cache(maxsize=32)
 def _montage(channels: tuple[Channel, ...], settings: Settings) -> Montage:
     return build_montage(
-        channels, settings.montage, bad=settings.bad, edits=settings.edits, grid_columns=dict(settings.grids)
+        channels,
+        settings.montage,
+        bad=settings.bad,
+        edits=settings.edits,
+        grid_columns=dict(settings.grids),
+        pairs=settings.pairs,
+        reference=settings.reference,
     )
 
 
@@ -41,7 +47,7 @@ class Excerpt:
     Attributes:
         samples: Traces x samples in µV; NaN where a single channel has none.
         bounds: First sample and end of each window, counted in `samples`.
-        unusable: Windows x traces; true where a trace is flat as stored, or has missing samples.
+        unusable: Windows x traces; true where a trace or one of its contacts is flat, or has missing samples.
     """
 
     samples: NDArray[np.float64]
@@ -54,7 +60,7 @@ class Signals:
 
     Attributes:
         traces: Every trace of the montage, in display order.
-        analysed: The rows of `traces` that enter the analyses: brain, and not bad.
+        analysed: The rows of `traces` that enter the analyses: brain, not bad, and among those chosen.
         names: Their names.
     """
 
@@ -62,7 +68,12 @@ class Signals:
         self.recording = recording
         self.montage = montage_of(recording, settings)
         self.traces = self.montage.traces
-        self.analysed = [row for row, trace in enumerate(self.traces) if trace.is_brain and not trace.is_bad]
+        self._chosen = set(settings.analysed)
+        self.analysed = [
+            row
+            for row, trace in enumerate(self.traces)
+            if trace.is_brain and not trace.is_bad and (not self._chosen or trace.name in self._chosen)
+        ]
         self.names = tuple(self.traces[row].name for row in self.analysed)
         self.filter = design_filter(
             recording.sfreq, settings.high_pass, settings.low_pass, settings.notch, band
@@ -77,7 +88,8 @@ class Signals:
         """Raise unless there are traces to relate to each other."""
         if len(self.analysed) < 2:
             count = "only one" if self.analysed else "none"
-            raise MeasureError(f"This needs at least two good brain channels, and the recording has {count}.")
+            among = "selection" if self._chosen else "recording"
+            raise MeasureError(f"This needs at least two good brain channels, and the {among} has {count}.")
 
     def row_of(self, name: str) -> int:
         for row, trace in enumerate(self.traces):
@@ -143,7 +155,7 @@ class Signals:
         samples = np.require(self.montage.derive(stored, rows), np.float64, ["C", "W"])
         # Judged before filtering and averaging, either of which would lend a dead channel a signal.
         shifted = [(start - low, stop - low) for start, stop in bounds]
-        flat = _constant(samples, shifted) | self._all_sources(_constant(stored, shifted), inputs, rows)
+        flat = _constant(samples, shifted) | self._any_source(_constant(stored, shifted), inputs, rows)
         del stored
         unfiltered = [index for index, row in enumerate(rows) if self.traces[row].unit != MICROVOLT]
         kept = samples[unfiltered]
@@ -151,15 +163,15 @@ class Signals:
         samples[unfiltered] = kept
         return samples[:, first - low : end - low], flat
 
-    def _all_sources(
+    def _any_source(
         self, flags: NDArray[np.bool_], inputs: Sequence[int], rows: Sequence[int]
     ) -> NDArray[np.bool_]:
-        """From a flag for each stored channel to one for each trace whose own channels all have it."""
+        """From a flag for each stored channel to one for each trace that has such a channel of its own."""
         if not flags.any():
             return np.zeros((len(flags), len(rows)), bool)
         column = {self.recording.channels[channel].name: index for index, channel in enumerate(inputs)}
         sources = [[column[name] for name in self.traces[row].sources] for row in rows]
-        return np.stack([flags[:, columns].all(axis=1) for columns in sources], axis=1)
+        return np.stack([flags[:, columns].any(axis=1) for columns in sources], axis=1)
 
 
 def _constant(samples: NDArray[np.float64], bounds: Bounds) -> NDArray[np.bool_]:

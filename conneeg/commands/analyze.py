@@ -20,6 +20,7 @@ from conneeg.commands.read_arguments import add_read_arguments, read_from_argume
 from conneeg.compute.workers import make_executor
 from conneeg.errors import ConneegError, MeasureError, SettingsError
 from conneeg.measures.parallel import thread_count
+from conneeg.recordings.channels.montage import MontageKind
 from conneeg.recordings.recording import Recording
 
 _NUMBERS = {
@@ -48,8 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", default="", help="compute on this Dask cluster")
     group = parser.add_argument_group("settings (default: those the dashboard opens the recording with)")
     add = partial(group.add_argument, default=argparse.SUPPRESS)
-    for name in ("montage", "penalty"):
-        add(f"--{name}", choices=get_args(Settings.model_fields[name].annotation))
+    add("--montage", choices=get_args(MontageKind))
+    add("--penalty", choices=get_args(Settings.model_fields["penalty"].annotation))
     add("--bad", metavar="CHANNEL", nargs="+", help="leave these out, beside those the file marks as bad")
     for name, (metavar, text) in _NUMBERS.items():
         add(f"--{name.replace('_', '-')}", metavar=metavar, type=float, help=text)

@@ -44,3 +44,19 @@ def switch(
 def action(name: str, label: str, hint: str, **options: Any) -> Component:
     """A button for one of the script's actions, as a key may run it too."""
     return html.Button(label, **data(action=name), **{"title": hint, **options})
+
+
+def menu(name: str, label: str, hint: str, *entries: Component | None) -> Component:
+    """Controls that are one click away."""
+    return html.Details(
+        [html.Summary(label, title=hint), html.Div(list(filter(None, entries)))],
+        id=f"{name}-menu",
+        className="menu",
+    )
+
+
+def divider(name: str, label: str) -> Component:
+    """A line between two parts of the screen, which can be dragged."""
+    return html.Div(
+        className="divider", role="separator", tabIndex=0, **data(divider=name), **labelled(label)
+    )

@@ -1,6 +1,7 @@
-"""Findings as a view holds them: `bad`, `edits`, `grids` and `verdicts`, from the store or from a link."""
+"""Findings as a view holds them: the fields in `FINDING_FIELDS`, from the store or from a link."""
 
 import dataclasses
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -78,7 +79,7 @@ def _applicable(opened: Opened) -> tuple[dict[Subject, Value], list[str]]:
     decisions: dict[Subject, Value] = dict(_bad_in_file(opened))
     notices, absent = [], set()
     for subject, value in services().findings.of(opened.store_id).items():
-        if subject.kind not in ("grid", VERDICT) and subject.name not in names:
+        if subject.is_of_channel and subject.name not in names:
             absent.add(subject.name)
             continue
         try:
@@ -117,6 +118,7 @@ def _decisions(fields: Mapping[str, Any]) -> dict[Subject, Value]:
     decisions: dict[Subject, Value] = {Subject("bad", name): True for name in fields.get("bad", ())}
     for edit in fields.get("edits", ()):
         decisions |= {Subject(kind, edit["name"]): edit[kind] for kind in _EDITED if edit[kind] is not None}
+    decisions |= {Subject("montage", one["name"]): json.dumps(one) for one in fields.get("montages", ())}
     decisions |= {Subject("grid", name): columns for name, columns in fields.get("grids", ())}
     return decisions | {
         Subject(VERDICT, repr(float(time))): word for time, word in fields.get("verdicts", ())
@@ -137,5 +139,6 @@ def _fields(decisions: Decisions) -> Fields:
             for name in edited
         ],
         "grids": [[name, columns] for name, columns in by_kind["grid"].items()],
+        "montages": [json.loads(text) for text in by_kind["montage"].values()],
         "verdicts": sorted([float(time), word] for time, word in by_kind[VERDICT].items()),
     }

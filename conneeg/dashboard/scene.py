@@ -15,6 +15,8 @@ from conneeg.compute.jobs import Job, Priority
 from conneeg.compute.results import unwrap
 from conneeg.dashboard.access.handles import Opened, services
 from conneeg.dashboard.access.limits import check_course, check_page, check_task
+from conneeg.dashboard.rows import Arrangement, arrange
+from conneeg.dashboard.times import Times
 from conneeg.dashboard.view import View
 from conneeg.errors import MeasureError, StoreError
 from conneeg.recordings.channels.montage import Trace
@@ -51,6 +53,14 @@ class Scene:
     @cached_property
     def signals(self) -> Signals:
         return Signals(self.recording, self.view)
+
+    @cached_property
+    def arrangement(self) -> Arrangement:
+        return arrange(list(self.traces.values()), self.recording.channels, self.view)
+
+    @property
+    def times(self) -> Times:
+        return Times(self.recording.duration, self.opened.clock if self.view.clock else None)
 
     @property
     def channel(self) -> str:

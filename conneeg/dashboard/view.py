@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
 from urllib.parse import parse_qsl, urlencode
 
-from pydantic import Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from conneeg.analysis.settings import Name, Settings
 from conneeg.errors import SettingsError
@@ -15,13 +15,33 @@ from conneeg.store.findings import MAX_FINDINGS
 # An address leaves out what equals the default, so a default never changes.
 LINK_VERSION = "2"
 # These come from the store. An address that names one lays it over the stored one, for that visit.
-FINDING_FIELDS = ("bad", "edits", "grids", "verdicts")
+SHARED_FINDINGS = ("bad", "edits", "grids", "verdicts")
+FINDING_FIELDS = (*SHARED_FINDINGS, "montages")
+ROW_FIELDS = (
+    *("order", "electrode_order", "trace_order", "hidden", "folded", "pinned"),
+    *("selection", "only_selection"),
+)
+LAYOUT_FIELDS = ("layout", "hidden_parts", "dividers")
 MAX_BASELINE_SECONDS = 600
 
 Seconds = Annotated[float, Field(ge=-1e8, le=1e8)]
 Handle = Annotated[str, Field(pattern=r"^[\w-]{0,64}$")]
 Radius = Annotated[float, Field(gt=0)]
 Verdict = Literal["accepted", "dismissed"]
+Names = Annotated[tuple[Name, ...], Field(max_length=4096)]
+Layout = Literal["linked", "traces", "onset"]
+Part = Literal["overview", "strip", "strength", "correlation", "spectrum", "graph", "dimension"]
+Divider = Literal["traces", "columns", "rows", "overview", "strip", "strength", "onset"]
+
+
+class OwnMontage(BaseModel):
+    """One that is saved with the case. Using it copies `pairs` and `reference` into the view."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: Name = Field(min_length=1)
+    pairs: tuple[tuple[Name, Name], ...] = Field(default=(), max_length=2048)
+    reference: Names = ()
 
 
 class View(Settings):
@@ -31,7 +51,13 @@ class View(Settings):
         cursor: The centre of the analysis window, in seconds.
         start, page: The time at the left edge of the traces, and the seconds shown.
         gain: µV per millimetre.
-        rows, first_row: How many traces are shown (0 for all), and from which one.
+        gains: Factors by which single traces are drawn larger.
+        rows, first_row: How many rows are shown (0 for all), and from which one.
+        order, electrode_order, trace_order: The rows' order, and the user's changes to it.
+        hidden, folded, pinned: Traces left out, electrodes drawn in one row, and traces always in sight.
+        selection, only_selection: The selected traces, and whether the others are left out.
+        layout, hidden_parts, dividers: What is on screen, and the shares of the room that were dragged.
+        clock: Whether times are told by the clock, where the recording has one.
         overview: The span that the overview is zoomed to.
         channel, pair, eigen: The picked trace, pair of traces and eigenvalue rank (from 1).
         min_edge: The weakest edge drawn; None suits it to the measure.
@@ -52,6 +78,24 @@ class View(Settings):
     negative_up: bool = False
     rows: int = Field(default=0, ge=0, le=4096)
     first_row: int = Field(default=0, ge=0, le=4096)
+    gains: tuple[tuple[Name, Annotated[float, Field(ge=1e-3, le=1e3)]], ...] = Field(
+        default=(), max_length=4096
+    )
+    order: Literal["electrode", "file"] = "electrode"
+    electrode_order: Names = ()
+    trace_order: Names = ()
+    hidden: Names = ()
+    folded: Names = ()
+    pinned: tuple[Name, ...] = Field(default=(), max_length=8)
+    selection: Names = ()
+    only_selection: bool = False
+    montages: tuple[OwnMontage, ...] = Field(default=(), max_length=50)
+    layout: Layout = "linked"
+    hidden_parts: tuple[Part, ...] = Field(default=(), max_length=16)
+    dividers: tuple[tuple[Divider, Annotated[float, Field(ge=0, le=1)]], ...] = Field(
+        default=(), max_length=16
+    )
+    clock: bool = False
     hide_marks: bool = False
     overview: tuple[Seconds, Seconds] | None = None
     baseline: tuple[Seconds, Seconds] = (0.0, 30.0)
@@ -59,7 +103,7 @@ class View(Settings):
     pair: tuple[Name, Name] | None = None
     eigen: int | None = Field(default=None, ge=1, le=4096)
     enlarged: Literal["", "correlation", "spectrum", "graph", "dimension"] = ""
-    drawer: Literal["", "onsets", "marks", "pair", "channels", "talks", "file"] = ""
+    drawer: Literal["", "onsets", "marks", "pair", "rows", "channels", "talks", "file"] = ""
     compare: Literal["now", "baseline", "difference"] = "now"
     strip: Literal["eigenvalues", "strength", "recruitment", "spectrogram", "dimension"] = "eigenvalues"
     pair_face: Literal["relation"] = "relation"
@@ -102,7 +146,7 @@ class View(Settings):
     def plain(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
 
-    def to_query(self, findings: Collection[str] = FINDING_FIELDS) -> str:
+    def to_query(self, findings: Collection[str] = SHARED_FINDINGS) -> str:
         """The view, with those of its `findings` that are to go along in place of the stored ones."""
         defaults = View().plain()
         changed = {
@@ -124,7 +168,7 @@ def parse_query(query: str) -> tuple[bool, dict[str, Any]]:
     if version not in (None, "1", LINK_VERSION):
         raise SettingsError("This link was made by a newer conneeg than the one on this server.")
     # Version 1 always carried the findings, and left out those that were empty.
-    values: dict[str, Any] = {name: [] for name in FINDING_FIELDS if version == "1"}
+    values: dict[str, Any] = {name: [] for name in SHARED_FINDINGS if version == "1"}
     for name, text in fields.items():
         if name not in View.model_fields:
             raise SettingsError(f"The link has a setting {name!r:.60} that conneeg does not know.")

@@ -116,11 +116,11 @@ def add_case(connection: sqlite3.Connection, identifier: str, owner: str, name: 
 
 
 def _about(entry: Entry, decisions: dict[Subject, Value]) -> dict[Subject, Value]:
-    """Those that may concern the recording. A grid is named by its electrode, so all of them go along."""
+    """Those that may concern the recording. Grids and montages always may."""
     return {
         subject: value
         for subject, value in decisions.items()
-        if subject.kind == "grid" or not entry.channels or subject.name in entry.channels
+        if not subject.is_of_channel or not entry.channels or subject.name in entry.channels
     }
 
 

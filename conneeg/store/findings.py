@@ -19,18 +19,28 @@ class Subject(NamedTuple):
     """What is decided: a verdict belongs to the recording, and every other kind to its case.
 
     Attributes:
-        kind: "bad", "is_brain", "electrode" or "contact" of a channel; "grid" of an electrode; "verdict".
-        name: The channel, the electrode, or the candidate's start.
+        kind: "bad", "is_brain", "electrode" or "contact" of a channel; "grid"; "montage"; "verdict".
+        name: The channel, the grid's electrode, the montage's name, or the candidate's start.
     """
 
     kind: str
     name: str
 
+    @property
+    def is_of_channel(self) -> bool:
+        return self.kind not in ("grid", "montage", VERDICT)
+
 
 Value = bool | int | str | None
 Decisions = Mapping[Subject, Value]
 
-_KINDS = {"electrode": "electrode", "contact": "contact", "grid": "row length", "is_brain": "kind"}
+_KINDS = {
+    "electrode": "electrode",
+    "contact": "contact",
+    "grid": "row length",
+    "is_brain": "kind",
+    "montage": "pairs",
+}
 _OF_RECORDING = "recording = ?1 OR case_id = (SELECT case_id FROM recordings WHERE id = ?1)"
 
 
@@ -96,6 +106,8 @@ def described(decisions: Decisions) -> list[str]:
     for (kind, name), value in decisions.items():
         if kind == "bad":
             phrases.append(f"{name} is {'bad' if value else 'good'}")
+        elif kind == "montage":
+            phrases.append(f"there is {'a' if value else 'no'} montage {name}")
         elif kind == VERDICT:
             phrases.append(f"the candidate at {float(name):g} s is {value or 'undecided'}")
         elif value is None:

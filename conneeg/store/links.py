@@ -22,7 +22,10 @@ MAX_LINKS = 200
 MAX_PASSED_ON = 500
 
 _GONE = "This link does not work. It has expired, was revoked, or was not copied whole. Ask for a new one."
-_COLUMNS = "token, recording, parent, origin, query, options, span, has_marks, talk, created, expires, seal"
+_COLUMNS = (
+    "token, recording, parent, origin, query, options, span, has_marks, has_clock, talk, "
+    "created, expires, seal"
+)
 _IS_LIVE = "(expires IS NULL OR expires > ?)"
 
 Span = tuple[float, float]
@@ -37,6 +40,7 @@ class Terms:
         span: The seconds that may be read; None for all.
         talk: The id of the talk that goes along, or "".
         expires: Seconds since 1970; None for never.
+        has_clock: Whether the time of day goes along. The date never does.
     """
 
     query: str
@@ -44,6 +48,7 @@ class Terms:
     has_marks: bool = False
     talk: str = ""
     expires: float | None = None
+    has_clock: bool = False
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,7 @@ class Links:
             asked.has_marks and allowed.has_marks,
             asked.talk if asked.talk == allowed.talk else "",
             None if expires == math.inf else expires,
+            asked.has_clock and allowed.has_clock,
         )
         link = dataclasses.replace(
             parent, token=_new_token(), parent=parent.token, created=time.time(), terms=terms
@@ -185,7 +191,14 @@ def _insert(connection: sqlite3.Connection, link: Link, copies: str) -> None:
 
 def _link(row: sqlite3.Row) -> Link:
     span = json.loads(row["span"])
-    terms = Terms(row["query"], span and tuple(span), bool(row["has_marks"]), row["talk"], row["expires"])
+    terms = Terms(
+        row["query"],
+        span and tuple(span),
+        bool(row["has_marks"]),
+        row["talk"],
+        row["expires"],
+        bool(row["has_clock"]),
+    )
     options = ReadOptions(**json.loads(row["options"]))
     return Link(
         row["token"],

@@ -136,6 +136,7 @@ MIGRATIONS: tuple[tuple[Step, ...], ...] = (
         )""",
         "ALTER TABLE marks ADD COLUMN seizure TEXT NOT NULL DEFAULT 'null'",
         "ALTER TABLE links ADD COLUMN seal TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE links ADD COLUMN has_clock INTEGER NOT NULL DEFAULT 0",
         "CREATE TABLE ended_sessions (id TEXT PRIMARY KEY, expires REAL NOT NULL)",
         _findings_from_last_views,
     ),

@@ -32,7 +32,7 @@ READING = [
         for name in ("picture/traces", "table/correlation", "graphml", "report", "python")
     ),
     *(f"GET {name}" for name in ("annotations", "marks", "marks/events", "talks", "links/terms")),
-    *("GET findings", "GET findings/channels", "POST findings/differences"),
+    *("GET findings", "GET findings/channels", "POST findings/differences", "POST stretch"),
 ]
 OWNING = [
     "POST last-view",
@@ -61,6 +61,7 @@ LOGGED_IN = [
 ]
 OPEN = ["POST session", "DELETE session"]
 BODIES = {
+    "POST stretch": {"json": {"view": VIEW, "trace": "LA1", "span": [30, 31]}},
     "POST findings": {"json": {"before": {}, "after": {"bad": ["LA4"]}}},
     "POST findings/channels": {"data": "name\tstatus\nLA3\tbad\n"},
     "POST findings/differences": {"json": {"visit": {"bad": []}}},

@@ -70,8 +70,15 @@ def test_a_store_of_version_2_keeps_its_case_findings_and_seizure(start, tmp_pat
         client.get(f"/api/{one['handle']}/findings").json["findings"] for one in case["recordings"]
     )
     edit = {"name": "G3", "is_brain": None, "electrode": "H", "contact": 1}
+    montage = {"name": "Across", "pairs": [["G1", "G3"]], "reference": []}
     assert case["name"] == "Simulated case"
-    assert second == {"bad": ["G4"], "edits": [edit], "grids": [["G", 0]], "verdicts": []}
+    assert second == {
+        "bad": ["G4"],
+        "edits": [edit],
+        "grids": [["G", 0]],
+        "verdicts": [],
+        "montages": [montage],
+    }
     assert first == second | {"verdicts": [[9, "dismissed"]]}
     (mark,) = client.get(f"/api/{case['recordings'][0]['handle']}/marks").json["marks"]
     assert mark["seizure"] == {"comment": "Focal", "proposal": 3.5}
@@ -88,6 +95,7 @@ def test_the_last_view_of_version_1_becomes_findings_while_its_link_and_talk_kee
         "bad": ["G2", "G6"],
         "edits": [{"name": "G4", "is_brain": None, "electrode": "É & co", "contact": 1}],
         "grids": [["G", 3]],
+        "montages": [],
         "verdicts": [[25.5, "dismissed"], [33, "accepted"]],
     }
     marks = client.get(f"/api/{entry.id}/marks").json["marks"]

@@ -8,6 +8,7 @@ from flask import current_app, has_request_context, request
 from conneeg.analysis.tasks import Source, cut_to
 from conneeg.dashboard.access.login import LOCAL_OWNER, asking_user, current_owner, services
 from conneeg.dashboard.access.receivers import discreetly, stripped
+from conneeg.dashboard.times import clock_of
 from conneeg.errors import NotFoundError
 from conneeg.recordings.recording import Recording
 from conneeg.store.library import NO_RECORDING, Entry
@@ -27,6 +28,7 @@ class Opened:
         link: What the receiver came by; None for the owner.
         source, store_id: For the workers and the store. Neither is ever sent.
         person: Whose share of the workers the asker uses.
+        clock: The first sample's seconds since midnight, if they are known and the asker may know them.
     """
 
     handle: str
@@ -37,6 +39,7 @@ class Opened:
     source: Source
     store_id: str
     person: str
+    clock: float | None = None
 
 
 def address(path: str = "") -> str:
@@ -72,7 +75,17 @@ def _for_owner(handle: str) -> Opened:
     entry = owned_entry(handle)
     recording, source = services().custody.open(entry)
     is_demo = entry.origin == "demo"
-    return Opened(handle, entry.name, recording, None, is_demo, source, entry.id, f"user {entry.owner}")
+    return Opened(
+        handle,
+        entry.name,
+        recording,
+        None,
+        is_demo,
+        source,
+        entry.id,
+        f"user {entry.owner}",
+        clock_of(recording),
+    )
 
 
 def _for_receiver(token: str) -> Opened:
@@ -86,4 +99,7 @@ def _for_receiver(token: str) -> Opened:
     recording = stripped(cut_to(whole, link.terms.span), link.terms)
     source = dataclasses.replace(source, span=link.terms.span)
     is_demo = entry.origin == "demo"
-    return Opened(token, SHARED_TITLE, recording, link, is_demo, source, entry.id, f"link {link.origin}")
+    clock = clock_of(whole) if link.terms.has_clock else None
+    return Opened(
+        token, SHARED_TITLE, recording, link, is_demo, source, entry.id, f"link {link.origin}", clock
+    )

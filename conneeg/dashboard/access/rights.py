@@ -41,7 +41,7 @@ ROUTES = {
     **_each(Right.USER, "api.onsets.", "recordings"),
     **_each(Right.USER, "api.cases.", "cases rename_case"),
     **_each(Right.READER, "api.findings.", "findings visit_differences export_channels"),
-    **_each(Right.READER, "api.traces.", "outline tile channels annotations check"),
+    **_each(Right.READER, "api.traces.", "outline tile stretch channels annotations check"),
     **_each(Right.READER, "api.panels.", "panels"),
     **_each(Right.READER, "api.strips.", "overview_strip courses"),
     **_each(Right.READER, "api.onsets.", "candidates ranking penalties"),

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from conneeg.analysis.tasks import cut_to
 from conneeg.dashboard.access.handles import Opened, services
 from conneeg.dashboard.access.visible import own_marks, talks_of
-from conneeg.dashboard.view import View, parse_query
+from conneeg.dashboard.view import SHARED_FINDINGS, View, parse_query
 from conneeg.errors import SettingsError
 from conneeg.store.links import Link, Span, Terms
 from conneeg.store.talks import Slide, Talk
@@ -25,6 +25,7 @@ class Offer:
     days: float | None
     with_marks: bool
     with_talk: bool
+    with_clock: bool = False
 
 
 def share(opened: Opened, view: View, offer: Offer) -> tuple[Link, list[str]]:
@@ -34,8 +35,14 @@ def share(opened: Opened, view: View, offer: Offer) -> tuple[Link, list[str]]:
     fitted, changes = _fitted(
         opened, view if talk else view.replace(talk="", slide=0), span, "The analysis window"
     )
+    if view.clock and opened.clock is not None and not offer.with_clock:
+        changes.append(
+            "The clock time does not go along, so the link shows the time from the recording's start."
+        )
     expires = None if offer.days is None else time.time() + offer.days * _DAY_SECONDS
-    terms = Terms(fitted.to_query(), span, offer.with_marks, talk.id if talk else "", expires)
+    terms = Terms(
+        fitted.to_query(), span, offer.with_marks, talk.id if talk else "", expires, offer.with_clock
+    )
     # For a receiver's link, this only refuses views that lie outside its span.
     talk = talk and _fitted_talk(opened, talk, span)
     if opened.link:
@@ -60,7 +67,7 @@ def _fitted_talk(opened: Opened, talk: Talk, span: Span | None) -> Talk:
     for number, slide in enumerate(talk.slides, 1):
         fields = parse_query(slide.query)[1]
         view, _ = _fitted(opened, View(**fields), span, f"View {number} of the talk")
-        slides.append(Slide(slide.caption, view.to_query(fields)))
+        slides.append(Slide(slide.caption, view.to_query(fields.keys() & SHARED_FINDINGS)))
     return dataclasses.replace(talk, slides=tuple(slides))
 
 

@@ -7,11 +7,12 @@ from conneeg.analysis.settings import Settings
 from conneeg.dashboard.access.handles import Opened
 from conneeg.dashboard.pages.toolbar import MONTAGES
 from conneeg.dashboard.panels.graph.results import MEASURES
-from conneeg.dashboard.view import View
+from conneeg.dashboard.view import LAYOUT_FIELDS, ROW_FIELDS, View
 from conneeg.recordings.channels.montage import ChannelEdit
 
 _NAMES = {
     "bad": "bad channels",
+    "analysed": "analysed only",
     "edits": "channel edits",
     "grids": "contacts a grid row",
     "high_pass": "high-pass",
@@ -36,7 +37,7 @@ _UNITS = {
 _AUTOMATIC = ("lag", "theiler", "min_edge", "fit_range", "radius")
 _FILTERS = ("high_pass", "low_pass", "notch")
 # These only arrange the screen, and `beside` holds the address of another recording.
-_LAYOUT = ("drawer", "enlarged", "beside", "beside_panels")
+_LAYOUT = (*LAYOUT_FIELDS, *ROW_FIELDS, "montages", "drawer", "enlarged", "beside", "beside_panels")
 # The words for λ and γ include these.
 _SWITCHES = ("auto_sparsity", "auto_smoothness")
 
@@ -75,7 +76,7 @@ def setting(view: View, field: str) -> tuple[str, str]:
     if field in _FILTERS and not value:
         return name, "off"
     if field in ("montage", "measure"):
-        return name, MEASURES[value] if field == "measure" else MONTAGES[value].lower()
+        return name, MEASURES[value] if field == "measure" else MONTAGES.get(value, value).lower()
     return name, "all" if (field, value) == ("rows", 0) else _words(value) + _UNITS.get(field, "")
 
 

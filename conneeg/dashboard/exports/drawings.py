@@ -13,8 +13,12 @@ def visible_panels(view: View) -> list[Panel]:
     return [
         panel
         for panel in PANELS.values()
-        if (view.drawer == panel.id if panel.is_in_drawer else view.enlarged in ("", panel.id))
+        if (view.drawer == panel.id if panel.is_in_drawer else _is_in_grid(view, panel))
     ]
+
+
+def _is_in_grid(view: View, panel: Panel) -> bool:
+    return view.enlarged == panel.id if view.enlarged else panel.id not in view.hidden_parts
 
 
 def draw_all(scene: Scene, panels: Iterable[Panel]) -> list[tuple[Panel, Drawing | str]]:

@@ -10,6 +10,7 @@ from conneeg.dashboard.access.visible import all_marks
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import View
+from conneeg.errors import MeasureError
 from conneeg.recordings.channels.montage import Trace
 
 _MARK, _BAD = "#a3245c", "#b4bcc7"
@@ -21,42 +22,44 @@ _MARK_LINE_PIXELS = 17
 _LETTER_PIXELS = 7
 
 
-def shown_rows(scene: Scene) -> range:
-    total = len(scene.traces)
-    count = min(scene.view.rows or total, total)
-    first = min(scene.view.first_row, total - count)
-    return range(first, first + count)
-
-
 def shown_span(scene: Scene) -> str:
-    view, rows = scene.view, shown_rows(scene)
+    view, times = scene.view, scene.times
+    count = sum(len(row.traces) for row in scene.arrangement.in_sight(view))
     return (
-        f"{view.start:.10g}–{view.start + view.page:.10g} s · traces {rows[0] + 1}–{rows[-1] + 1} of "
-        f"{len(scene.traces)} · blue band: the analysis window, {view.window:g} s around {view.cursor:.10g} s"
+        f"{times.span(view.start, view.start + view.page)} · {count} of {len(scene.traces)} traces · "
+        f"blue band: the analysis window, {view.window:g} s around {times.at(view.cursor)}"
     )
 
 
 def trace_figure(scene: Scene, width: int) -> Figure:
     """The y axis is in pixels, from the top down, so the gain is the screen's."""
-    view, rows = scene.view, shown_rows(scene)
-    traces = list(scene.traces.values())[rows.start : rows.stop]
+    view, traces = scene.view, list(scene.traces.values())
+    if not (rows := scene.arrangement.in_sight(view)):
+        raise MeasureError("Every trace is hidden. Show some in the Rows tab.")
     row_height = max(_USUAL_HEIGHT / len(rows), _LEAST_ROW_PIXELS)
     height, centres = row_height * len(rows), row_height * (np.arange(len(rows)) + 0.5)
-    stop = view.start + view.page
-    envelope = scene.envelope(width)[:, rows.start : rows.stop]
-    colours = figures.trace_colours(scene.traces.values())
-    data = [
-        {
-            "x0": view.start + view.page / (4 * width),
-            "dx": view.page / (2 * width),
-            "y": figures.array(centre - _heights(view, trace, _zigzag(*envelope[:, row]), row_height)),
-            "mode": "lines",
-            "line": {"color": _BAD if trace.is_bad else colours[trace.name], "width": 0.7},
-        }
-        for row, (trace, centre) in enumerate(zip(traces, centres, strict=True))
-    ]
-    labels = [trace.label + " (bad)" * trace.is_bad for trace in traces]
-    left = 8 + _LETTER_PIXELS * min(24, max(map(len, labels)))
+    stop, gains = view.start + view.page, dict(view.gains)
+    envelope, colours = scene.envelope(width), figures.trace_colours(traces)
+    data, labels = [], []
+    for row, centre in zip(rows, centres, strict=True):
+        for index in row.traces:
+            trace = traces[index]
+            heights = _heights(view, trace, _zigzag(*envelope[:, index]), row_height) * gains.get(
+                trace.name, 1
+            )
+            data.append(
+                {
+                    "x0": view.start + view.page / (4 * width),
+                    "dx": view.page / (2 * width),
+                    "y": figures.array(centre - heights),
+                    "mode": "lines",
+                    "line": {"color": _BAD if trace.is_bad else colours[trace.name], "width": 0.7},
+                }
+            )
+        factors = sorted({gains.get(traces[index].name, 1) for index in row.traces})
+        scaled = "" if factors == [1] else " ×" + "/".join(f"{factor:g}" for factor in factors)
+        labels.append(row.label + scaled + " (bad)" * all(traces[index].is_bad for index in row.traces))
+    left = 8 + _LETTER_PIXELS * min(60, max(map(len, labels)))
     shapes, captions = _marks(scene, width - left - 100)
     top = 4 + max((caption["yshift"] + _MARK_LINE_PIXELS for caption in captions), default=0)
     window = (view.cursor - view.window / 2, view.cursor + view.window / 2)
@@ -65,7 +68,9 @@ def trace_figure(scene: Scene, width: int) -> Figure:
     return figures.figure(
         data,
         (left, 76, top, 36),
-        xaxis=figures.axis("time (s)", range=[view.start, stop], tickformat="~f"),
+        xaxis=figures.axis(
+            scene.times.title, range=[view.start, stop], **scene.times.ticks(view.start, stop, 8)
+        ),
         yaxis=figures.axis(
             range=[height + row_height / 2, -row_height / 2] if len(rows) > 8 else [height, 0],
             tickvals=centres.tolist(),

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import address, current_owner, services
 from conneeg.dashboard.pages.frame import simulated_badge
+from conneeg.dashboard.times import Times
 from conneeg.recordings.channels.parsing import short_label
 from conneeg.recordings.log import counted, listing
 from conneeg.store.cases import Case
@@ -73,14 +74,15 @@ def _recording(entry: Entry, case: Case, seizures: Sequence[Mark]) -> Component:
 
 
 def _seizure(entry: Entry, mark: Mark) -> Component:
-    minutes, seconds = divmod(max(0, round(mark.onset)), 60)
-    time = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}" if mark.onset >= 600 else f"{mark.onset:.1f} s"
+    time = Times(mark.onset).at(mark.onset, 1)
     details = [
         f"{mark.duration:.0f} s long" if mark.duration else "",
         listing([short_label(name) for name in mark.channels]),
         mark.seizure.comment if mark.seizure else "",
     ]
-    link = html.A(f"{mark.text} at {time}", href=address(f"r/{entry.id}?cursor={max(0, round(mark.onset))}"))
+    link = html.A(
+        f"{mark.text} at {time}", href=address(f"r/{entry.id}?cursor={max(0, round(mark.onset))}#seizure")
+    )
     return html.P([link, html.Span(" · ".join(filter(None, details)))], className="seizure")
 
 

@@ -18,6 +18,7 @@ def drawer_tabs(scene: Scene) -> Component:
         "onsets": ("Onsets", "Proposed seizures, and their channels"),
         "marks": ("Marks", "The file's marks, and your own"),
         "pair": ("Pair", "The two channels of the picked cell or edge"),
+        "rows": ("Rows", "Show, hide, fold, reorder and select traces"),
         "channels": ("Channels", "Bad channels, electrodes and grids"),
         "talks": ("Talks", "Sequences of captioned views, to step through"),
         "file": ("File", "How the file was read, and what was assumed or repaired"),
@@ -36,6 +37,7 @@ def drawer(scene: Scene) -> Component:
         "onsets": _onsets_tab(),
         "marks": [],
         "pair": pair,
+        "rows": _rows_tab(),
         "channels": [],
         "talks": [],
         "file": _file_tab(scene),
@@ -65,6 +67,16 @@ def _onsets_tab() -> list[Component]:
         html.Div(id="beside-form"),
         html.Details([html.Summary("Scan settings"), html.Div(settings, className="settings")]),
     ]
+
+
+def _rows_tab() -> list[Component]:
+    counts = {0: "All"} | {count: str(count) for count in (10, 20, 40, 60, 100)}
+    orders = {"electrode": "By electrode", "file": "As in the file"}
+    choices = [
+        controls.choice("rows", "At once", counts, "Rows shown at once"),
+        controls.choice("order", "Order", orders, "The order of the rows"),
+    ]
+    return [html.Div(choices, className="buttons"), html.Div(id="row-list")]
 
 
 def _file_tab(scene: Scene) -> list[Component]:

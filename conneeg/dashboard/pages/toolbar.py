@@ -1,4 +1,4 @@
-"""The row of settings above the traces."""
+"""The row above the traces: what is used every minute, and menus for the rest."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -7,6 +7,7 @@ from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import Opened, address, services
 from conneeg.dashboard.first_view import GAIN_STEPS
 from conneeg.dashboard.pages.frame import simulated_badge, wordmark
+from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.scene import Scene
 from conneeg.recordings.channels.quality import detect_mains
 
@@ -16,6 +17,11 @@ MONTAGES = {
     "bipolar": "Bipolar",
     "average": "Common average",
     "electrode_average": "Electrode average",
+}
+LAYOUTS = {
+    "linked": "Traces beside the four panels",
+    "traces": "Traces on the whole window",
+    "onset": "Where the seizure starts",
 }
 BANDS = {
     (1, 4): "δ",
@@ -39,11 +45,24 @@ def toolbar(scene: Scene) -> Component:
         ],
         className="recording",
     )
-    groups = [_signal_controls(scene), _display_controls(), _analysis_controls(recording.sfreq)]
     return html.Header(
-        [wordmark(), title, *(html.Div(group, className="group") for group in groups), _buttons()],
+        [
+            wordmark(),
+            title,
+            html.Div(_layouts(), className="group segments", id="layouts"),
+            html.Div(_reading_controls(scene), className="group"),
+            html.Div([_analysis_menu(recording.sfreq), _view_menu(scene)], className="group"),
+            _buttons(),
+        ],
         id="toolbar",
     )
+
+
+def _layouts() -> list[Component]:
+    return [
+        controls.switch("layout", name.capitalize(), f"{hint} ({key})", name, name)
+        for key, (name, hint) in enumerate(LAYOUTS.items(), 1)
+    ]
 
 
 def _case_menu(opened: Opened) -> Component | None:
@@ -73,7 +92,7 @@ def _case_menu(opened: Opened) -> Component | None:
     )
 
 
-def _signal_controls(scene: Scene) -> list[Component]:
+def _filter_menu(scene: Scene) -> Component:
     nyquist, mains = scene.recording.sfreq / 2, detect_mains(scene.recording)
 
     def frequencies(*values: float) -> dict[float, str]:
@@ -81,8 +100,10 @@ def _signal_controls(scene: Scene) -> list[Component]:
 
     notches = frequencies(50, 60)
     found = f"{mains:g} Hz mains was detected" if mains else "No mains line was detected"
-    return [
-        controls.choice("montage", "Montage", MONTAGES, "The reference of the traces and of every analysis"),
+    return controls.menu(
+        "filter",
+        "Filters",
+        "The filters of the traces and of the panels",
         controls.choice(
             "high_pass",
             "High-pass",
@@ -96,22 +117,23 @@ def _signal_controls(scene: Scene) -> list[Component]:
         controls.choice(
             "notch", "Notch", notches, f"Removes mains and its next two harmonics. {found}.", "Hz"
         ),
-    ]
+    )
 
 
-def _display_controls() -> list[Component]:
-    gains = [step * 10**power for power in range(4) for step in GAIN_STEPS]
-    rows = {0: "All"} | {count: str(count) for count in (10, 20, 40, 60, 100)}
+def _reading_controls(scene: Scene) -> list[Component]:
+    gains = {
+        gain: f"{gain:g} µV/mm" for power in range(4) for step in GAIN_STEPS if (gain := step * 10**power)
+    }
+    pages = {seconds: f"{seconds:g} s/page" for seconds in PAGE_SECONDS}
     return [
-        controls.choice("gain", "µV/mm", {gain: f"{gain:g}" for gain in gains}, "Gain (+ and −)"),
-        controls.choice(
-            "page", "s/page", {seconds: f"{seconds:g}" for seconds in PAGE_SECONDS}, "Seconds per page"
-        ),
-        controls.choice("rows", "Rows", rows, "Channels shown at once"),
+        controls.choice("montage", "", MONTAGES, "The montage of the traces and of every analysis"),
+        _filter_menu(scene),
+        controls.choice("gain", "", gains, "Gain (+ and −)", "µV/mm"),
+        controls.choice("page", "", pages, "Seconds per page (, and .)", "s/page"),
     ]
 
 
-def _analysis_controls(sfreq: float) -> list[Component]:
+def _analysis_menu(sfreq: float) -> Component:
     bands = {
         band: f"{band[0]}–{band[1]} Hz {name}".strip()
         for band, name in BANDS.items()
@@ -121,24 +143,51 @@ def _analysis_controls(sfreq: float) -> list[Component]:
     def seconds(*values: float) -> dict[float, str]:
         return {value: f"{value:g} s" for value in values}
 
-    return [
+    return controls.menu(
+        "analysis",
+        "Analysis",
+        "The band, window and step of the panels",
         controls.choice("band", "Graph band", bands, "The frequency band of the graph", "Hz"),
         controls.choice(
             "window", "Window", seconds(0.2, 0.5, 1, 2, 3, 5, 10, 20), "Length of the analysis window", "s"
         ),
         controls.choice("step", "Step", seconds(0.1, 0.25, 0.5, 1, 2, 5), "Time between windows", "s"),
-    ]
+    )
+
+
+def _view_menu(scene: Scene) -> Component:
+    parts = {"overview": "Overview", "strip": "Strip", "strength": "Correlation strength"}
+    parts |= {name: panel.title for name, panel in PANELS.items() if not panel.is_in_drawer}
+    has_clock = scene.opened.clock is not None
+    lack = (
+        "It did not come with this link"
+        if scene.opened.link
+        else "The file has no start time, or an unknown pause"
+    )
+    return controls.menu(
+        "view",
+        "View",
+        "What is on screen, and how",
+        controls.switch(
+            "clock",
+            "Clock time",
+            "Tell times by the clock (T)" if has_clock else lack,
+            disabled=not has_clock,
+        ),
+        controls.switch("negative_up", "Negative up", "Draw negative voltages upwards"),
+        controls.action("full-screen", "Full screen", "Full screen (F)"),
+        controls.action("theme", "Dark", "Light or dark (D)"),
+        controls.action("present", "Large type", "Large type and lines, for a projector (L)"),
+        html.Strong("Show"),
+        *(html.Button(label, **controls.data(part=name)) for name, label in parts.items()),
+    )
 
 
 def _buttons() -> Component:
     return html.Nav(
         [
             controls.action("share", "Share", "A link to this view (S)"),
-            controls.action("export", "Export", "Figures, numbers, a report or a Python snippet"),
-            controls.action("theme", "◐", "", **controls.labelled("Light or dark (D)")),
-            controls.action(
-                "present", "Aa", "", **controls.labelled("Large type and lines, for a projector (L)")
-            ),
+            controls.action("export", "Export", "Figures, numbers, a report or a Python snippet (E)"),
             controls.action("help", "?", "", **controls.labelled("Keys and mouse")),
         ]
     )

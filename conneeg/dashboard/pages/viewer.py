@@ -14,27 +14,35 @@ from conneeg.dashboard.first_view import GAIN_STEPS
 from conneeg.dashboard.opening import opening_view
 from conneeg.dashboard.pages.drawer import drawer, drawer_tabs
 from conneeg.dashboard.pages.panel_frame import panel_frame
-from conneeg.dashboard.pages.toolbar import PAGE_SECONDS, toolbar
+from conneeg.dashboard.pages.toolbar import LAYOUTS, PAGE_SECONDS, toolbar
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.panels.graph.results import MEASURES
 from conneeg.dashboard.scene import Scene
-from conneeg.dashboard.view import FINDING_FIELDS, LINK_VERSION, MAX_BASELINE_SECONDS, View
+from conneeg.dashboard.times import PLAIN_SECONDS, TICK_SPACINGS
+from conneeg.dashboard.view import FINDING_FIELDS, LINK_VERSION, MAX_BASELINE_SECONDS, ROW_FIELDS, View
 
 
 def layout(opened: Opened, query: str) -> Component:
     view, visit = opening_view(opened, query)
     scene = Scene(opened, view)
     overview = html.Div(html.Canvas(), id="overview", title="Click or drag to jump; turn the wheel to zoom")
-    panels = [panel_frame(scene, panel) for panel in PANELS.values() if not panel.is_in_drawer]
+    panels = [
+        *(panel_frame(scene, panel) for panel in PANELS.values() if not panel.is_in_drawer),
+        controls.divider("columns", "Width of the panels"),
+        controls.divider("rows", "Height of the panels"),
+    ]
+    parts = [_signals(), controls.divider("traces", "Room for the traces"), html.Div(panels, id="panels")]
     screen = html.Div(
         [
             html.Div([toolbar(scene), html.Div(id="visit", role="status")], id="top"),
             html.Div([overview, drawer_tabs(scene)], id="overview-row"),
-            html.Main([_signals(), html.Div(panels, id="panels"), drawer(scene)]),
+            html.Main([html.Div(parts, id="parts"), drawer(scene)]),
+            _transport(),
         ],
         id="viewer",
         **controls.data(
             enlarged=scene.view.enlarged,
+            layout=scene.view.layout,
             strip=scene.view.strip,
             mount="viewer",
             boot=json.dumps(_boot(scene) | _findings_boot(opened, visit)),
@@ -61,11 +69,11 @@ def _signals() -> Component:
             html.Div(
                 [html.Canvas(), html.Canvas(), html.P(className="reason", role="alert")], className="plot"
             ),
-            html.Div(html.Div(), id="row-scroll"),
+            html.Div([html.Div(html.Div(), id="row-scroll"), html.P(id="scale")], className="gutter"),
         ],
         id="traces",
     )
-    return html.Div([traces, html.Div(html.Canvas(), id="courses"), _transport()], id="signals")
+    return html.Div([traces, html.Div(html.Canvas(), id="courses"), html.Div(id="caliper")], id="signals")
 
 
 def _transport() -> Component:
@@ -78,15 +86,29 @@ def _transport() -> Component:
             controls.action("play", "▶", "", id="play", **controls.labelled("Play or pause (Space)")),
             controls.action("next-page", "»", "", **controls.labelled("Next page (PgDn)")),
             html.Span(id="position", title="The analysis window"),
+            html.Form(id="go-to"),
+            controls.action(
+                "caliper", "Measure", "Drag along a trace for its size, frequency and spectrum (R)"
+            ),
+            html.Span(id="readout"),
             controls.choice("strip", "", strips, "The map under the traces"),
             controls.action(
                 "pin-baseline", "", "Pin this page as the baseline (B), or Shift-drag any span", id="baseline"
             ),
             controls.choice("compare", "", compared, hint),
-            controls.switch("negative_up", "− up", "Draw negative voltages upwards"),
+            html.Nav(_one_at_a_time(), id="one-part", className="segments"),
         ],
         id="transport",
     )
+
+
+def _one_at_a_time() -> list[Component]:
+    """A phone has room for one part."""
+    titles = {"": "Traces"} | {name: panel.title for name, panel in PANELS.items() if not panel.is_in_drawer}
+    return [
+        controls.switch("enlarged", title, f"Show only: {title}", name, name)
+        for name, title in titles.items()
+    ]
 
 
 def _boot(scene: Scene) -> dict[str, Any]:
@@ -110,6 +132,13 @@ def _boot(scene: Scene) -> dict[str, Any]:
         "defaults": View().plain(),
         "link_version": LINK_VERSION,
         "segments": scene.recording.segments,
+        "sfreq": scene.recording.sfreq,
+        "clock": scene.opened.clock,
+        "plain_seconds": PLAIN_SECONDS,
+        "tick_spacings": TICK_SPACINGS,
+        "labels": [row.label for row in (*scene.arrangement.scrolling, *scene.arrangement.pinned)],
+        "layouts": LAYOUTS,
+        "row_fields": ROW_FIELDS,
         "panels": panels,
         "montage_fields": MONTAGE_FIELDS,
         "signal_fields": SIGNAL_FIELDS,

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.scene import PendingError, Scene
-from conneeg.dashboard.view import View
+from conneeg.dashboard.view import LAYOUT_FIELDS, ROW_FIELDS, View
 
 NOT_COMPARED = "This view shows the cursor, not the baseline."
 
@@ -18,30 +18,11 @@ CLICK_HINT = " (click one)"
 
 # Fields of the view that no panel depends on.
 TRACE_FIELDS = (
-    *(
-        "start",
-        "page",
-        "gain",
-        "negative_up",
-        "rows",
-        "first_row",
-        "hide_marks",
-        "overview",
-        "drawer",
-        "strip",
-    ),
-    *(
-        "onset_rise",
-        "onset_bias",
-        "onset_threshold",
-        "candidate",
-        "verdicts",
-        "origin",
-        "beside",
-        "beside_panels",
-        "talk",
-        "slide",
-    ),
+    *ROW_FIELDS,
+    *LAYOUT_FIELDS,
+    *("start", "page", "gain", "gains", "negative_up", "rows", "first_row", "hide_marks", "overview"),
+    *("drawer", "strip", "montages", "onset_rise", "onset_bias", "onset_threshold", "candidate", "verdicts"),
+    *("origin", "beside", "beside_panels", "talk", "slide"),
 )
 
 

@@ -24,6 +24,7 @@ class LinkBody(ViewBody):
     days: float | None = Field(default=None, gt=0, le=36_500)
     with_marks: bool = False
     with_talk: bool = False
+    with_clock: bool = False
 
 
 @routes.get("/terms")
@@ -36,7 +37,7 @@ def terms(handle: str) -> dict[str, Any]:
 @routes.post("")
 def create(handle: str) -> dict[str, Any]:
     body = read_body(LinkBody)
-    offer = Offer(body.span, body.days, body.with_marks, body.with_talk)
+    offer = Offer(body.span, body.days, body.with_marks, body.with_talk, body.with_clock)
     opened = open_handle(handle)
     link, changes = share(opened, View(**stored_fields(opened) | body.view), offer)
     return {**_plain(link), "changes": changes}
@@ -79,6 +80,7 @@ def _plain(link: Link) -> dict[str, Any]:
         "span": link.terms.span,
         "with_marks": link.terms.has_marks,
         "with_talk": bool(link.terms.talk),
+        "with_clock": link.terms.has_clock,
         "created": link.created,
         "expires": link.terms.expires,
     }

@@ -18,6 +18,7 @@ routes = Blueprint("onsets", __name__)
 
 _SCAN_SECONDS = 20.0
 _FIRST_CHANNELS = 3
+_LEADING_CHANNELS = 10
 
 
 @routes.post("/<handle>/onsets")
@@ -30,6 +31,7 @@ def candidates(handle: str) -> dict[str, Any]:
         {
             "start": one.start,
             "end": one.end,
+            "leading": [c.name for c in one.channels[:_LEADING_CHANNELS]],
             "reach": onsets.reach(one),
             "baseline": one.baseline,
             "channels": [c.name for c in one.channels[:_FIRST_CHANNELS]],

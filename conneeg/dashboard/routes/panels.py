@@ -71,7 +71,7 @@ def _attempt(scene: Scene, asked: list[Panel], body: PanelsBody) -> dict[str, St
             finishing += scene.wishes[before:]
             del scene.wishes[before:]
         if part and body.if_pending != "wait":
-            states[panel.id] |= {"is_partial": True, "warnings": part.warnings, **_content(part)}
+            states[panel.id] |= {"is_partial": True, "warnings": _warnings(scene, part), **_content(part)}
     has_jumped = any(job.priority == Priority.HEAVY for job in scene.wishes)
     # A panel that shows nothing yet comes before one that lacks a part.
     scene.wishes += finishing
@@ -97,8 +97,13 @@ def _state(scene: Scene, panel: Panel) -> tuple[State, Drawing | None]:
     except Exception as error:
         log_fault(logger, f"The {panel.id} panel failed.", error)
         return {"state": "failed", "reason": FAULT, "is_lasting": False}, None
-    final = {"state": "final", "cursor": scene.view.cursor, "warnings": drawing.warnings}
+    final = {"state": "final", "cursor": scene.view.cursor, "warnings": _warnings(scene, drawing)}
     return final | _content(drawing), None
+
+
+def _warnings(scene: Scene, drawing: Drawing) -> list[str]:
+    limited = f"Only the selection: {len(scene.signals.names)} of {len(scene.traces)} traces."
+    return [limited, *drawing.warnings] if scene.view.analysed else list(drawing.warnings)
 
 
 def _preview(scene: Scene, panel: Panel) -> State:

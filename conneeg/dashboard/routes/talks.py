@@ -9,7 +9,7 @@ from conneeg.dashboard.access.handles import open_handle, owned_entry, services
 from conneeg.dashboard.access.visible import talks_of
 from conneeg.dashboard.findings import Fields, stored_fields
 from conneeg.dashboard.routes.requests import Body, read_body
-from conneeg.dashboard.view import FINDING_FIELDS, View, parse_query
+from conneeg.dashboard.view import SHARED_FINDINGS, View, parse_query
 from conneeg.store.talks import Slide, Talk
 
 routes = Blueprint("talks", __name__, url_prefix="/<handle>/talks")
@@ -38,7 +38,10 @@ def talks(handle: str) -> dict[str, Any]:
 def save(handle: str) -> dict[str, Any]:
     entry, body = owned_entry(handle), read_body(TalkBody)
     slides = tuple(
-        Slide(slide.caption, View(**slide.view).replace(talk="", slide=0).to_query(slide.view))
+        Slide(
+            slide.caption,
+            View(**slide.view).replace(talk="", slide=0).to_query(slide.view.keys() & SHARED_FINDINGS),
+        )
         for slide in body.slides
     )
     services().talks.save(entry.id, Talk(body.id, body.version, body.title, slides))
@@ -56,6 +59,6 @@ def _plain(talk: Talk, stored: Fields) -> dict[str, Any]:
     slides = []
     for slide in talk.slides:
         fields = parse_query(slide.query)[1]
-        own = [name for name in FINDING_FIELDS if name in fields]
+        own = [name for name in SHARED_FINDINGS if name in fields]
         slides.append({"caption": slide.caption, "view": View(**stored | fields).plain(), "own": own})
     return {"id": talk.id, "version": talk.version, "title": talk.title, "slides": slides}

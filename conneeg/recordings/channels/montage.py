@@ -1,4 +1,4 @@
-"""Montages: as recorded, bipolar along each electrode, common average, per-electrode average."""
+"""Montages: as recorded, bipolar along each electrode, common or per-electrode average, or the user's own."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -6,13 +6,15 @@ from dataclasses import replace
 from typing import Literal, get_args
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
 from conneeg.recordings.channels.edits import ChannelEdit, apply_edits
 from conneeg.recordings.channels.grids import ends_row, guess_grid_columns
 from conneeg.recordings.channels.parsing import natural_key, parse_labels, short_label
 from conneeg.recordings.channels.traces import Derivation, Montage, Trace
+from conneeg.recordings.log import listing
 
 __all__ = [
+    "AnyMontageKind",
     "ChannelEdit",
     "Montage",
     "MontageKind",
@@ -23,29 +25,38 @@ __all__ = [
 ]
 
 MontageKind = Literal["recorded", "bipolar", "average", "electrode_average"]
+# "own" needs pairs or a reference besides.
+AnyMontageKind = Literal[MontageKind, "own"]
 
 
 def build_montage(
     channels: Sequence[Channel],
-    kind: MontageKind = "recorded",
+    kind: AnyMontageKind = "recorded",
     *,
     bad: Collection[str] = (),
     edits: Sequence[ChannelEdit] = (),
     grid_columns: Mapping[str, int] | None = None,
+    pairs: Sequence[tuple[str, str]] = (),
+    reference: Sequence[str] = (),
 ) -> Montage:
     """Arrange classified channels as traces.
 
     Args:
         bad: The names of all bad channels; `Channel.is_bad` is not consulted.
         grid_columns: Contacts in a row, by electrode, in place of the guess. 0 is a single row.
+        pairs, reference: For "own": the pairs, or without any, the channels whose mean is the reference.
     """
-    if kind not in get_args(MontageKind):
+    if kind not in get_args(AnyMontageKind):
         raise RecordingError(f"There is no montage {kind!r}. Choose from {', '.join(get_args(MontageKind))}.")
     if any(columns < 0 for columns in (grid_columns or {}).values()):
         raise RecordingError("A grid cannot have a negative number of columns. Give 0 for a single row.")
     builder = _Builder(apply_edits(channels, edits), frozenset(bad))
     if kind == "recorded":
         return builder.recorded()
+    if kind == "own":
+        if not (pairs or reference):
+            raise RecordingError('The montage "own" needs pairs or a reference.')
+        return builder.paired(pairs) if pairs else builder.referred(reference)
     if 2 * len(builder.stored_pairs) > len(builder.brain):
         return builder.recorded("The channels are already bipolar, so they are shown as recorded.")
     if kind == "bipolar":
@@ -112,6 +123,48 @@ class _Builder:
             self._pair(index, following[index], taken) if index in following else self._single(index)
             for index in self.brain
             if index in following or index in self.stored_pairs
+        ]
+        return self._montage(rows, notices)
+
+    def paired(self, pairs: Sequence[tuple[str, str]]) -> Montage:
+        """In the order given. A case's montage may name channels that one of its recordings lacks."""
+        index_of = {channel.name: index for index, channel in enumerate(self.channels)}
+        taken = {*self.labels, *index_of}
+        rows, absent = [], []
+        for names in dict.fromkeys(pairs):
+            if not all(name in index_of for name in names):
+                absent.append(" − ".join(names))
+                continue
+            first, second = (self.channels[index_of[name]] for name in names)
+            if first is second or first.unit != second.unit:
+                cause = "a channel minus itself is nothing" if first is second else "their units differ"
+                raise RecordingError(f"{first.name} and {second.name} make no pair: {cause}.")
+            trace, derivation = self._pair(index_of[first.name], index_of[second.name], taken)
+            rows.append((replace(trace, is_brain=first.is_brain and second.is_brain), derivation))
+        if not rows:
+            return self.recorded(
+                "The recording has none of this montage's pairs, so all are shown as recorded."
+            )
+        return self._montage(rows, [f"Left out, for lack of a channel: {listing(absent)}."] if absent else [])
+
+    def referred(self, names: Sequence[str]) -> Montage:
+        usable = tuple(
+            index
+            for index, channel in enumerate(self.channels)
+            if channel.name in names and index not in self.bad and channel.unit == MICROVOLT
+        )
+        if not usable:
+            return self.recorded(
+                "No channel of the reference is a good one here, so all are shown as recorded."
+            )
+        used = [self.channels[index].name for index in usable]
+        lacking = [name for name in names if name not in used]
+        notices = [f"Every trace holds the reference, {listing(used)}, which makes the traces alike."]
+        notices += [f"Bad or absent, and left out of the reference: {listing(lacking)}."] if lacking else []
+        rows = [
+            self._single(index, () if index in self.stored_pairs else usable)
+            for index in self.brain
+            if index not in usable
         ]
         return self._montage(rows, notices)
 
