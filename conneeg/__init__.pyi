@@ -4,6 +4,10 @@ from .analysis.correlation import correlation_at as correlation_at
 from .analysis.courses import eigen_course as eigen_course
 from .analysis.dimension import integral_at as integral_at
 from .analysis.dimension import integrals_at as integrals_at
+from .analysis.dynamics import index_change as index_change
+from .analysis.dynamics import indices_at as indices_at
+from .analysis.dynamics import indices_over as indices_over
+from .analysis.dynamics import surrogate_test_at as surrogate_test_at
 from .analysis.graph import graph_at as graph_at
 from .analysis.graph_change import graph_baseline as graph_baseline
 from .analysis.graph_checks import chance_edges_at as chance_edges_at

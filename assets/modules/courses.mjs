@@ -1,6 +1,7 @@
 // A map and the total correlation strength, under the traces and on their time axis.
 import { drawChannelRows, isChannelMap, traceAt } from "../strips/channel_rows.mjs";
 import { isShown } from "../layout/parts.mjs";
+import { describeLines, drawLineKeys, drawLines, INDEX_FIELDS } from "../strips/index_lines.mjs";
 import { unpack } from "./api.mjs";
 import { byId, fill, freshContext, measured, oncePerFrame, style, tooltip, write } from "./dom.mjs";
 import { placeCursor } from "./navigation.mjs";
@@ -18,6 +19,7 @@ const MAP_FIELDS = {
   strength: ["baseline"],
   recruitment: ["onset_rise", "onset_bias", "onset_threshold"],
   spectrogram: ["channel", "page"],
+  dimension: INDEX_FIELDS,
 };
 
 export function mountCourses() {
@@ -46,10 +48,11 @@ export function mountCourses() {
       [loaded, status] = [asked, answer.reason ?? ""];
       course = answer.times ? { times: answer.times, strength: unpack(answer.strength) } : null;
       share("map", answer.map ? decodeMap(answer.map) : null);
+      share("lines", answer.lines ?? null);
       draw();
     }
     isLoading = false;
-    root.dataset.state = shared.map ? "final" : "failed";
+    root.dataset.state = shared.map || shared.lines ? "final" : "failed";
   }
 
   watch(["theme"], () => shared.map && share("map", colourMap(shared.map)));
@@ -58,6 +61,7 @@ export function mountCourses() {
     if (shown !== content()) {
       [shown, course, status, loaded] = [content(), null, "", ""];
       share("map", null);
+      share("lines", null);
     }
     if (loaded !== wanted()) root.dataset.state = "pending";
     draw();
@@ -86,6 +90,7 @@ function drawCourses(context, { axis, map, line }, course, status) {
   axis.label(context, AXIS_HEIGHT / 2);
   if (map.height < 1) return;
   if (shared.map) drawMapKey(context, axis.left, map, shared.map);
+  if (shared.lines) drawLineKeys(context, axis.left, map, shared.lines);
   const lineHeight = parseFloat(style("plot-font-size")) + 2;
   ["Correlation", "strength"].forEach((text, row) => write(context, "ink", text, 6, line.top + 8 + row * lineHeight));
   write(context, "muted", "1", axis.left - 3, line.top + 5, "right");
@@ -95,11 +100,12 @@ function drawCourses(context, { axis, map, line }, course, status) {
   context.clip();
   for (const part of [map, line]) fill(context, "well", axis.left, part.top, axis.width, part.height);
   if (shared.map) drawMap(context, axis, map, shared.map);
+  if (shared.lines) drawLines(context, axis, map, shared.lines);
   if (course) drawStrength(context, axis, line, course);
   axis.shadeGaps(context, map.top, height);
   drawWindow(context, axis, map.top, height);
   if (isChannelMap(shared.map)) drawChannelRows(context, axis, map, shared.map);
-  const isCovered = shared.map?.times.some((time) => time > view.start && time < view.start + view.page);
+  const isCovered = (shared.map ?? shared.lines)?.times.some((time) => time > view.start && time < view.start + view.page);
   if (!isCovered) write(context, "muted", status, axis.left + axis.width / 2, map.top + map.height / 2, "center");
 }
 
@@ -117,6 +123,7 @@ function drawStrength(context, axis, { top, height }, { times, strength }) {
 function describe(course, { axis, map }, { offsetX, offsetY }) {
   const [time, depth] = [axis.time(offsetX), (offsetY - map.top) / map.height];
   if (offsetX < axis.left || depth < 0) return "";
+  if (depth < 1 && shared.lines) return describeLines(shared.lines, time, depth);
   if (depth < 1) return shared.map ? describeMap(shared.map, time, depth) : "";
   const column = course?.times.findIndex((centre) => Math.abs(centre - time) <= view.step / 2);
   const strength = course?.strength[column];

@@ -9,7 +9,7 @@ const columns = () => [
   ["Delay (s)", "When the channel joins, after the start", 2],
   [`${boot.measures[view.measure]} strength`, "The sum of its edges, over the first 5 s", 2],
   ["Eigen­vector", "Its weight in the leading eigenvector, over the first 5 s", 2],
-  ["Δ dimen­sion", "Effective dimension (m = 10) in the first 5 s, minus that of the baseline: an index, not a fitted dimension", 1],
+  ["Δ com­plexity", "Effective dimension (m = 10) in the first 5 s, minus that of the baseline: an index, not a fitted dimension", 1],
 ];
 
 export function followRanking(isKnown) {

@@ -3,6 +3,7 @@
 import numpy as np
 
 from conneeg.analysis.dimension import integral_at
+from conneeg.analysis.dynamics import indices_at
 from conneeg.analysis.envelope import trace_envelope
 from conneeg.analysis.graph import graph_at
 from conneeg.analysis.settings import Settings
@@ -19,6 +20,7 @@ def warm_up() -> None:
     """What a worker needs."""
     graph_at(_noise(), Settings(auto_sparsity=True), 2.0)
     integral_at(_noise(), Settings(), 2.0, "A1")
+    indices_at(_noise(), Settings(), 2.0, "A1")
 
 
 def _noise() -> Recording:

@@ -112,7 +112,7 @@ def ranking_table(scene: Scene) -> Rows:
     strength = f"{MEASURES[scene.view.measure]} strength"
     header = ["channel", "epileptogenicity index", f"delay from {seizure.start:.10g} s", strength]
     return [
-        [*header, "weight in the leading eigenvector", "change in effective dimension"],
+        [*header, "weight in the leading eigenvector", "change in effective dimension (an index)"],
         *([scene.traces[str(name)].label, *values] for name, *values in rows),
     ]
 

@@ -22,3 +22,12 @@ def test_the_curves_are_drawn_without_a_usable_baseline(demo, baseline, words):
     state = demo.panel("dimension", baseline=baseline)
     assert state["state"] == "final"
     assert words in state["finding"]
+
+
+def test_the_strip_has_the_panels_indices_at_the_cursor(demo):
+    view = {"strip": "dimension", "channel": "LA1"}
+    while "progress" in (answer := demo.post("courses", view).json):
+        pass
+    times, (index, _) = answer["lines"]["times"], answer["lines"]["lines"]
+    words = f"paper's index {index['values'][times.index(50)]:.3f}, baseline {index['baseline']:.3f}"
+    assert words in demo.panel("dimension", **view)["summary"]

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
+from conneeg.analysis import dynamics
 from conneeg.analysis.chance import chance_band_at, genuine_correlation_at
 from conneeg.analysis.change.estimates import baseline_estimate, window_estimate
 from conneeg.analysis.correlation import correlation_at
@@ -30,6 +31,13 @@ MAX_COURSE_VALUES = 3_000_000
 _PAGE_TIMES_MAX_SAMPLES = 8
 
 _GRAPHS = (graph_block, graph_preview, penalties_at, chance_edges_at)
+_INDEX_SPANS = (
+    dynamics.indices_at,
+    dynamics.all_indices_at,
+    dynamics.index_course,
+    dynamics.surrogate_test_at,
+)
+_INDEX_BASELINES = (dynamics.indices_over, dynamics.all_indices_over)
 # How many windows' worth of samples each holds at once.
 _WINDOWS_HELD: dict[object, int] = {
     **dict.fromkeys((correlation_at, correlation_over, course_chunk, eigen_course, pair_at), 1),
@@ -43,8 +51,11 @@ _WINDOWS_HELD: dict[object, int] = {
 def check_task(recording: Recording, task: Task[Any]) -> int:
     """The samples that it holds at once."""
     settings, function = task.settings, task.function
-    if function in (integral_at, integrals_at):
+    if function in (integral_at, integrals_at, *_INDEX_SPANS):
         seconds = settings.dimension_window
+    elif function in _INDEX_BASELINES:
+        start, stop = cast(tuple[float, float], task.arguments[:2])
+        seconds = min(stop - start, dynamics.LONGEST_BASELINE)
     elif function is scan_section:
         seconds = CHUNK_FRAMES * FRAME
     elif function in _WINDOWS_HELD:
@@ -60,7 +71,7 @@ def check_task(recording: Recording, task: Task[Any]) -> int:
             )
         seconds += 2 * band_margin(recording.sfreq, settings.band) / recording.sfreq
     # These take a few traces at a time, though an average reference draws on every channel.
-    is_few = function in (integral_at, pair_at, scan_section)
+    is_few = function in (integral_at, pair_at, scan_section, *_INDEX_SPANS, *_INDEX_BASELINES)
     return check_reading(signals, seconds, signals.analysed[:2] if is_few else signals.analysed)
 
 

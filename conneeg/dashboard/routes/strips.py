@@ -17,6 +17,7 @@ from conneeg.dashboard.access.limits import check_reading
 from conneeg.dashboard.figures import array
 from conneeg.dashboard.routes.requests import ViewBody, patiently, read_body
 from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.strips.dimension import index_lines
 from conneeg.dashboard.strips.maps import STRIP_MAPS, course_between, windows_between
 from conneeg.errors import MeasureError
 
@@ -92,7 +93,10 @@ def _courses(scene: Scene) -> dict[str, Any]:
         # The other maps are made by the workers.
         rows = [scene.signals.row_of(scene.channel)] if view.strip == "spectrogram" else []
         with services().sample_budget.spending(check_reading(scene.signals, stop - start, rows)):
-            answer["map"] = STRIP_MAPS[view.strip](scene, start, stop).plain()
+            if view.strip == "dimension":
+                answer["lines"] = index_lines(scene, start, stop)
+            else:
+                answer["map"] = STRIP_MAPS[view.strip](scene, start, stop).plain()
     except MeasureError as error:
         answer["reason"] = str(error)
     if len(scene.signals.names) > 1:
