@@ -24,6 +24,9 @@ export const fillWith = (parent, ...children) => parent.replaceChildren(...child
 /** @type {(message: string) => void} */
 export const toast = untyped.toast;
 
+/** Beside the pointer; no text hides it. @type {(text: string, event?: MouseEvent) => void} */
+export const tooltip = untyped.tooltip;
+
 /** @typedef {{width: number, height: number}} Size */
 
 /** @type {(value: number, low: number, high: number) => number} */

@@ -16,7 +16,7 @@ export function mountLayout() {
   byId("layouts").addEventListener("click", () => update({ enlarged: "" }));
   addAction("full-screen", switchFullScreen, "f", "Full screen");
   PHONE.onchange = () => announce("screen");
-  for (const line of all("main .divider")) mountDivider(line);
+  for (const line of all(":is(#parts, #panels) > .divider")) mountDivider(line);
   for (const button of all("[data-part]")) button.onclick = () => switchPart(String(button.dataset.part));
   watch(SHOWING, () => {
     const { layout, enlarged } = view;

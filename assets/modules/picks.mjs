@@ -1,6 +1,7 @@
 // What a click, a drag or the pointer means in a panel's figure. A trace's `meta.pick` names its kind.
 import { tooltip } from "./dom.mjs";
 import { jumpTo } from "./navigation.mjs";
+import { formatTime } from "../time/format.mjs";
 import { pick } from "../traces/rows.mjs";
 import { update, view } from "./state.mjs";
 
@@ -30,7 +31,7 @@ export function followPicks(figure, currentExtras) {
     const value = Number.isFinite(pair.value) ? `${meta.quantity} ${pair.value.toFixed(3)}` : "no value";
     const isShared = meta.shared?.some(([row, column]) => row === pair.rows[0] && column === pair.rows[1]);
     const note = isShared ? " (they share a contact)" : "";
-    tooltip(`${names}${pair.time === undefined ? "" : ` at ${pair.time} s`}: ${value}${note}`, event);
+    tooltip(`${names}${pair.time === undefined ? "" : ` at ${formatTime(pair.time)}`}: ${value}${note}`, event);
   });
   figure.on("plotly_unhover", () => tooltip(""));
   figure.on("plotly_selected", (selection) => {

@@ -1,4 +1,5 @@
 // The Share dialog: what a link will hold, the link itself, and for the owner the links made so far.
+import { recordingTime } from "../time/format.mjs";
 import { request } from "./api.mjs";
 import { copyFrom } from "./clipboard.mjs";
 import { element } from "./dom.mjs";
@@ -7,7 +8,6 @@ import { shareForm } from "./share_form.mjs";
 import { ask, boot, view } from "./state.mjs";
 
 const day = (seconds) => new Date(1000 * seconds).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
-const number = (seconds) => Number(seconds.toFixed(2));
 
 export function mountShare() {
   addAction("share", showDialog, "s", "Share this view by a link");
@@ -89,14 +89,14 @@ function showDialog() {
 function linkRow(link, copy, revoke) {
   const facts = [
     link.is_closed && "closed: its files have changed or moved",
-    link.span ? `${link.span.map(number).join("–")} s` : "whole recording",
+    link.span ? link.span.map((time) => recordingTime(time)).join(" – ") : "whole recording",
     link.with_marks && "marks",
     link.with_clock && "clock",
     link.with_talk && "talk",
     link.expires ? `until ${day(link.expires)}` : "no expiry",
     link.passed_on && `passed on ${link.passed_on}×`,
   ];
-  const name = `View at ${number(link.cursor)} s`;
+  const name = `View at ${recordingTime(link.cursor)}`;
   const tool = (label, onclick) => element("button", { className: "quiet", ariaLabel: `${label}: ${name}`, onclick }, label);
   const words = element("span", { title: `Made on ${day(link.created)}` }, name, element("small", {}, ` ${facts.filter(Boolean).join(" · ")}`));
   return element("li", {}, words, tool("Copy", copy), tool("Revoke", revoke));

@@ -1,4 +1,5 @@
 // The choices of the Share dialog. Every text that could go along is shown beside its choice.
+import { readTime, typedTime } from "../time/format.mjs";
 import { request } from "./api.mjs";
 import { element } from "./dom.mjs";
 import { firstTime, lastTime } from "./navigation.mjs";
@@ -51,7 +52,7 @@ export function shareForm(shown, onChange, onError) {
   span.root.addEventListener("input", showMarks);
 
   function choices() {
-    if (span.read()?.some(Number.isNaN)) throw new Error("Give the span as two numbers of seconds.");
+    if (span.read()?.some(Number.isNaN)) throw new Error("Give the span as two times, such as 75.5 or 1:15.5.");
     return { days: Number(expiry.value) || null, span: span.read(), with_marks: marks.isChosen(), with_talk: talk.isChosen(), with_clock: clock.checked };
   }
   return { root: element("dl", { oninput: onChange }, ...cells), choices };
@@ -64,10 +65,10 @@ function spanChoice(shown) {
   const [from, to] = [
     Math.max(firstTime(), Math.floor(Math.min(shown.start, shown.cursor - shown.window / 2, shown.baseline[0]))),
     Math.min(lastTime(), Math.ceil(Math.max(shown.start + shown.page, shown.cursor + shown.window / 2, shown.baseline[1]))),
-  ].map((value, index) => element("input", { value, inputMode: "decimal", ariaLabel: `${index ? "End" : "Start"} of the span, in seconds` }));
-  const part = element("span", { hidden: true }, "from", from, "to", to, "s");
+  ].map((value, index) => element("input", { value: typedTime(value), ariaLabel: `${index ? "End" : "Start"} of the span` }));
+  const part = element("span", { hidden: true }, "from", from, "to", to);
   kind.oninput = () => (part.hidden = !kind.selectedIndex);
-  const seconds = ({ value }) => (value.trim() ? Number(value.replace(",", ".")) : NaN);
+  const seconds = ({ value }) => readTime(value)?.seconds ?? NaN;
   return { root: element("div", { className: "span" }, kind, part), read: () => (kind.selectedIndex ? [from, to].map(seconds) : null) };
 }
 

@@ -1,7 +1,7 @@
 // A map of rows against time, with its key.
 import { unpack } from "./api.mjs";
 import { themed } from "./colours.mjs";
-import { clamp, fill, rgb, style, write } from "./dom.mjs";
+import { clamp, rgb, style, write } from "./dom.mjs";
 import { formatTime } from "./time_axis.mjs";
 
 export const decodeMap = (answer) => colourMap({ ...answer, values: unpack(answer.values) });
@@ -21,13 +21,13 @@ export function colourMap(answer) {
   return map;
 }
 
-function colourAt(palette, share) {
+export function colourAt(palette, share) {
   const place = share * (palette.length - 1);
   const below = Math.min(Math.floor(place), palette.length - 2);
   return palette[below].map((value, index) => value + (palette[below + 1][index] - value) * (place - below));
 }
 
-export function drawMap(context, axis, { top, height }, { times, step, picture, ends, names }) {
+export function drawMap(context, axis, { top, height }, { times, step, picture }) {
   // Rows that share a pixel are averaged; times never are, so the two directions are scaled in turn.
   const columns = new OffscreenCanvas(picture.width, Math.round(height * devicePixelRatio));
   const smoothing = { imageSmoothingEnabled: picture.height > columns.height, imageSmoothingQuality: "high" };
@@ -37,11 +37,6 @@ export function drawMap(context, axis, { top, height }, { times, step, picture, 
     const [from, to] = [time - step / 2, time + step / 2].map((edge) => Math.round(axis.x(edge)));
     if (to < axis.left || from > axis.left + axis.width) return;
     context.drawImage(columns, column, 0, 1, columns.height, from, top, to - from, height);
-  });
-  if (names?.length) return;
-  [top + 6, top + height - 6].forEach((y, end) => {
-    fill(context, "veil", axis.left, y - 6, context.measureText(ends[end]).width + 6, 12);
-    write(context, "ink", ends[end], axis.left + 3, y);
   });
 }
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from conneeg.analysis.overlap import correlations
 from conneeg.analysis.progress import report_progress
 from conneeg.analysis.settings import Settings
-from conneeg.analysis.signals import Signals
+from conneeg.analysis.signals import Excerpt, Signals
 from conneeg.analysis.windows import WindowGrid
 from conneeg.errors import MeasureError
 from conneeg.measures.baseline_scores import baseline_scores
@@ -22,6 +22,8 @@ from conneeg.recordings.recording import Recording
 
 CHUNK_WINDOWS = 64
 MIN_BASELINE_WINDOWS = 3
+# Between the samples of a faster recording, the slope is mostly that of the amplifier's noise.
+_SLOPE_HZ = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class EigenCourse:
         amplitude: The mean standard deviation of the usable traces (or of their differences), in µV.
         channel_strengths: Windows x analysed traces; see `channel_strengths`.
         window: The windows' length in seconds, which tells how much they overlap.
+        slopes: Windows x analysed traces: the mean absolute slope (line length), in µV/s.
     """
 
     times: NDArray[np.float64]
@@ -43,6 +46,7 @@ class EigenCourse:
     amplitude: NDArray[np.float64]
     channel_strengths: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
     window: float = 0.0
+    slopes: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 0), np.float32))
 
     def between(self, start: float, stop: float) -> "EigenCourse":
         """The windows centred from `start` to `stop` seconds."""
@@ -54,6 +58,7 @@ class EigenCourse:
             self.amplitude[chosen],
             self.channel_strengths[chosen] if len(self.channel_strengths) else self.channel_strengths,
             self.window,
+            self.slopes[chosen] if len(self.slopes) else self.slopes,
         )
 
     def relative_to(self, baseline: "EigenCourse") -> NDArray[np.float64]:
@@ -106,10 +111,30 @@ def chunk_correlations(
     recording: Recording, settings: Settings, chunk: int
 ) -> Iterator[tuple[NDArray[np.float64], NDArray[np.float64]]]:
     """For each existing window of a chunk: the correlation matrix and the standard deviations."""
+    return (matrices for matrices, _ in _windows(recording, settings, chunk))
+
+
+def _windows(
+    recording: Recording, settings: Settings, chunk: int
+) -> Iterator[tuple[tuple[NDArray[np.float64], NDArray[np.float64]], NDArray[np.float64]]]:
     signals, grid = Signals(recording, settings), WindowGrid(recording, settings)
     # Chained, since a loop's variable would keep one excerpt in memory while the next is read.
     excerpts = chain.from_iterable(signals.excerpts(grid, span) for span in _spans(grid, chunk))
-    return chain.from_iterable(map(partial(correlations, derivative=settings.derivative), excerpts))
+    return chain.from_iterable(
+        map(  # noqa: C417
+            lambda one: zip(
+                correlations(one, settings.derivative), _slopes(one, recording.sfreq), strict=True
+            ),
+            excerpts,
+        )
+    )
+
+
+def _slopes(excerpt: Excerpt, sfreq: float) -> Iterator[NDArray[np.float64]]:
+    stride = max(1, int(sfreq / _SLOPE_HZ))
+    for (first, end), unusable in zip(excerpt.bounds, excerpt.unusable, strict=True):
+        steps = np.abs(np.diff(excerpt.samples[:, first:end:stride]))
+        yield np.where(unusable, np.nan, steps.sum(axis=1) * sfreq / max(1, stride * steps.shape[1]))
 
 
 def _spans(grid: WindowGrid, chunk: int) -> list[range]:
@@ -125,9 +150,10 @@ def course_chunk(recording: Recording, settings: Settings, chunk: int) -> EigenC
     times = np.array([grid.time(index) for span in _spans(grid, chunk) for index in span])
     values = np.full((len(times), len(signals.analysed)), np.nan)
     strength, amplitude = np.full((2, len(times)), np.nan)
-    strengths = np.full(values.shape, np.nan, np.float32)
-    for row, (matrix, deviations) in enumerate(chunk_correlations(recording, settings, chunk)):
+    strengths, slopes = np.full((2, *values.shape), np.nan, np.float32)
+    for row, ((matrix, deviations), slope) in enumerate(_windows(recording, settings, chunk)):
         report_progress(row / len(times))
+        slopes[row] = slope
         kept = np.isfinite(deviations)
         if kept.any():
             amplitude[row] = deviations[kept].mean()
@@ -136,7 +162,7 @@ def course_chunk(recording: Recording, settings: Settings, chunk: int) -> EigenC
             values[row, : len(spectrum)] = spectrum
             strength[row] = total_correlation_strength(spectrum)
             strengths[row] = channel_strengths(matrix, signals.shared)
-    return EigenCourse(times, values, strength, amplitude, strengths, settings.window)
+    return EigenCourse(times, values, strength, amplitude, strengths, settings.window, slopes)
 
 
 def join_courses(chunks: Sequence[EigenCourse]) -> EigenCourse:
@@ -149,6 +175,7 @@ def join_courses(chunks: Sequence[EigenCourse]) -> EigenCourse:
         np.concatenate([chunk.amplitude for chunk in chunks]),
         np.concatenate([chunk.channel_strengths for chunk in chunks]),
         chunks[0].window,
+        np.concatenate([chunk.slopes for chunk in chunks]),
     )
 
 

@@ -10,27 +10,8 @@ from conneeg.recordings.recording import Recording
 PLAIN_SECONDS = 900
 DAY_SECONDS = 86_400
 TICK_SPACINGS = (
-    0.01,
-    0.02,
-    0.05,
-    0.1,
-    0.2,
-    0.5,
-    1,
-    2,
-    5,
-    10,
-    15,
-    30,
-    60,
-    120,
-    300,
-    600,
-    1800,
-    3600,
-    7200,
-    21_600,
-    DAY_SECONDS,
+    *(0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
+    *(60, 120, 300, 600, 1800, 3600, 7200, 21_600, DAY_SECONDS),
 )
 
 
@@ -82,3 +63,6 @@ class Times:
         numbers = range(math.ceil((start - zero) / spacing), math.floor((stop - zero) / spacing) + 1)
         places = [zero + number * spacing for number in numbers]
         return {"tickvals": places, "ticktext": [self.at(place) for place in places]}
+
+
+IN_SECONDS = Times(0)

@@ -40,8 +40,8 @@ def new_page(browser):
         if address.scheme.startswith("http") and address.hostname != "127.0.0.1":
             faults.append(request.url)
 
-    def open_page(width=1440, height=900):
-        contexts.append(browser.new_context(viewport={"width": width, "height": height}))
+    def open_page(width=1440, height=900, **device):
+        contexts.append(browser.new_context(viewport={"width": width, "height": height}, **device))
         contexts[-1].set_default_timeout(PATIENCE_MS)
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))

@@ -1,11 +1,13 @@
 """Reading and working the dashboard as a user sees it."""
 
+import json
 import os
 import shutil
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
+from conneeg.bundled import DEMO_RECORDING
 from conneeg.dashboard.view import View, parse_query
 from tests.dashboard.client import numbers
 
@@ -30,6 +32,14 @@ def open_demo(page, server, query="cursor=50"):
     settle(page)
 
 
+def open_own_demo(page, server, query="cursor=50"):
+    """A copy, for a test that decides something: the demo would keep it for the next test."""
+    upload(page, server, DEMO_RECORDING)
+    page.wait_for_selector("#traces")
+    page.goto(f"{page.url.split('?')[0]}?{query}")
+    settle(page)
+
+
 def settle(page):
     """Wait until every part in sight has its last word."""
     page.wait_for_function(
@@ -44,7 +54,7 @@ def expect_cursor(page, seconds, parts=LINKED):
         expect(page.locator(f"#{part}")).to_have_attribute("data-cursor", f"{seconds:g}")
 
 
-def expect_view(page, **fields):
+def expect_view(page, /, **fields):
     """Wait until the address bar holds these values, and return its whole view."""
     for _ in range(200):
         view = shown_view(page)
@@ -87,7 +97,29 @@ def click_in_figure(page, panel, x, y):
 
 
 def choose(page, setting, label):
-    page.locator(f"select[data-setting={setting}]").select_option(label=label)
+    select = page.locator(f"select[data-setting={setting}]")
+    menu = page.locator(".menu", has=select)
+    if is_in_menu := menu.count():
+        menu.locator("summary").click()
+    select.select_option(label=label)
+    if is_in_menu:
+        page.keyboard.press("Escape")
+
+
+def place_on_traces(page, share_across, share_down=0.5):
+    box = page.locator("#traces .plot").bounding_box()
+    return box["x"] + share_across * box["width"], box["y"] + share_down * box["height"]
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=4)
+    page.mouse.up()
+
+
+def rows_in_sight(page):
+    return json.loads(page.locator("#traces").get_attribute("data-rows"))
 
 
 def type_number(page, setting, text):

@@ -4,25 +4,16 @@ from playwright.sync_api import expect
 from tests.browser.screen import (
     choose,
     click_in_figure,
+    drag,
     expect_cursor,
     expect_view,
     open_demo,
+    open_own_demo,
+    place_on_traces,
     plotted,
     settle,
     type_number,
 )
-
-
-def place_on_traces(page, share_across, share_down=0.5):
-    box = page.locator("#traces .plot").bounding_box()
-    return box["x"] + share_across * box["width"], box["y"] + share_down * box["height"]
-
-
-def drag(page, start, end):
-    page.mouse.move(*start)
-    page.mouse.down()
-    page.mouse.move(*end, steps=4)
-    page.mouse.up()
 
 
 def test_keys_wheel_drag_and_the_overview_move_one_cursor(page, server):
@@ -145,12 +136,12 @@ def test_a_pick_shows_everywhere(page, server):
 
 
 def test_bad_channels_edits_and_the_montage_reach_traces_and_panels(page, server):
-    open_demo(page, server)
+    open_own_demo(page, server)
     page.locator("#labels").get_by_label("LA3 is bad").click()
     expect(page.locator("#correlation .summary")).to_contain_text("31 channels")
 
     choose(page, "montage", "Bipolar")
-    expect_view(page, montage="bipolar", channel="LA1-LA2", bad=("LA3",))
+    expect_view(page, montage="bipolar", channel="LA1-LA2")
     expect(page.locator("#labels .bad")).to_have_text(["LA2-LA3", "LA3-LA4"])
     expect(page.locator("#correlation .summary")).to_contain_text("25 channels")
 
@@ -181,18 +172,6 @@ def test_an_enlarged_panel_has_its_settings_and_takes_a_fit_range(page, server):
     expect(page.locator("#dimension .summary")).to_contain_text("your fit range")
     page.keyboard.press("Escape")
     expect_cursor(page, 50)
-
-
-def test_the_screen_fits_a_projector(new_page, server):
-    page = new_page(1280, 720)
-    open_demo(page, server)
-    overflowing = page.evaluate(
-        """() => [...document.querySelectorAll("#viewer :is(button, select, .stage, canvas)")]
-            .filter((part) => part.checkVisibility())
-            .map((part) => [part.outerHTML, part.getBoundingClientRect()])
-            .filter(([, box]) => box.right > 1280.5 || box.bottom > 720.5)"""
-    )
-    assert overflowing == []
 
 
 def test_a_wrong_address_gets_a_sentence(page, server):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from conneeg.analysis.tasks import cut_to
 from conneeg.dashboard.access.handles import Opened, services
 from conneeg.dashboard.access.visible import own_marks, talks_of
+from conneeg.dashboard.times import Times
 from conneeg.dashboard.view import SHARED_FINDINGS, View, parse_query
 from conneeg.errors import SettingsError
 from conneeg.store.links import Link, Span, Terms
@@ -82,15 +83,17 @@ def _fitted(opened: Opened, view: View, span: Span | None, what: str) -> tuple[V
             changes.append("The seizure beside this one does not go along: the link does not cover it.")
     if span is None:
         return view, changes
+    times = Times(opened.recording.duration, opened.clock if view.clock else None)
     if not _holds(span, view.cursor - view.window / 2, view.cursor + view.window / 2):
         raise SettingsError(
-            f"{what}, {view.window:g} s around {view.cursor:g} s, lies outside the span. Widen the span."
+            f"{what}, {view.window:g} s around {times.at(view.cursor)}, lies outside the span. "
+            "Widen the span."
         )
     if not _holds(span, *view.baseline):
         view = view.replace(baseline=_baseline_in(span, view.baseline))
         changes.append(
-            f"The baseline lay outside the span. The link's is {view.baseline[0]:g} s to "
-            f"{view.baseline[1]:g} s, so what is compared with it differs from your screen."
+            f"The baseline lay outside the span. The link's is {times.at(view.baseline[0])} to "
+            f"{times.at(view.baseline[1])}, so what is compared with it differs from your screen."
         )
     return view.replace(
         start=max(span[0], min(view.start, span[1] - view.page)),

@@ -7,6 +7,7 @@ from conneeg.analysis.settings import Settings
 from conneeg.dashboard.access.handles import Opened
 from conneeg.dashboard.pages.toolbar import MONTAGES
 from conneeg.dashboard.panels.graph.results import MEASURES
+from conneeg.dashboard.times import IN_SECONDS, Times
 from conneeg.dashboard.view import LAYOUT_FIELDS, ROW_FIELDS, View
 from conneeg.recordings.channels.montage import ChannelEdit
 
@@ -31,7 +32,7 @@ _NAMES = {
 _UNITS = {
     **dict.fromkeys(("high_pass", "low_pass", "notch", "band"), " Hz"),
     **dict.fromkeys(("window", "step", "dimension_window", "cursor", "start", "page"), " s"),
-    **dict.fromkeys(("baseline", "overview", "candidate", "origin"), " s"),
+    **dict.fromkeys(("candidate", "origin"), " s"),
     "gain": " µV/mm",
 }
 _AUTOMATIC = ("lag", "theiler", "min_edge", "fit_range", "radius")
@@ -53,10 +54,10 @@ def every_setting(view: View) -> list[tuple[str, str]]:
     return [setting(view, field) for field in View.model_fields if field not in (*_LAYOUT, *_SWITCHES)]
 
 
-def settings_line(view: View, fields: Iterable[str]) -> str:
+def settings_line(view: View, fields: Iterable[str], times: Times = IN_SECONDS) -> str:
     """The analysis settings among `fields`, and those others that say anything."""
     wanted = set(fields).difference(_SWITCHES)
-    described = [(field, *setting(view, field)) for field in View.model_fields if field in wanted]
+    described = [(field, *setting(view, field, times)) for field in View.model_fields if field in wanted]
     return " · ".join(
         f"{name} {value}"
         for field, name, value in described
@@ -64,7 +65,7 @@ def settings_line(view: View, fields: Iterable[str]) -> str:
     )
 
 
-def setting(view: View, field: str) -> tuple[str, str]:
+def setting(view: View, field: str, times: Times = IN_SECONDS) -> tuple[str, str]:
     """A field's name and its value."""
     name, value = _NAMES.get(field, field.replace("_", " ")), getattr(view, field)
     if field == "sparsity" and view.auto_sparsity:
@@ -73,6 +74,8 @@ def setting(view: View, field: str) -> tuple[str, str]:
         value = view.smoothness_in_use
     if value is None or value in ("", ()):
         return name, "automatic" if field in _AUTOMATIC else "none"
+    if field in ("baseline", "overview"):
+        return name, times.span(*value)
     if field in _FILTERS and not value:
         return name, "off"
     if field in ("montage", "measure"):

@@ -53,7 +53,9 @@ def panel_picture(scene: Scene, panel: Panel) -> Figure:
     face = panel.face(scene.view)
     drawing = face.draw(noting)
     fields = noting.fields.union(field for field in panel.own_fields if field not in Settings.model_fields)
-    settings = f"Cursor at {scene.times.at(scene.view.cursor)} · {settings_line(scene.view, fields)}"
+    settings = (
+        f"Cursor at {scene.times.at(scene.view.cursor)} · {settings_line(scene.view, fields, scene.times)}"
+    )
     picture = on_paper(drawing.figure, *_PANEL_SIZE)
     return _titled(
         scene,

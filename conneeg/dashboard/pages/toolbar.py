@@ -175,6 +175,7 @@ def _view_menu(scene: Scene) -> Component:
             disabled=not has_clock,
         ),
         controls.switch("negative_up", "Negative up", "Draw negative voltages upwards"),
+        controls.action("large-overview", "Large overview", "Each electrode's activity, with room (O)"),
         controls.action("full-screen", "Full screen", "Full screen (F)"),
         controls.action("theme", "Dark", "Light or dark (D)"),
         controls.action("present", "Large type", "Large type and lines, for a projector (L)"),

@@ -25,7 +25,7 @@ from conneeg.dashboard.view import FINDING_FIELDS, LINK_VERSION, MAX_BASELINE_SE
 def layout(opened: Opened, query: str) -> Component:
     view, visit = opening_view(opened, query)
     scene = Scene(opened, view)
-    overview = html.Div(html.Canvas(), id="overview", title="Click or drag to jump; turn the wheel to zoom")
+    overview = _strip("overview", "Height of the overview")
     panels = [
         *(panel_frame(scene, panel) for panel in PANELS.values() if not panel.is_in_drawer),
         controls.divider("columns", "Width of the panels"),
@@ -73,7 +73,16 @@ def _signals() -> Component:
         ],
         id="traces",
     )
-    return html.Div([traces, html.Div(html.Canvas(), id="courses"), html.Div(id="caliper")], id="signals")
+    strips = [
+        html.Div(html.Canvas(), id="time-axis"),
+        _strip("strip", "Height of the strip"),
+        _strip("strength", "Height of the correlation strength"),
+    ]
+    return html.Div([traces, html.Div(strips, id="courses"), html.Div(id="caliper")], id="signals")
+
+
+def _strip(name: str, divider_label: str) -> Component:
+    return html.Div([html.Canvas(), controls.divider(name, divider_label)], id=name)
 
 
 def _transport() -> Component:

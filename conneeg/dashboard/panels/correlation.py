@@ -77,7 +77,7 @@ def draw_now(scene: Scene) -> Drawing:
 
 def draw_baseline(scene: Scene) -> Drawing:
     view, baseline = scene.view, correlation_in(scene, scene.view.baseline)
-    subject = baseline_words(view, baseline.windows)
+    subject = baseline_words(view, baseline.windows, scene.times)
     drawing = _drawing(
         scene, baseline.names, baseline.matrix, "r", subject, f"{python_baseline(view)}.matrix"
     )
@@ -87,7 +87,7 @@ def draw_baseline(scene: Scene) -> Drawing:
 def draw_difference(scene: Scene) -> Drawing:
     view, now, baseline = scene.view, correlation_of(scene), correlation_in(scene, scene.view.baseline)
     python = f"{python_now(view)}.matrix - {python_baseline(view)}.matrix"
-    subject = baseline_words(view, baseline.windows)
+    subject = baseline_words(view, baseline.windows, scene.times)
     return _with_change(
         scene, _drawing(scene, now.names, now.matrix - baseline.matrix, "Δr", subject, python)
     )
@@ -99,7 +99,7 @@ def draw_genuine(scene: Scene) -> Drawing:
     matrix = result.genuine.matrix
     pairs = _pairs(matrix, scene.signals.shared)
     count = f"{np.count_nonzero(pairs)} of {len(pairs)} pairs"
-    span = f"{result.span[0]:.1f}–{result.span[1]:.1f} s"
+    span = scene.times.span(*result.span, 1)
     subject = f"{span}: {count} beyond chance (α = {result.genuine.alpha:g})"
     python = f"conneeg.genuine_correlation_at(recording, settings, {scene.view.cursor}).genuine.matrix"
     drawing = _drawing(scene, result.names, matrix, "genuine r", subject, python)

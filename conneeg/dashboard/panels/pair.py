@@ -10,6 +10,7 @@ from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.panels.panel import Drawing, Face, Panel, Rows, only_now
 from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.times import Times
 from conneeg.errors import MeasureError
 
 _MOST_DOTS = 500
@@ -24,7 +25,11 @@ def draw_relation(scene: Scene) -> Drawing:
     unit = "µV/sample" if view.derivative else "µV"
     return Drawing(
         _figure(
-            pair, [figures.text(label) for label in labels], unit, f"{view.band[0]:g}–{view.band[1]:g} Hz"
+            pair,
+            [figures.text(label) for label in labels],
+            unit,
+            f"{view.band[0]:g}–{view.band[1]:g} Hz",
+            scene.times,
         ),
         f"{' – '.join(labels)} · mutual information {pair.information.bits:.2f} bit "
         f"(up to {pair.information.chance:.2f} by chance)",
@@ -33,10 +38,15 @@ def draw_relation(scene: Scene) -> Drawing:
     )
 
 
-def _figure(pair: PairRelation, labels: list[str], unit: str, band: str) -> Figure:
+def _figure(pair: PairRelation, labels: list[str], unit: str, band: str, times: Times) -> Figure:
     lag = 1000 * pair.lagged.peak_lag
     parts = [
-        ("", _signal_traces(pair, labels), figures.axis("time (s)", tickformat="~f"), figures.axis(unit)),
+        (
+            "",
+            _signal_traces(pair, labels),
+            figures.axis(times.title, **times.ticks(pair.times[0], pair.times[-1])),
+            figures.axis(unit),
+        ),
         (
             f"r = {pair.correlation:.2f}",
             [_scatter(pair)],

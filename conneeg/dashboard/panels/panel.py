@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.scene import PendingError, Scene
+from conneeg.dashboard.times import IN_SECONDS, Times
 from conneeg.dashboard.view import LAYOUT_FIELDS, ROW_FIELDS, View
 
 NOT_COMPARED = "This view shows the cursor, not the baseline."
@@ -128,6 +129,6 @@ def only_now(draw: Draw) -> Draw:
     return drawn
 
 
-def baseline_words(view: View, windows: int) -> str:
-    span = f"{view.baseline[0]:.10g}–{view.baseline[1]:.10g} s, {windows} window{'s' * (windows != 1)}"
+def baseline_words(view: View, windows: int, times: Times = IN_SECONDS) -> str:
+    span = f"{times.span(*view.baseline)}, {windows} window{'s' * (windows != 1)}"
     return f"{'Baseline' if view.compare == 'baseline' else 'Now minus baseline'} ({span})"

@@ -1,7 +1,7 @@
 """Exports. Each answer is `progress`, or a file's name and content, so no user's text is ever in a header."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from flask import Blueprint
 
@@ -13,7 +13,7 @@ from conneeg.dashboard.exports.report import report
 from conneeg.dashboard.exports.snippet import snippet
 from conneeg.dashboard.onsets import ranking_table
 from conneeg.dashboard.panels import PANELS
-from conneeg.dashboard.panels.panel import NOT_COMPARED, Panel
+from conneeg.dashboard.panels.panel import NOT_COMPARED, Panel, Rows
 from conneeg.dashboard.routes.requests import patiently
 from conneeg.dashboard.scene import Scene
 from conneeg.errors import MeasureError, NotFoundError
@@ -38,13 +38,16 @@ def picture(handle: str, part: str) -> Answer:
 def table(handle: str, part: str) -> Answer:
     def answer(scene: Scene) -> Answer:
         if part == "courses":
-            return {"name": file_name(scene.opened, "courses.csv"), "text": to_csv(course_table(scene))}
+            return {
+                "name": file_name(scene.opened, "courses.csv"),
+                "text": to_csv(_with_clock(scene, course_table(scene))),
+            }
         if part == "ranking":
             if not (ranking := list(ranking_table(scene))):
                 raise MeasureError("No onset candidate is proposed here. Pick one in the Onsets tab.")
             return {"name": file_name(scene.opened, "ranking.csv"), "text": to_csv(ranking)}
         rows = _panel(part).face(scene.view).draw(scene).table()
-        return {"name": f"{_panel_name(scene, part)}.csv", "text": to_csv(rows)}
+        return {"name": f"{_panel_name(scene, part)}.csv", "text": to_csv(_with_clock(scene, rows))}
 
     return _export(handle, answer)
 
@@ -75,6 +78,14 @@ def python(handle: str) -> Answer:
 
 def _export(handle: str, answer: Callable[[Scene], Answer]) -> Answer:
     return patiently(handle, "export", answer)
+
+
+def _with_clock(scene: Scene, table: Rows) -> Rows:
+    """The seconds stay, for programs. A person who reads the clock gets it in a last column."""
+    header, *rows = table
+    if scene.times.clock is None or header[0] != "time (s)":
+        return [header, *rows]
+    return [[*header, "clock time"], *([*row, scene.times.at(cast(float, row[0]), 3)] for row in rows)]
 
 
 def _panel(name: str) -> Panel:

@@ -17,6 +17,7 @@ from conneeg.dashboard.access.limits import check_reading
 from conneeg.dashboard.figures import array
 from conneeg.dashboard.routes.requests import ViewBody, patiently, read_body
 from conneeg.dashboard.scene import Scene
+from conneeg.dashboard.strips.activity import activity_map
 from conneeg.dashboard.strips.dimension import index_lines
 from conneeg.dashboard.strips.maps import STRIP_MAPS, course_between, windows_between
 from conneeg.errors import MeasureError
@@ -25,6 +26,7 @@ routes = Blueprint("strips", __name__)
 
 _CHUNKS_WISHED = 48
 _BACKGROUND_SECONDS = 20.0
+_REFERENCE_BINS = 512
 
 
 class OverviewBody(ViewBody):
@@ -64,17 +66,21 @@ def overview_strip(handle: str) -> dict[str, Any]:
     whole = (scene.recording.segments[0][0], scene.recording.duration)
     start, stop = np.clip(view.overview or whole, *whole)
     known = overview(scene.grid, shelf, start, stop, body.bins)
-    here = view.cursor / view.step / CHUNK_WINDOWS - 0.5
-    nearest = sorted(known.missing, key=lambda number: abs(number - here))[:_CHUNKS_WISHED]
+    # What is usual for a trace comes from the whole recording, so that zooming changes no colour.
+    reference = overview(scene.grid, shelf, *whole, _REFERENCE_BINS)
+    here, in_sight = view.cursor / view.step / CHUNK_WINDOWS - 0.5, set(known.missing)
+    missing = sorted(reference.missing, key=lambda number: (number not in in_sight, abs(number - here)))
+    nearest = missing[:_CHUNKS_WISHED]
     scene.wish(shelf.tasks(nearest), Priority.BACKGROUND)
     scene.send_wishes(f"{body.tab}:overview", _BACKGROUND_SECONDS)
-    chunk_count = max(1, len(chunks_between(scene.grid, scene.grid.inside(start, stop))))
+    chunk_count = max(1, len(chunks_between(scene.grid, scene.grid.inside(*whole))))
     return {
         "start": known.start,
         "bin_seconds": known.bin_seconds,
         "extremes": array(known.extremes),
-        "is_complete": not known.missing,
-        "progress": max(0.0, 1 - len(known.missing) / chunk_count),
+        "activity": activity_map(scene, known, reference),
+        "is_complete": not (missing or known.missing),
+        "progress": max(0.0, 1 - len(missing) / chunk_count),
     }
 
 
@@ -88,18 +94,21 @@ def _courses(scene: Scene) -> dict[str, Any]:
     view = scene.view
     # The page's script asks for whole pages, and scrolls up to one page further before it asks again.
     start, stop = view.start - view.page / 2, view.start + 2.5 * view.page
-    answer: dict[str, Any] = {}
-    try:
-        # The other maps are made by the workers.
-        rows = [scene.signals.row_of(scene.channel)] if view.strip == "spectrogram" else []
-        with services().sample_budget.spending(check_reading(scene.signals, stop - start, rows)):
-            if view.strip == "dimension":
-                answer["lines"] = index_lines(scene, start, stop)
-            else:
-                answer["map"] = STRIP_MAPS[view.strip](scene, start, stop).plain()
-    except MeasureError as error:
-        answer["reason"] = str(error)
-    if len(scene.signals.names) > 1:
+    answer = {} if "strip" in view.hidden_parts else _strip(scene, start, stop)
+    if len(scene.signals.names) > 1 and "strength" not in view.hidden_parts:
         (course,) = course_between(scene, windows_between(scene, start, stop))
         answer |= {"times": course.times.tolist(), "strength": array(course.strength)}
     return answer
+
+
+def _strip(scene: Scene, start: float, stop: float) -> dict[str, Any]:
+    strip = scene.view.strip
+    try:
+        # The other maps are made by the workers.
+        rows = [scene.signals.row_of(scene.channel)] if strip == "spectrogram" else []
+        with services().sample_budget.spending(check_reading(scene.signals, stop - start, rows)):
+            if strip == "dimension":
+                return {"lines": index_lines(scene, start, stop)}
+            return {"map": STRIP_MAPS[strip](scene, start, stop).plain()}
+    except MeasureError as error:
+        return {"reason": str(error)}

@@ -129,10 +129,21 @@ def recruitment_map(scene: Scene, start: float, stop: float) -> StripMap:
     )
     inside = (times > start) & (times < stop)
     rise = np.concatenate([section.rise for section in sections])[inside]
-    labels = scene.labels(sections[0].names)
-    title = ("Slope over", "its baseline")
+    names = sections[0].names
+    labels, groups = scene.labels(names), figures.electrode_groups(scene.traces, names)
+    title, ends = ("Slope over", "its baseline"), (labels[0], labels[-1])
     return StripMap(
-        times[inside], FRAME, rise, (1, _LARGEST_RISE), "×", _HEAT, title, (labels[0], labels[-1]), labels
+        times[inside],
+        FRAME,
+        rise,
+        (1, _LARGEST_RISE),
+        "×",
+        _HEAT,
+        title,
+        ends,
+        labels,
+        names=names,
+        groups=groups,
     )
 
 

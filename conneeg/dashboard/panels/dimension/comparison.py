@@ -127,7 +127,8 @@ def draw_channels(scene: Scene) -> Drawing:
     roster = Roster.of(scene, now.names, "dimension")
     return Drawing(
         _channels_figure(roster, now, change),
-        f"{view.kernel.capitalize()} C at m = {view.embedding}: {_span(now)} minus {_span(baseline)}",
+        f"{view.kernel.capitalize()} C at m = {view.embedding}: "
+        f"{scene.times.span(*now.span, 1)} minus {scene.times.span(*baseline.span, 1)}",
         lambda: [
             ["channel", *(f"r = {r:.4g}" for r in now.radii)],
             *([label, *row] for label, row in zip(roster.labels, change.tolist(), strict=True)),
@@ -148,10 +149,6 @@ def _tally(now: dict[str, ChannelIndices], baseline: dict[str, ChannelIndices]) 
         return "Baseline too short to judge a change"
     counts = f"{judged.count(-1)} simpler than in the baseline, {judged.count(1)} more complex"
     return f"Of {len(judged)} channels, {counts} (by chance, {INDEX_LEVEL:.0%} of them)"
-
-
-def _span(result: TraceIntegrals) -> str:
-    return f"{result.span[0]:.1f}–{result.span[1]:.1f} s"
 
 
 def _channels_figure(roster: Roster, now: TraceIntegrals, change: np.ndarray) -> figures.Figure:

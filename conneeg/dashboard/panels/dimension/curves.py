@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from conneeg.analysis.dimension import ChannelIntegral, effective_dimension
 from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure
+from conneeg.dashboard.times import IN_SECONDS, Times
 from conneeg.measures.correlation_integral import CorrelationIntegral
 from conneeg.measures.dimension import CorrelationDimension, Kernel
 
@@ -170,7 +171,9 @@ def _unfitted_slopes(
     }
 
 
-def distances_figure(distances: NDArray[np.float64], times: NDArray[np.float64], radius: float) -> Figure:
+def distances_figure(
+    distances: NDArray[np.float64], times: NDArray[np.float64], radius: float, told: Times = IN_SECONDS
+) -> Figure:
     """The distance of each two moments, and what each kernel keeps of it."""
     near = distances <= radius
     maps = {"distance d": distances, "classic": near * 1.0, "modified": np.exp(-distances / radius) * near}
@@ -196,15 +199,15 @@ def distances_figure(distances: NDArray[np.float64], times: NDArray[np.float64],
                     len=upright[1] - upright[0],
                     y=sum(upright) / 2,
                 ),
-                "hovertemplate": "%{x:.2f} s and %{y:.2f} s: %{z:.3g}<extra></extra>",
+                "hovertemplate": "%{x:.2f} s and %{y:.2f} s: " * told.is_plain + "%{z:.3g}<extra></extra>",
             }
         )
-        square = {"constrain": "domain", "showgrid": False, "nticks": 4}
+        square = {"constrain": "domain", "showgrid": False, "nticks": 4, **told.ticks(times[0], times[-1], 2)}
         axes[f"xaxis{suffix}"] = figures.axis(
-            "" if is_distance else "time (s)", domain=across, anchor=f"y{suffix}", **square
+            "" if is_distance else told.title, domain=across, anchor=f"y{suffix}", **square
         )
         axes[f"yaxis{suffix}"] = figures.axis(
-            "time (s)" if number < 3 else "",
+            told.title if number < 3 else "",
             domain=upright,
             anchor=f"x{suffix}",
             scaleanchor=f"x{suffix}",

@@ -85,7 +85,7 @@ def draw_distances(scene: Scene) -> Drawing:
     radius = view.radius or PAPER_RADIUS_TIMES_SAMPLES / len(result.signal)
     call = f"conneeg.pair_distances(trace.signal, {view.embedding}, trace.lag, size={_MOMENTS})"
     return Drawing(
-        distances_figure(pairs.distances, times, radius),
+        distances_figure(pairs.distances, times, radius, scene.times),
         f"{_subject(scene, result)}: m = {view.embedding}, r = {radius:.2g}, {len(times)} moments",
         lambda: [["time (s)", *times], *np.column_stack([times, pairs.distances]).tolist()],
         f"{python}\ndimension = {call}.distances",
@@ -97,7 +97,7 @@ def draw_distances(scene: Scene) -> Drawing:
 
 def _subject(scene: Scene, result: ChannelIntegral) -> str:
     where = "baseline " * (scene.view.compare == "baseline")
-    return f"{scene.traces[result.channel].label}, {where}{result.span[0]:.1f}–{result.span[1]:.1f} s"
+    return f"{scene.traces[result.channel].label}, {where}{scene.times.span(*result.span, 1)}"
 
 
 def _rows(integral: CorrelationIntegral, test: SurrogateTest | None) -> Rows:

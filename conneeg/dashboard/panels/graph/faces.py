@@ -81,7 +81,7 @@ def _now(scene: Scene) -> ShownGraph:
 
 def _baseline(scene: Scene) -> ShownGraph:
     baseline = baseline_of(scene)
-    subject = f"{baseline_words(scene.view, baseline.windows)} · "
+    subject = f"{baseline_words(scene.view, baseline.windows, scene.times)} · "
     return _one(scene, baseline.graph, subject, _span_call(scene))
 
 
@@ -100,7 +100,7 @@ def _difference(scene: Scene) -> ShownGraph:
         now.names,
         now.weights - before.weights,
         change.gained - change.lost,
-        f"{baseline_words(scene.view, baseline.windows)} · {counts}",
+        f"{baseline_words(scene.view, baseline.windows, scene.times)} · {counts}",
         now.rule,
         f"{now.python} - {before.python}",
         list(dict.fromkeys(now.warnings + before.warnings)),

@@ -20,7 +20,6 @@ from conneeg.dashboard.panels.graph.results import (
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.dashboard.panels.panel import Drawing
 from conneeg.dashboard.scene import Scene
-from conneeg.dashboard.view import View
 from conneeg.errors import MeasureError
 
 _HISTORY_WINDOWS = 15
@@ -53,8 +52,8 @@ def draw_history(scene: Scene) -> Drawing:
     rule = rule_words(view, blocks[spans.index(own)].at(view.cursor))
     converged, gap = all(block.converged for block in blocks), max(block.duality_gap for block in blocks)
     return Drawing(
-        _history_figure(view, roster, times, edges, pairs, history),
-        " · ".join([f"{count} edges from {times[0]:.10g} s to {times[-1]:.10g} s", *rule]),
+        _history_figure(scene, roster, times, edges, pairs, history),
+        " · ".join([f"{count} edges from {scene.times.at(times[0])} to {scene.times.at(times[-1])}", *rule]),
         lambda: [
             ["time (s)", *pairs],
             *([time, *row] for time, row in zip(times, history.T.tolist(), strict=True)),
@@ -67,13 +66,14 @@ def draw_history(scene: Scene) -> Drawing:
 
 
 def _history_figure(
-    view: View,
+    scene: Scene,
     roster: Roster,
     times: list[float],
     edges: NDArray[np.intp],
     pairs: list[str],
     history: NDArray[Any],
 ) -> figures.Figure:
+    view = scene.view
     low, high = colour_range(view)
     heatmap = {
         "type": "heatmap",
@@ -94,7 +94,9 @@ def _history_figure(
     return figures.figure(
         [heatmap],
         (12 + 6 * min(18, max(map(len, pairs))), 44, 4, 36),
-        xaxis=figures.axis("time (s)", tickformat="~f", range=[left, right], showgrid=False),
+        xaxis=figures.axis(
+            scene.times.title, **scene.times.ticks(left, right), range=[left, right], showgrid=False
+        ),
         yaxis=figures.axis(
             range=[len(edges) - 0.5, -0.5],
             tickvals=rows,

@@ -71,7 +71,7 @@ def draw_baseline(scene: Scene) -> Drawing:
     baseline = correlation_in(scene, scene.view.baseline)
     return Drawing(
         spectrum_figure(baseline.spectrum, Roster.of(scene, baseline.names, "spectrum")),
-        f"{baseline_words(scene.view, baseline.windows)} · {_summary(baseline.spectrum, 1)}",
+        f"{baseline_words(scene.view, baseline.windows, scene.times)} · {_summary(baseline.spectrum, 1)}",
         lambda: _rows(baseline.spectrum, []),
         f"spectrum = {python_baseline(scene.view)}.spectrum",
         finding="The baseline's mean eigenvalues.",
@@ -90,7 +90,7 @@ def draw_difference(scene: Scene) -> Drawing:
     ranks = range(1, len(change) + 1)
     drawing = Drawing(
         difference_figure(now, baseline, Roster.of(scene, result.kept, "spectrum")),
-        f"{baseline_words(view, span.windows)} · rank 1: {change[0]:+.3g} · "
+        f"{baseline_words(view, span.windows, scene.times)} · rank 1: {change[0]:+.3g} · "
         f"total strength {now.total_strength - baseline.total_strength:+.2f}",
         lambda: [
             ["rank", "now", "baseline", "difference"],
