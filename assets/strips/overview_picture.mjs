@@ -62,7 +62,9 @@ export function drawOverview(context, axis, fullHeight, known) {
   if (shared.brush) axis.shade(context, "brush", shared.brush[0], shared.brush[1], top, height);
   // Marks keep to the edges, or they would hide the very seizure that they mark.
   for (const { onset, duration, colour = "mark" } of [...shared.annotations, ...shared.candidates]) {
-    axis.shade(context, colour, onset, onset, line.top, line.height);
+    const reach = axis.time(2) - axis.time(0);
+    axis.shade(context, colour, onset - reach / 2, onset + reach / 2, line.top, line.height);
+    axis.shade(context, colour, onset - reach, onset + reach, top - 3, 5);
     axis.shade(context, colour, onset, onset + duration, top - 3, 3);
   }
   const end = view.start + view.page;

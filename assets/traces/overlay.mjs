@@ -89,7 +89,9 @@ function drawMarks(context, axis, rows, height) {
     const own = tracesShowing(channels ?? []);
     for (const row of rows.filter(({ traces }) => traces.some((trace) => own.includes(trace)))) {
       axis.shade(context, "mark-span", onset, onset + duration, row.top, row.height);
-      fill(context, colour, axis.x(onset) - 2, row.top + 1, 5, row.height - 2);
+      context.globalAlpha = 0.35;
+      fill(context, colour, axis.x(onset) - 3, row.top + 1, 7, row.height - 2);
+      context.globalAlpha = 1;
     }
   }
   drawFlags(context, axis, marks);
