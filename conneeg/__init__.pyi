@@ -11,6 +11,7 @@ from .analysis.dynamics import surrogate_test_at as surrogate_test_at
 from .analysis.graph import graph_at as graph_at
 from .analysis.graph_change import graph_baseline as graph_baseline
 from .analysis.graph_checks import chance_edges_at as chance_edges_at
+from .analysis.onsets.given_start import onset_at as onset_at
 from .analysis.onsets.scan import find_onsets as find_onsets
 from .analysis.pair import pair_at as pair_at
 from .analysis.penalties import penalties_at as penalties_at
@@ -40,6 +41,7 @@ from .measures.graphical_lasso import time_varying_graphical_lasso as time_varyi
 from .measures.interrelation import cross_correlation as cross_correlation
 from .measures.interrelation import mutual_information as mutual_information
 from .measures.interrelation import phase_differences as phase_differences
+from .measures.onset.case import compare_onsets as compare_onsets
 from .measures.onset.detector import OnsetSettings as OnsetSettings
 from .measures.penalty_selection import choose_penalties as choose_penalties
 from .measures.phase import band_margin as band_margin

@@ -16,7 +16,7 @@ from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Recording
 
 # Raise this whenever a change alters a result or its type: cached results then go unused.
-METHOD_VERSION = 2
+METHOD_VERSION = 3
 
 Result = TypeVar("Result")
 

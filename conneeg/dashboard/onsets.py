@@ -131,7 +131,12 @@ def ranking(scene: Scene, seizure: Seizure) -> tuple[list[list[str | float]], Pe
             pass  # One channel has no graph, and a cut-off seizure no whole window; the other columns stand.
         columns.append(dict(zip(scene.signals.names, column.tolist(), strict=True)))
     rows: list[list[str | float]] = [
-        [channel.name, channel.epileptogenicity, channel.delay, *(column[channel.name] for column in columns)]
+        [
+            channel.name,
+            channel.epileptogenicity,
+            channel.delay or 0.0,
+            *(column[channel.name] for column in columns),
+        ]
         for channel in seizure.channels
     ]
     return rows, pending

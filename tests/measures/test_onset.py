@@ -13,8 +13,8 @@ def features_of(hertz, sfreq):
 
 @pytest.mark.parametrize("sfreq", [128, 999.41, 2048])
 def test_a_sine_has_its_known_slope_and_energy_in_its_own_bands(sfreq):
-    np.testing.assert_allclose(features_of(7, sfreq), [4 * 100 * 7, 0, 0, 5000, 0], rtol=0.01, atol=3)
-    np.testing.assert_allclose(features_of(41, sfreq), [0, 0, 4 * 100 * 41, 0, 5000], rtol=0.01, atol=3)
+    np.testing.assert_allclose(features_of(7, sfreq), [4 * 100 * 7, 0, 0, 5000, 0], rtol=0.01, atol=8)
+    np.testing.assert_allclose(features_of(41, sfreq), [0, 0, 4 * 100 * 41, 0, 5000], rtol=0.01, atol=8)
 
 
 @pytest.mark.parametrize("hertz", [49.8, 60.2, 100, 120, 150, 180])

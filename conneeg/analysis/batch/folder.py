@@ -29,7 +29,7 @@ _CONFLICTS = {
 # A folder from before these settings goes on without them, so that the same command continues it.
 _ADOPTED = ("auto_sparsity", "auto_smoothness")
 # Raise a measure's number when its results change. Its unfinished parts are then computed again.
-_METHOD_VERSIONS = {"dimension": 2}
+_METHOD_VERSIONS = {"dimension": 2, "onsets": 2}
 
 
 def method_version(measure: str) -> int:

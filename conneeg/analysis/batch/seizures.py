@@ -22,12 +22,14 @@ _INVOLVEMENT = {
     "recruitment": Variable(_EACH, "when the channel joins; NaN if it does not", "s", np.float64),
     "delay": Variable(_EACH, "recruitment less the start of the seizure", "s", np.float64),
     "rise": Variable(_EACH, "slope just after recruitment, as a multiple of the baseline"),
+    "early_rise": Variable(_EACH, "slope over its baseline, weighted towards the first seconds"),
     "epileptogenicity": Variable(_EACH, "Epileptogenicity Index"),
     "score": Variable(_EACH, "what the channels are ranked by"),
 }
 _VARIABLES = {
     "start": Variable(("seizure",), "start of the proposed seizure", "s", np.float64),
     "end": Variable(("seizure",), "its end; NaN if none was found", "s", np.float64),
+    "confidence": Variable(("seizure",), "from 0 to 1, for reading the list from the top; no probability"),
     "order": Variable(_EACH, "place among the involved channels, 1 for the first; NaN if not involved"),
     **_INVOLVEMENT,
     "slope_rise": Variable(("time", "channel"), "slope as a multiple of its baseline"),
@@ -68,7 +70,7 @@ def _seizure_part(seizure: Seizure, names: Sequence[str]) -> Part:
         facts = {"order": place, **asdict(channel)}
         for name, values in part.items():
             values[0, names.index(channel.name)] = facts[name]
-    return {**part, "start": np.array([seizure.start]), "end": np.array([seizure.end], float)}
+    return part | {name: np.array([getattr(seizure, name)], float) for name in ("start", "end", "confidence")}
 
 
 def _table(names: Sequence[str], frames: int, seizures: int, notices: tuple[str, ...] = ()) -> Table:

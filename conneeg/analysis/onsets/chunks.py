@@ -1,14 +1,16 @@
 """What the onset scan needs of the samples, computed a minute at a time."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from conneeg.analysis.progress import report_progress
 from conneeg.analysis.settings import MONTAGE_FIELDS, Settings
 from conneeg.analysis.signals import EXCERPT_SAMPLES, Signals
 from conneeg.errors import MeasureError
-from conneeg.measures.onset.features import FEATURES, FRAME, LOWEST_SFREQ, MARGIN, onset_features
+from conneeg.measures.onset.features import ALL_FEATURES, FRAME, LOWEST_SFREQ, MARGIN, frame_features
 from conneeg.recordings.recording import Recording, Run
 
 CHUNK_FRAMES = 240
@@ -28,20 +30,64 @@ def onset_chunks(recording: Recording) -> list[int]:
 def onset_chunk(recording: Recording, settings: Settings, chunk: int) -> NDArray[np.float16]:
     """Frames x features x traces of one chunk; NaN in gaps and where a trace is flat."""
     signals, sfreq = scanned_signals(recording, settings), recording.sfreq
-    first, margin = chunk * CHUNK_FRAMES, round(MARGIN * sfreq)
-    features = np.full((CHUNK_FRAMES, FEATURES, len(signals.names)), np.nan, np.float16)
-    at_once = max(1, EXCERPT_SAMPLES // round(4 * CHUNK_FRAMES * FRAME * sfreq))
+    first = chunk * CHUNK_FRAMES
+    features = np.full((CHUNK_FRAMES, ALL_FEATURES, len(signals.names)), np.nan, np.float16)
+    at_once = max(1, EXCERPT_SAMPLES // round(2 * CHUNK_FRAMES * FRAME * sfreq))
     for run in recording.runs_between(_sample(first, sfreq), _sample(first + CHUNK_FRAMES, sfreq)):
         frames = _frames_in(run, sfreq)
-        bounds = [(_sample(frame, sfreq), _sample(frame + 1, sfreq)) for frame in frames]
+        edges = np.array([_sample(frame, sfreq) for frame in range(frames.start, frames.stop + 1)])
         for row in range(0, len(signals.names), at_once) if frames else ():
-            excerpt = signals.excerpt(bounds, signals.analysed[row : row + at_once], margin)
-            edges = np.array([excerpt.bounds[0][0], *(end for _, end in excerpt.bounds)])
-            values = np.where(
-                excerpt.unusable[:, None], np.nan, onset_features(excerpt.samples, sfreq, edges)
-            )
+            values = _features(signals, signals.analysed[row : row + at_once], edges)
             features[frames.start - first : frames.stop - first, :, row : row + at_once] = values
     return features
+
+
+def joined_chunks(
+    recording: Recording, settings: Settings, chunks: range, computed: dict[int, NDArray[np.float16]]
+) -> NDArray[np.float16]:
+    """The features of consecutive chunks, cut at the recording's end. `computed` gains the missing ones."""
+    chunks = range(chunks.start, min(chunks.stop, math.ceil(recording.duration / FRAME / CHUNK_FRAMES)))
+    for done, chunk in enumerate(chunks):
+        if chunk not in computed:
+            report_progress(done / len(chunks))
+            computed[chunk] = onset_chunk(recording, settings, chunk)
+    return np.concatenate([computed[chunk] for chunk in chunks])
+
+
+def _features(signals: Signals, rows: Sequence[int], edges: NDArray[np.int_]) -> NDArray[np.float16]:
+    """Reads past the filters of `Signals`, whose margins and passes would double the scan's time."""
+    recording, run = signals.recording, signals.run_at(edges[0])
+    margin, inputs = round(MARGIN * recording.sfreq), signals.montage.inputs(rows)
+    first, end = max(run.first, int(edges[0]) - margin), min(run.end, int(edges[-1]) + margin)
+    stored, edges = recording.read_samples(first, end, inputs), edges - first
+    samples = np.asarray(signals.montage.derive(stored, rows), np.float64)
+    unusable = _flat(samples, edges)
+    # An average reference would lend a dead channel a signal.
+    dead = dict(zip((recording.channels[index].name for index in inputs), _flat(stored, edges), strict=True))
+    for index, row in enumerate(rows):
+        unusable[index] |= np.all([dead[name] for name in signals.traces[row].sources], axis=0)
+        if not np.isfinite(samples[index]).all():
+            missing = np.flatnonzero(~np.isfinite(samples[index]))
+            before, after = np.searchsorted(missing, [edges[:-1] - margin, edges[1:] + margin])
+            unusable[index] |= after > before
+    return np.where(unusable.T[:, None], np.nan, frame_features(samples, recording.sfreq, edges))
+
+
+def _flat(samples: NDArray[np.float64], edges: NDArray[np.int_]) -> NDArray[np.bool_]:
+    """Rows x frames: true where a row does not change within a frame."""
+    starts = edges[:-1]
+    probes = samples[:, starts + (np.diff(edges) - 1) * np.arange(5)[:, None] // 4]
+    flat: NDArray[np.bool_] = (probes == probes[:, :1]).all(axis=1)
+    for row in np.flatnonzero(flat.any(axis=1)):
+        values = samples[row, : edges[-1]]
+        flat[row] = np.minimum.reduceat(values, starts) == np.maximum.reduceat(values, starts)
+    return flat
+
+
+def on_scalp(signals: Signals) -> NDArray[np.bool_]:
+    """For each analysed trace, whether its label or a sidecar puts it on the scalp."""
+    kinds = {channel.name: channel.kind for channel in signals.recording.channels}
+    return np.array([kinds[signals.traces[row].sources[0]] == "scalp" for row in signals.analysed])
 
 
 def scanned_signals(recording: Recording, settings: Settings) -> Signals:

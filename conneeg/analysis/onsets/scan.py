@@ -8,7 +8,7 @@ import numpy as np
 from conneeg.analysis.onsets.chunks import scanned_signals
 from conneeg.analysis.onsets.sections import scan_section, sections_in_order
 from conneeg.analysis.settings import Settings, default_settings
-from conneeg.measures.onset.detector import Onsets, OnsetSettings, Seizure
+from conneeg.measures.onset.detector import Onsets, OnsetSettings, Seizure, SetAside
 from conneeg.recordings.recording import Recording
 
 
@@ -32,10 +32,12 @@ def find_onsets(
     names = scanned_signals(recording, settings).names
     scan = partial(scan_section, recording, settings, onset_settings=criteria)
     seizures: list[Seizure] = []
+    set_aside: list[SetAside] = []
     notices: dict[str, None] = {}
     rise = [np.empty((0, len(names)), np.float16)]
     for section in (executor.map if executor else map)(scan, sections_in_order(recording)):
         seizures += section.seizures
+        set_aside += section.set_aside
         notices |= dict.fromkeys(section.notices)
         rise += [section.rise] * keep_rise
-    return Onsets(tuple(seizures), names, np.concatenate(rise).T, criteria, tuple(notices))
+    return Onsets(tuple(seizures), names, np.concatenate(rise).T, criteria, tuple(notices), tuple(set_aside))

@@ -1,22 +1,26 @@
 """The onset scan in sections, so that its memory does not grow with the recording."""
 
-import dataclasses
 import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from conneeg.analysis.onsets.chunks import CHUNK_FRAMES, onset_chunk, onset_chunks, scanned_signals
-from conneeg.analysis.progress import report_progress
+from conneeg.analysis.onsets.chunks import (
+    CHUNK_FRAMES,
+    joined_chunks,
+    on_scalp,
+    onset_chunks,
+    scanned_signals,
+)
 from conneeg.analysis.settings import Settings
-from conneeg.measures.onset.detector import OnsetSettings, Seizure, detect_onsets
+from conneeg.measures.onset.detector import OnsetSettings, Seizure, SetAside, detect_onsets
 from conneeg.measures.onset.features import FRAME
 from conneeg.recordings.recording import Recording
 
 # In chunks, a minute each.
 SECTION_CHUNKS = 20
-_LEAD = 6  # for the baseline, and to know of a seizure that has just ended
+LEAD_CHUNKS = 6  # for the baseline, and to know of a seizure that has just ended
 _TAILS = (1, 11)  # the longer one only if a seizure outlasts the shorter
 
 SECTION_FRAMES = SECTION_CHUNKS * CHUNK_FRAMES
@@ -31,6 +35,7 @@ class OnsetSection:
     names: tuple[str, ...]
     rise: NDArray[np.float16]
     notices: tuple[str, ...]
+    set_aside: tuple[SetAside, ...] = ()
 
 
 def onset_sections(recording: Recording) -> list[int]:
@@ -52,8 +57,9 @@ def scan_section(
 ) -> OnsetSection:
     """Scan from `section * SECTION_SECONDS` on. Sections are independent of each other."""
     first, end = section * SECTION_CHUNKS, (section + 1) * SECTION_CHUNKS
-    existing = [chunk for chunk in onset_chunks(recording) if first - _LEAD <= chunk < end + _TAILS[-1]]
-    origin, names = max(0, first - _LEAD), scanned_signals(recording, settings).names
+    existing = [chunk for chunk in onset_chunks(recording) if first - LEAD_CHUNKS <= chunk < end + _TAILS[-1]]
+    signals = scanned_signals(recording, settings)
+    origin, names = max(0, first - LEAD_CHUNKS), signals.names
     frames = min(SECTION_FRAMES, frame_count(recording) - section * SECTION_FRAMES)
     rise = np.full((frames, len(names)), np.nan, np.float16)
     if not any(first <= chunk < end for chunk in existing):
@@ -61,35 +67,15 @@ def scan_section(
         return OnsetSection((), names, rise, notices)
     computed: dict[int, NDArray[np.float16]] = {}
     for tail in _TAILS:
-        wanted = [chunk for chunk in existing if chunk < end + tail]
-        for chunk in wanted[len(computed) :]:
-            report_progress(len(computed) / len(wanted))
-            computed[chunk] = onset_chunk(recording, settings, chunk)
-        gap = np.full_like(computed[wanted[0]], np.nan)
-        features = np.concatenate([computed.get(chunk, gap) for chunk in range(origin, wanted[-1] + 1)])
-        found = detect_onsets(features, names, onset_settings)
-        seizures = [_shifted(seizure, origin * CHUNK_FRAMES * FRAME) for seizure in found.seizures]
-        seizures = [seizure for seizure in seizures if seizure.start // SECTION_SECONDS == section]
+        last = max(chunk for chunk in existing if chunk < end + tail)
+        features = joined_chunks(recording, settings, range(origin, last + 1), computed)
+        found = detect_onsets(
+            features, names, onset_settings, on_scalp(signals), origin * CHUNK_FRAMES * FRAME
+        )
+        seizures = [seizure for seizure in found.seizures if seizure.start // SECTION_SECONDS == section]
         if all(seizure.end is not None for seizure in seizures):
             break
     known = found.rise.T[(first - origin) * CHUNK_FRAMES :][:frames]
     rise[: len(known)] = known
-    return OnsetSection(tuple(seizures), names, rise, found.notices)
-
-
-def _shifted(seizure: Seizure, seconds: float) -> Seizure:
-    channels = tuple(
-        dataclasses.replace(
-            channel,
-            recruitment=channel.recruitment + seconds,
-            fast_time=None if channel.fast_time is None else channel.fast_time + seconds,
-        )
-        for channel in seizure.channels
-    )
-    return dataclasses.replace(
-        seizure,
-        start=seizure.start + seconds,
-        end=None if seizure.end is None else seizure.end + seconds,
-        channels=channels,
-        baseline=(seizure.baseline[0] + seconds, seizure.baseline[1] + seconds),
-    )
+    set_aside = tuple(one for one in found.set_aside if one.start // SECTION_SECONDS == section)
+    return OnsetSection(tuple(seizures), names, rise, found.notices, set_aside)

@@ -1,4 +1,6 @@
-"""What the onset detector needs of the samples: slopes and band energies, four times a second."""
+"""What the onset detector needs of the samples: slopes, energies and a frequency, four times a second."""
+
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,20 +16,43 @@ LOWEST_SFREQ = 64.0
 SLOPE_BANDS = ((2.0, 12.0), (12.0, 30.0), (30.0, 127.0))
 ENERGY_BANDS = ((4.0, 12.0), (12.0, 127.0))
 FEATURES = len(SLOPE_BANDS) + len(ENERGY_BANDS)
+RHYTHM_BAND = (2.0, 14.0)
+# Far apart and clear of the mains: only broadband activity raises both.
+GAMMA_BANDS = ((32.0, 46.0), (82.0, 96.0))
+
+SLOW, BETA, GAMMA, SLOW_ENERGY, FAST_ENERGY, BETA_SQUARE, FREQUENCY, LOW_GAMMA, HIGH_GAMMA = range(9)
+"""The place of each feature in `frame_features`."""
+ALL_FEATURES = HIGH_GAMMA + 1
+SLOPES = slice(len(SLOPE_BANDS))
+
+Band = tuple[float, float]
 
 _MAINS = (50.0, 60.0, 100.0, 120.0)
 _WORKING_SFREQ = 320.0
+_SAMPLES_A_CYCLE = 6
+_ENVELOPE_SFREQ = 32.0
+# Channels transformed at a time: few enough for the processor's cache.
+_ROWS = 8
 
 
 def onset_features(
     samples: NDArray[np.float64], sfreq: float, edges: NDArray[np.int_]
 ) -> NDArray[np.float16]:
-    """Log2 of the mean absolute slope in each of `SLOPE_BANDS`, then of the mean square in `ENERGY_BANDS`.
+    """Log2 of the mean absolute slope in each of `SLOPE_BANDS`, then of the mean square in `ENERGY_BANDS`."""
+    return frame_features(samples, sfreq, edges)[:, :FEATURES]
 
-    Both mains frequencies and their first harmonics are left out, whatever the recording's own is.
+
+def frame_features(
+    samples: NDArray[np.float64], sfreq: float, edges: NDArray[np.int_]
+) -> NDArray[np.float16]:
+    """The `onset_features`, then those that tell a discharge from spikes, alpha and muscle, all as log2.
+
+    These are the mean square of the 12-30 Hz slope, the slope's mean frequency within `RHYTHM_BAND`, and
+    the mean amplitude in each of `GAMMA_BANDS`. Both mains frequencies and their first harmonics are left
+    out, whatever the recording's own is.
 
     Args:
-        samples: Channels x samples without a gap. NaN counts as 0: blank those frames afterwards.
+        samples: Channels x samples without a gap. Blank the frames within `MARGIN` of a NaN afterwards.
         edges: The first sample of each frame, and the end of the last.
 
     Returns:
@@ -35,27 +60,82 @@ def onset_features(
     """
     pad = round(MARGIN * sfreq)
     length = fft.next_fast_len(samples.shape[1] + 2 * pad, real=True)
-    centred = np.nan_to_num(samples, posinf=0, neginf=0)
-    centred -= centred.mean(axis=1, keepdims=True)
-    padded = np.pad(centred.astype(np.float32), ((0, 0), (pad, length - samples.shape[1] - pad)), "reflect")
-    # Dropping the top of the spectrum resamples, so fast recordings cost little more than slow ones.
-    short = min(length, fft.next_fast_len(round(length * _WORKING_SFREQ / sfreq), real=True))
-    spectrum = fft.rfft(padded, norm="forward")[:, : short // 2 + 1]
-    hertz = np.arange(spectrum.shape[1]) * sfreq / length
-    cuts = np.round((edges + pad) * short / length).astype(int)
-
-    def frame_means(gain: NDArray[np.inexact], power: int) -> NDArray[np.float32]:
-        band = fft.irfft(spectrum * gain.astype(np.complex64), short, norm="forward")[:, : cuts[-1]]
-        return np.asarray(np.add.reduceat(np.abs(band) ** power, cuts[:-1], axis=1) / np.diff(cuts))
-
-    slopes = [frame_means(2j * np.pi * hertz * _gain(hertz, band), 1) for band in SLOPE_BANDS]
-    energies = [frame_means(_gain(hertz, band), 2) for band in ENERGY_BANDS]
-    means = np.moveaxis(np.array(slopes + energies), 2, 0)
-    return np.log2(np.where(means > 0, means, np.nan)).astype(np.float16)
+    means = np.empty((ALL_FEATURES, len(samples), len(edges) - 1), np.float32)
+    for top in range(0, len(samples), _ROWS):
+        bands = _Bands(_padded(samples[top : top + _ROWS], pad, length), sfreq, edges + pad)
+        rows = means[:, top : top + _ROWS]
+        slopes = [np.abs(bands.wave(band, is_slope=True)) for band in SLOPE_BANDS]
+        rows[SLOPES] = [bands.frame_means(slope) for slope in slopes]
+        rows[[SLOW_ENERGY, FAST_ENERGY]] = [bands.frame_means(bands.wave(band) ** 2) for band in ENERGY_BANDS]
+        rows[BETA_SQUARE] = bands.frame_means(slopes[BETA] ** 2)
+        rows[FREQUENCY] = bands.frequency(RHYTHM_BAND)
+        rows[[LOW_GAMMA, HIGH_GAMMA]] = [
+            bands.frame_means(np.abs(bands.envelope(band))) for band in GAMMA_BANDS
+        ]
+    return np.log2(np.where(means > 0, means, np.nan)).astype(np.float16).transpose(2, 0, 1)
 
 
-def _gain(hertz: NDArray[np.float64], band: tuple[float, float]) -> NDArray[np.float64]:
-    """Soft edges, 2 Hz wide, so that a spike or a pop rings for well under a second."""
+def _padded(samples: NDArray[np.float64], pad: int, length: int) -> NDArray[np.float32]:
+    """Centred, with mirrored ends that fade out, so that a drifting offset leaves no step."""
+    with np.errstate(invalid="ignore"):
+        centres = samples.mean(axis=1, keepdims=True)
+    if not np.isfinite(centres).all():
+        present = np.ma.masked_invalid(samples)
+        samples, centres = (present - present.mean(axis=1, keepdims=True)).filled(0), np.zeros(1)
+    padded, end = np.zeros((len(samples), length), np.float32), pad + samples.shape[1]
+    centred = np.subtract(samples, centres, out=padded[:, pad:end], casting="same_kind")
+    fade = np.cos(np.linspace(0, np.pi / 2, pad, dtype=np.float32)) ** 2
+    padded[:, :pad] = np.pad(centred[:, : pad + 1], ((0, 0), (pad, 0)), "reflect")[:, :pad] * fade[::-1]
+    padded[:, end : end + pad] = (
+        np.pad(centred[:, -pad - 1 :], ((0, 0), (0, pad)), "reflect")[:, -pad:] * fade
+    )
+    return padded
+
+
+class _Bands:
+    """Band-passed copies of some channels. Dropping the rest of the spectrum resamples, which is quick."""
+
+    def __init__(self, padded: NDArray[np.float32], sfreq: float, edges: NDArray[np.int_]) -> None:
+        self.spectrum = fft.rfft(padded, norm="forward")
+        self.seconds = padded.shape[1] / sfreq
+        self.edges = edges / padded.shape[1]
+
+    def wave(self, band: Band, is_slope: bool = False) -> NDArray[np.float32]:
+        gain = _gain(band, is_slope, self.seconds, self.spectrum.shape[1])
+        length = self._length(min(_SAMPLES_A_CYCLE * band[1], _WORKING_SFREQ))
+        return np.asarray(fft.irfft(self.spectrum[:, : len(gain)] * gain, length, norm="forward"))
+
+    def envelope(self, band: Band, is_slope: bool = False) -> NDArray[np.complex64]:
+        """The analytic signal, shifted down by the band's lowest frequency."""
+        gain, low = _gain(band, is_slope, self.seconds, self.spectrum.shape[1]), self._lowest_bin(band)
+        inside = self.spectrum[:, low : len(gain)] * gain[low:]
+        shifted = np.zeros((len(inside), self._length(_ENVELOPE_SFREQ)), np.complex64)
+        shifted[:, : inside.shape[1]] = 2 * inside
+        return np.asarray(fft.ifft(shifted, norm="forward"))
+
+    def frequency(self, band: Band) -> NDArray[np.float32]:
+        """Hz in each frame, from the mean advance of the slope's phase."""
+        envelope = self.envelope(band, is_slope=True)
+        advance = np.angle(self.frame_means(np.roll(envelope, -1, axis=1) * envelope.conj()))
+        return np.asarray(
+            (self._lowest_bin(band) + advance / (2 * np.pi) % 1 * envelope.shape[1]) / self.seconds
+        )
+
+    def frame_means(self, values: NDArray[np.inexact]) -> NDArray[np.inexact]:
+        cuts = np.round(self.edges * values.shape[1]).astype(int)
+        return np.asarray(np.add.reduceat(values[:, : cuts[-1]], cuts[:-1], axis=1) / np.diff(cuts))
+
+    def _length(self, sfreq: float) -> int:
+        return int(fft.next_fast_len(round(self.seconds * sfreq), real=True))
+
+    def _lowest_bin(self, band: Band) -> int:
+        return int((band[0] - 1) * self.seconds)
+
+
+@lru_cache(maxsize=32)
+def _gain(band: Band, is_slope: bool, seconds: float, bins: int) -> NDArray[np.complex64]:
+    """Up to the band's top. Soft edges, 2 Hz wide, so that a spike or a pop rings for well under a second."""
+    hertz = np.arange(min(bins, int((band[1] + 1) * seconds) + 1)) / seconds
 
     def step(edge: float) -> NDArray[np.float64]:
         return 0.5 + 0.5 * np.sin(np.pi / 2 * np.clip(hertz - edge, -1, 1))
@@ -63,7 +143,7 @@ def _gain(hertz: NDArray[np.float64], band: tuple[float, float]) -> NDArray[np.f
     gain = step(band[0]) * (1 - step(band[1]))
     for mains in _MAINS:
         gain *= 1 - step(mains - 2) + step(mains + 2)
-    return gain
+    return np.asarray(gain * (2j * np.pi * hertz if is_slope else 1), np.complex64)
 
 
 def second_means(features: NDArray[np.float16], first: int, end: int) -> NDArray[np.float32]:

@@ -1,17 +1,25 @@
 """When each channel joins a seizure, and how much it leads: slope and Epileptogenicity Index."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
 
+from conneeg.measures.onset.baseline import SECOND
 from conneeg.measures.onset.features import FRAME
 
-_INDEX_FRAMES = round(5 / FRAME)
+# All in frames.
+LOOK_BACK = 8 * SECOND
+TOGETHER = 2 * SECOND
+"""Channels that join within this of each other start together."""
+ONSET_REACH = 10 * SECOND
+"""How long after a given start a rise still belongs to it: a mark often precedes any clear rise."""
+INDEX_FRAMES = 5 * SECOND
+_EARLY_DECAY = 2.5 * SECOND
+
 _INDEX_DELAY = 1.0
-_LOOK_BACK_FRAMES = round(8 / FRAME)
-_CONFIRMING_FRAMES = round(2 / FRAME)
 # A rise starts where it passes this part of its first level for good, on a logarithmic scale.
 _FOOT = 0.35
 
@@ -21,23 +29,27 @@ class ChannelOnset:
     """One channel's part in a seizure. Times are seconds.
 
     Attributes:
-        recruitment: When it joins.
-        delay: That time less the seizure's start, which is the median over the channels of the first
-            2 s. It is negative for a channel ahead of those.
-        rise: Its slope in the 5 s from then, as a multiple of the baseline.
+        recruitment: When it joins, or None if it does not. All the channels of a `Seizure` do.
+        delay: That time less the seizure's start. It is negative for a channel ahead of the start.
+        rise: Its slope in the 5 s from then (or from the start), as a multiple of the baseline.
         epileptogenicity: The Epileptogenicity Index (Bartolomei et al. 2008), from 0 to 1. It looks
             for fast activity, and is 0 on a channel that has none.
         fast_time: When the Page-Hinkley test finds the energy ratio rising, or None.
-        score: What the channels are ranked by, 1 for the first.
+        score: What the channels are ranked by: the logarithm of `early_rise` over the highest, averaged
+            with the index if the seizure starts with fast activity. It is 1 for the first channel,
+            unless nothing starts there.
+        early_rise: Its slope as a multiple of the baseline, averaged (geometrically) from the first
+            recruitment on, with weights that fall by e in 2.5 s. So it is high if early and strong.
     """
 
     name: str
-    recruitment: float
-    delay: float
+    recruitment: float | None
+    delay: float | None
     rise: float
     epileptogenicity: float
     fast_time: float | None
     score: float
+    early_rise: float = 1.0
 
 
 def foot_of_rise(rise: NDArray[np.floating], crossing: int, threshold: float) -> int:
@@ -47,9 +59,9 @@ def foot_of_rise(rise: NDArray[np.floating], crossing: int, threshold: float) ->
     before a seizure do not draw its start to themselves.
     """
     known = np.nan_to_num(rise, nan=1)
-    band = np.median(known[crossing : crossing + _INDEX_FRAMES], axis=0).argmax()
-    first = max(0, crossing - _LOOK_BACK_FRAMES)
-    values = known[first : crossing + _CONFIRMING_FRAMES, band]
+    band = np.median(known[crossing : crossing + INDEX_FRAMES], axis=0).argmax()
+    first = max(0, crossing - LOOK_BACK)
+    values = known[first : crossing + TOGETHER, band]
     # Each frame with the one before it: rhythmic spikes leave every other frame quiet.
     paired = (values + np.concatenate([values[:1], values[:-1]])) / 2
     level = max(threshold, float(np.median(paired[crossing - first :])))
@@ -76,50 +88,77 @@ def early_and_strong(series: NDArray[np.floating], starts: list[int | None]) -> 
     first = min((start for start in starts if start is not None), default=0)
     for channel, start in enumerate(starts):
         if start is not None:
-            total = np.nansum(series[start : start + _INDEX_FRAMES, channel])
+            total = np.nansum(series[start : start + INDEX_FRAMES, channel])
             scores[channel] = max(total, 0) / ((start - first) * FRAME + _INDEX_DELAY)
     return scores / scores.max() if scores.any() else scores
+
+
+def first_together(frames: Sequence[int]) -> int:
+    """The very first of many noisy times is biased early, so those of the first 2 s vote."""
+    return median_low(frame for frame in frames if frame - min(frames) <= TOGETHER)
 
 
 def rank_channels(
     names: list[str],
     rise: NDArray[np.float32],
     ratio: NDArray[np.float32],
-    feet: list[int],
+    feet: Sequence[int | None],
     detected: list[int | None],
     offset: float,
+    start: float | None = None,
+    missed_rise: float | None = None,
 ) -> tuple[ChannelOnset, ...]:
-    """Order the involved channels, best first.
-
-    The score is `early_and_strong` of the log slope. Where the seizure starts with fast activity it is
-    averaged with the Epileptogenicity Index; otherwise that index would favour the spread.
+    """Order the channels by their score, best first.
 
     Args:
         rise, ratio: Frames x channels: the slope over its baseline, and the energy ratio.
-        feet, detected: For each channel, the frame where each of the two starts to rise.
+        feet, detected: For each channel, the frame where each of the two starts to rise, or None.
         offset: The time of frame 0.
+        start: The seizure's start in seconds; by default when the first channels join.
+        missed_rise: Where nothing starts, the early rise that would score 1, so that noise does not.
     """
-    # Spikes make the slope rise early, and flattening the ratio. Where both rise, the later is the safer.
+    # Spikes make the slope rise early, and flattening the ratio. Where both rise, the later is the safer,
+    # unless the ratio was up already when its test began.
+    tested = -1 if start is None else round((start - offset) / FRAME) - TOGETHER
     recruited = [
-        fast if fast is not None and 0 < fast - foot <= _CONFIRMING_FRAMES else foot
+        fast
+        if foot is not None and fast is not None and max(foot, tested) < fast <= foot + TOGETHER
+        else foot
         for foot, fast in zip(feet, detected, strict=True)
     ]
-    # The very first of many noisy times is biased early, so the first channels vote.
-    start = median_low(frame for frame in recruited if frame - min(recruited) <= _CONFIRMING_FRAMES)
+    joined = [frame for frame in recruited if frame is not None]
+    start = offset + first_together(joined) * FRAME if start is None else start
+    given = round((start - offset) / FRAME)
+    near = [foot for foot in feet if foot is not None and foot <= given + ONSET_REACH]
+    opening = max(0, given - SECOND, min(near, default=given))
+
+    logs = np.log(rise[opening:], dtype=np.float64)
+    weights = np.exp(-np.arange(len(logs)) / _EARLY_DECAY)[:, None] * np.isfinite(logs)
+    early = np.nansum(logs * weights, axis=0) / np.maximum(weights.sum(axis=0), 1e-300)
     index = early_and_strong(ratio, detected)
-    scores = early_and_strong(np.log(rise), list(recruited))
-    if any(frame is not None and abs(frame - start) <= _CONFIRMING_FRAMES for frame in detected):
-        scores += index
+    scores = early.clip(min=0) / (max(early.max(), np.log(missed_rise or 1)) or 1)
+    # After a slow onset the index would favour the spread.
+    is_fast = any(frame is not None and frame <= max(given, opening) + TOGETHER for frame in detected)
+    if is_fast and missed_rise is None:
+        scores = (scores + index) / ((scores + index).max() or 1)
+
+    def seconds(frame: int | None, zero: float = 0.0) -> float | None:
+        return None if frame is None else round(offset + frame * FRAME - zero, 6)
+
+    def level(channel: int, frame: int) -> float:
+        return float(np.ma.masked_invalid(rise[frame : frame + INDEX_FRAMES, channel]).mean() or 1)
+
     channels = [
         ChannelOnset(
             name=names[channel],
-            recruitment=offset + frame * FRAME,
-            delay=(frame - start) * FRAME,
-            rise=float(np.ma.masked_invalid(rise[frame : frame + _INDEX_FRAMES, channel]).mean() or 1),
+            recruitment=seconds(frame),
+            delay=seconds(frame, start),
+            rise=level(channel, opening if frame is None else frame),
             epileptogenicity=float(index[channel]),
-            fast_time=None if fast is None else offset + fast * FRAME,
-            score=float(scores[channel] / (scores.max() or 1)),
+            fast_time=seconds(fast),
+            score=float(scores[channel]),
+            early_rise=float(np.exp(early[channel])),
         )
         for channel, (frame, fast) in enumerate(zip(recruited, detected, strict=True))
     ]
-    return tuple(sorted(channels, key=lambda channel: (-channel.score, channel.delay)))
+    return tuple(sorted(channels, key=lambda channel: (-channel.score, -channel.early_rise)))
