@@ -8,12 +8,10 @@ from conneeg.analysis.settings import Settings
 from conneeg.errors import MeasureError
 from conneeg.measures.onset.detector import LONGEST, OnsetSettings, analyse_onset
 from conneeg.measures.onset.features import FRAME
-from conneeg.measures.onset.given_start import OnsetAnalysis
+from conneeg.measures.onset.given_start import MAP_FRAMES, OnsetAnalysis
 from conneeg.recordings.recording import Recording
 
 _USUAL_SECONDS = 60.0
-# The score's weights, and the index, need this long.
-_FEWEST_SECONDS = 15.0
 
 
 def onset_at(
@@ -27,7 +25,7 @@ def onset_at(
 
     Args:
         settings: The montage and the bad channels.
-        end: Channels that join until then are timed; by default for a minute. At least 15 s are looked at,
+        end: Channels that join until then are timed; by default for a minute. At least 20 s are looked at,
             and at most ten minutes.
         onset_settings: What counts as a rise, and the test behind the Epileptogenicity Index.
     """
@@ -38,7 +36,7 @@ def onset_at(
     if end is not None and not end > start:
         raise MeasureError(f"The end must come after the start at {start:g} s, not at {end:g} s.")
     signals, chunk_seconds = scanned_signals(recording, settings), CHUNK_FRAMES * FRAME
-    seconds = _USUAL_SECONDS if end is None else min(max(end - start, _FEWEST_SECONDS), LONGEST * FRAME)
+    seconds = _USUAL_SECONDS if end is None else min(max(end - start, MAP_FRAMES * FRAME), LONGEST * FRAME)
     stop = min(start + seconds, recording.duration)
     chunks = range(max(0, int(start // chunk_seconds) - LEAD_CHUNKS), math.ceil(stop / chunk_seconds))
     origin = chunks.start * chunk_seconds

@@ -11,7 +11,7 @@ from conneeg.errors import MeasureError
 from conneeg.measures.onset.baseline import FEWEST_SECONDS, GUARD, SECOND, Baseline, Baselines, known_median
 from conneeg.measures.onset.confidence import confidence_of
 from conneeg.measures.onset.features import ALL_FEATURES, FRAME, SLOPES, second_means
-from conneeg.measures.onset.given_start import LEAD, OnsetAnalysis, ranked, verdict
+from conneeg.measures.onset.given_start import LEAD, MAP_FRAMES, OnsetAnalysis, ranked, verdict
 from conneeg.measures.onset.ranking import ChannelOnset
 from conneeg.measures.onset.rises import VOTE, Flags, Levels, Rises, is_raised, mostly
 from conneeg.measures.onset.settings import OnsetSettings as OnsetSettings
@@ -155,16 +155,23 @@ def analyse_onset(
     if not (known := np.asarray(np.isfinite(slopes[given - rises.first :, 0]).any(axis=0))).all():
         silent = ", ".join(label for label, has in zip(labels.values(), known, strict=True) if not has)
         notices.append(f"Flat or missing here or in the baseline, and so given a score of 0: {silent}.")
+    rise = _highest(slopes[: given - rises.first + MAP_FRAMES])
     return OnsetAnalysis(
-        start,
-        scanner.time(end),
-        scanner.span(baseline),
-        tuple(labels),
-        channels,
-        has_onset,
-        finding,
-        tuple(notices),
+        start=start,
+        stop=scanner.time(end),
+        baseline=scanner.span(baseline),
+        names=tuple(labels),
+        channels=channels,
+        has_onset=has_onset,
+        finding=finding,
+        notices=tuple(notices),
+        rise=rise.T,
+        times=rises.offset + np.arange(0.5, len(rise), dtype=np.float64) * FRAME,
     )
+
+
+def _highest(slopes: Levels) -> NDArray[np.float16]:
+    return np.asarray(np.minimum(np.fmax.reduce(slopes, axis=1), 60_000), np.float16)
 
 
 def _scored_as(channels: Sequence[ChannelOnset], order: Sequence[ChannelOnset]) -> tuple[ChannelOnset, ...]:
@@ -249,7 +256,7 @@ class _Scanner:
         return None if alarm is None else first + alarm
 
     def _keep(self, first: int, slopes: Levels) -> None:
-        self.evidence[first : first + len(slopes)] = np.minimum(np.fmax.reduce(slopes, axis=1), 60_000)
+        self.evidence[first : first + len(slopes)] = _highest(slopes)
 
     def _is_active(self, slopes: Levels) -> Flags:
         return np.asarray(is_raised(slopes, self.settings.rise).sum(axis=1) >= self.fewest)

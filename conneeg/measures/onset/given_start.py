@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from conneeg.measures.onset.baseline import SECOND
 from conneeg.measures.onset.features import BETA, FAST_ENERGY, FRAME, SLOW_ENERGY
@@ -21,6 +22,8 @@ from conneeg.measures.onset.timing import crossings, foot, sustained
 
 LEAD = 12 * SECOND
 """The frames before the start that the analysis looks at."""
+MAP_FRAMES = 20 * SECOND
+"""After the start."""
 LEADING_SCORE = 0.5
 
 # The Page-Hinkley test compares with a running mean, which these frames of the baseline's level start off.
@@ -28,7 +31,7 @@ _PRIMER = 30 * SECOND
 _NAMED = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OnsetAnalysis:
     """Where one seizure starts. Times are seconds.
 
@@ -41,6 +44,8 @@ class OnsetAnalysis:
             If not, the order of the channels is no finding, and must not be shown as one.
         finding: The result in a sentence.
         notices: Sentences on what weakens it.
+        rise: `names` x `times`, from 12 s before the start to 20 s after it: the slope over its baseline, in
+            the band where that is highest, without what muscle explains. NaN where there is no signal.
     """
 
     start: float
@@ -50,7 +55,9 @@ class OnsetAnalysis:
     channels: tuple[ChannelOnset, ...]
     has_onset: bool
     finding: str
-    notices: tuple[str, ...] = ()
+    notices: tuple[str, ...]
+    rise: NDArray[np.float16]
+    times: NDArray[np.float64]
 
     @property
     def leading(self) -> tuple[str, ...]:
