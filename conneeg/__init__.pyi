@@ -1,5 +1,7 @@
 from .analysis.chance import chance_band_at as chance_band_at
 from .analysis.chance import genuine_correlation_at as genuine_correlation_at
+from .analysis.change.verdicts import correlation_change_at as correlation_change_at
+from .analysis.change.verdicts import spectrum_change_at as spectrum_change_at
 from .analysis.correlation import correlation_at as correlation_at
 from .analysis.courses import eigen_course as eigen_course
 from .analysis.dimension import integral_at as integral_at

@@ -66,12 +66,16 @@ def _contacts(signals: Signals, settings: Settings, bounds: tuple[int, int]) -> 
     first, end = max(run.first, bounds[0] - margin), min(run.end, bounds[1] + margin)
     window, inputs = slice(bounds[0] - first, bounds[1] - first), signals.montage.inputs(signals.analysed)
     samples = np.array(signals.recording.read_samples(first, end, inputs), np.float64)
-    # The montage of unit impulses is its weights. A contact with a hole in the window drops out of averages.
-    impulses = np.eye(len(inputs))
-    for row in np.flatnonzero(~np.isfinite(samples).all(axis=1)):
-        is_present = np.isfinite(samples[row])
-        if is_present[window].all():
-            samples[row] = np.interp(range(end - first), np.flatnonzero(is_present), samples[row, is_present])
+    # The montage of unit impulses is its weights.
+    impulses, is_present = np.eye(len(inputs)), np.isfinite(samples)
+    mean = samples.sum(axis=0, where=is_present) / np.maximum(is_present.sum(axis=0), 1)
+    for row in np.flatnonzero(~is_present.all(axis=1)):
+        present = np.flatnonzero(is_present[row])
+        if is_present[row, window].all():
+            samples[row] = np.interp(range(end - first), present, samples[row, present])
+        elif is_present[row, window].any():
+            # Its own trace is left out. An average does without the hole, as if it held the others' mean.
+            samples[row, ~is_present[row]] = mean[~is_present[row]]
         else:
             samples[row], impulses[row] = 0.0, np.nan
     weights = np.nan_to_num(signals.montage.derive(impulses, signals.analysed))

@@ -62,17 +62,23 @@ class EigenCourse:
         )
 
     def relative_to(self, baseline: "EigenCourse") -> NDArray[np.float64]:
-        """Each rank in standard deviations from `baseline`, allowing for its length (`baseline_scores`).
+        """Each rank z-scored by its mean and standard deviation in `baseline`. A short one exaggerates.
 
         Ranks compare only among equally many traces: other windows are NaN, and so is a rank
         that does not vary in the baseline, such as the zero of an average reference.
         """
         usual, is_usual = baseline._usual_windows()
-        scores = baseline_scores(
-            self.values, baseline.values[is_usual], baseline.times[is_usual], baseline.window
+        reference = baseline.values[is_usual]
+        spread = reference.std(axis=0, ddof=1)
+        return np.asarray(
+            (self._among(usual) - reference.mean(axis=0)) / np.where(spread > 1e-9, spread, np.nan)
         )
-        scores[np.isfinite(self.values).sum(axis=1) != usual] = np.nan
-        return scores
+
+    def ranks_relative_to(self, baseline: "EigenCourse") -> NDArray[np.float64]:
+        """Like `relative_to`, but allowing for the baseline's length (`baseline_scores`), as the map does."""
+        usual, is_usual = baseline._usual_windows()
+        before, times = baseline.values[is_usual], baseline.times[is_usual]
+        return baseline_scores(self._among(usual), before, times, baseline.window)
 
     def strengths_relative_to(self, baseline: "EigenCourse") -> NDArray[np.float64]:
         """Windows x traces: each trace's strength in standard deviations from `baseline`, likewise."""
@@ -82,6 +88,10 @@ class EigenCourse:
             for strengths in (self.channel_strengths, baseline.channel_strengths[is_usual])
         )
         return baseline_scores(now, before, baseline.times[is_usual], baseline.window, pool=True)
+
+    def _among(self, traces: int) -> NDArray[np.float64]:
+        """`values`, but NaN in windows with another number of usable traces."""
+        return np.where(np.isfinite(self.values).sum(axis=1, keepdims=True) == traces, self.values, np.nan)
 
     def _usual_windows(self) -> tuple[int, NDArray[np.bool_]]:
         """The commonest number of usable traces, and which windows have it."""

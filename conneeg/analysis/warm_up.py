@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from conneeg.analysis.chance import chance_band_at
 from conneeg.analysis.dimension import integral_at
 from conneeg.analysis.dynamics import indices_at
 from conneeg.analysis.envelope import trace_envelope
@@ -21,6 +22,7 @@ def warm_up() -> None:
     graph_at(_noise(), Settings(auto_sparsity=True), 2.0)
     integral_at(_noise(), Settings(), 2.0, "A1")
     indices_at(_noise(), Settings(), 2.0, "A1")
+    chance_band_at(_noise(), Settings(), 2.0)
 
 
 def _noise() -> Recording:

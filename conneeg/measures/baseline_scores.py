@@ -48,6 +48,7 @@ def baseline_scores(
     times: NDArray[np.float64],
     window: float,
     pool: bool = False,
+    least_spread: float = 0.0,
 ) -> NDArray[np.float64]:
     """Windows x series in standard deviations from `baseline`, whose windows are centred on `times`.
 
@@ -57,9 +58,10 @@ def baseline_scores(
     Args:
         pool: The series are of one kind, and none is taken to vary less than they do on average. That
             keeps a series from standing out because its few baseline windows happened to agree.
+        least_spread: No series is taken to vary less than this.
     """
     worth = baseline_worth(times, window)
-    variance, freedom = worth.variance(baseline), worth.freedom
+    variance, freedom = np.maximum(worth.variance(baseline), least_spread**2), worth.freedom
     if pool and np.isfinite(variance).any():
         variance = np.maximum(variance, np.nanmean(variance))
         freedom *= min(_POOLED_SERIES, max(1, len(variance) / 4))

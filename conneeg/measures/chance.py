@@ -139,7 +139,7 @@ def genuine_correlation(
     mean *= contacts.montage is not None
     freedom = 1 / (1 / _MATRIX_DRAWS + 1 / pool**2)
     reach = -special.stdtrit(freedom, alpha / size.size / 2) * np.sqrt(np.maximum(square_mean - mean**2, 0))
-    threshold = np.tanh((1 + _LEEWAY) * np.abs(mean) + reach + _ROUNDING)
+    threshold = np.tanh((1 + _LEEWAY) * (np.abs(mean) + reach) + _ROUNDING)
     passes = (np.abs(observed) > threshold) & (size > chance + _ROUNDING)
     genuine = np.divide(
         np.sign(observed) * (size - chance), 1 - chance, out=np.zeros_like(size), where=passes

@@ -20,6 +20,8 @@ _UNPREDICTABLE = 1e-7
 _ENVELOPE_SHARE, _ENVELOPE_SAMPLES = 0.1, 24
 # In a jolt, the power of all contacts together is so many times that of their loudest hundredth of samples.
 _JOLT = 4.0
+# A shared gain must vary by this factor, and lower a contact's deviance by more than one more term would.
+_LEAST_SWELLING, _LEAST_LEAD, _CONTACTS_TRIED = 2.0, 2.0, 24
 _REFERENCE_ROUNDS = 30
 
 
@@ -112,8 +114,8 @@ def _reference_weights(observed: NDArray[np.float64]) -> tuple[NDArray[np.float6
 def _surrogates(
     samples: NDArray[np.float64], window: slice, count: int, rng: np.random.Generator
 ) -> Iterator[NDArray[np.float64]]:
-    models, shocks = _fit_models(samples)
     width = max(_ENVELOPE_SAMPLES, round(_ENVELOPE_SHARE * (window.stop - window.start)))
+    gain, samples, models, shocks = _fit_with_gain(samples, width)
     # An offset that is nothing beside the loud samples would swell with the quiet ones.
     weights = (1 / _envelope(np.diff(shocks, prepend=shocks[:, :1]), width)[0]) ** 2
     offsets = np.average(shocks, axis=1, weights=weights, keepdims=True)
@@ -123,13 +125,51 @@ def _surrogates(
     rows, length = shocks.shape
     steady[:, in_jolt] = rng.standard_normal((rows, len(in_jolt)))
     shifts = np.lib.stride_tricks.sliding_window_view(np.tile(steady, 2), length, axis=1)
+    # A jolt undoes what led up to it, and the filters carry both into the window. So both stay as they are.
+    kept = in_jolt[in_jolt + _ORDER < window.start + width].max(initial=-1) + 1
     for _ in range(count):
         signs = rng.choice([-1.0, 1.0], (rows, jolts.max() + 1))
         shifted = envelope * shifts[np.arange(rows), rng.integers(length, size=rows)]
         shifted[:, in_jolt] = shocks[:, in_jolt] * signs[:, jolts[in_jolt]]
+        shifted[:, :kept] = shocks[:, :kept]
         surrogate = np.hstack([samples[:, :_ORDER], shifted + offsets]) * signs[:, :1]
         _run_models(models, surrogate)
+        surrogate *= gain
         yield surrogate
+
+
+def _fit_with_gain(samples: NDArray[np.float64], width: int) -> tuple[NDArray[np.float64], ...]:
+    """A gain that all contacts share, the samples without it, and their models and shocks.
+
+    Swelling may scale just the shocks, or the slow waves too, which then all bulge at once. The gain is 1
+    unless the second predicts the samples better.
+    """
+    models, shocks = _fit_models(samples)
+    plain = np.ones(samples.shape[1]), samples, models, shocks
+    together = _power_together(np.diff(shocks) ** 2)
+    logs = np.pad(np.log(together + 1e-6 * together.mean() + 1e-100), (_ORDER + 1, 0), "edge")
+    gain = np.exp(ndimage.gaussian_filter1d(logs, width / 4) / 2)
+    if gain.max() < _LEAST_SWELLING * gain.min():
+        return plain
+    # An amplifier's offset does not swell.
+    slope = np.diff(1 / gain)
+    steady = (samples - (np.diff(samples / gain) @ slope / (slope @ slope))[:, None]) / gain
+    some = np.flatnonzero(samples.any(axis=1))[:: -(-len(samples) // _CONTACTS_TRIED)]
+    leads = [_deviance(samples[row], 1 / gain) - _deviance(steady[row], plain[0]) for row in some]
+    return (gain, steady, *_fit_models(steady)) if np.mean(leads) > _LEAST_LEAD else plain
+
+
+def _deviance(signal: NDArray[np.float64], weights: NDArray[np.float64]) -> float:
+    """Of the best autoregression, with these weights on its errors."""
+    lags = np.lib.stride_tricks.sliding_window_view(signal, _ORDER + 1)
+    terms = np.column_stack([np.ones(len(lags)), lags]) * weights[_ORDER:, None]
+    return float(2 * len(lags) * np.log(abs(np.asarray(np.linalg.qr(terms, "r"))[-1, -1]) + 1e-300))
+
+
+def _power_together(power: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The contacts' mean at each sample, each as a multiple of its usual power."""
+    usual = np.maximum(np.median(power[:, ::4], axis=1), 1e-3 * power.mean(axis=1))
+    return np.asarray((power / np.maximum(usual, np.finfo(float).tiny)[:, None]).mean(axis=0))
 
 
 def _envelope(shocks: NDArray[np.float64], width: int) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
@@ -138,10 +178,7 @@ def _envelope(shocks: NDArray[np.float64], width: int) -> tuple[NDArray[np.float
     A jolt, such as the step where all contacts drop at once, is too brief for an envelope: it stays whole.
     """
     power = shocks**2
-    usual = np.maximum(
-        np.median(power[:, ::4], axis=1, keepdims=True), 1e-3 * power.mean(axis=1, keepdims=True)
-    )
-    together = (power / np.maximum(usual, np.finfo(float).tiny)).mean(axis=0)
+    together = _power_together(power)
     # A median keeps an abrupt change abrupt.
     level = np.maximum(ndimage.median_filter(together, width | 1), 1e-6 * together.mean() + 1e-100)
     excess = together / level

@@ -58,9 +58,11 @@ def test_the_time_courses_cover_the_overview(odd, path):
     found = table(odd, "courses")
     np.testing.assert_allclose(found["time (s)"], expected.times)
     np.testing.assert_allclose(found["total correlation strength"], expected.strength)
-    baseline = expected.values[:9, 0]
-    scores = (expected.values[:, 0] - baseline.mean()) / baseline.std(ddof=1)
+    scores = expected.ranks_relative_to(expected.between(1, 9))[:, 0]
     np.testing.assert_allclose(found["eigenvalue 1 (SD from baseline 0–10 s)"], scores)
+    sums = found.filter(like="summed |r|")
+    relative = expected.strengths_relative_to(expected.between(1, 9))
+    np.testing.assert_allclose(sums, np.hstack([expected.channel_strengths, relative]))
     assert table(odd, "courses", overview=(10, 14))["time (s)"].tolist() == [11, 12, 13]
 
 

@@ -88,6 +88,50 @@ def test_a_cold_graph_comes_first_as_a_preview_without_a_cursor(demo):
     assert demo.panel("graph", sparsity=0.31)["cursor"] == 50
 
 
+def test_the_spectrum_comes_before_its_band_and_is_final_with_it(demo, recording):
+    first = demo.post("panels", {"cursor": 61}, panels=["spectrum"]).json["spectrum"]
+    assert (first["state"], first["is_partial"], "cursor" in first) == ("pending", True, False)
+    band = conneeg.chance_band_at(recording, View(), 61)
+    np.testing.assert_allclose(first["figure"]["data"][0]["customdata"], band.values, atol=1e-6)
+
+    final = demo.panel("spectrum", cursor=61)
+    np.testing.assert_allclose(final["figure"]["data"][-1]["customdata"], band.upper)
+    assert final["summary"].startswith(f"{(band.above | band.below).sum()} beyond the 95% chance band")
+
+
+def test_a_window_too_short_for_a_band_still_has_its_spectrum(demo):
+    state = demo.panel("spectrum", window=0.1)
+    assert state["state"] == "final"
+    assert state["finding"].startswith("Not compared with chance")
+
+
+@pytest.mark.parametrize("panel", ["correlation", "spectrum"])
+def test_the_first_line_says_what_has_changed_or_why_it_cannot(demo, panel):
+    assert demo.panel(panel, cursor=34)["finding"].startswith("No change")
+    assert "than in the baseline" in demo.panel(panel, cursor=74)["finding"]
+    assert "cursor lies in the baseline" in demo.panel(panel, cursor=20)["finding"]
+    assert "needs 3 whole windows" in demo.panel(panel, baseline=(0, 3))["finding"]
+    assert "Short baseline" in demo.panel(panel, baseline=(0, 5), compare="difference")["warnings"][0]
+
+
+def test_traces_that_share_a_contact_are_covered_and_not_counted(demo, recording):
+    state, view = demo.panel("correlation", montage="bipolar"), View(montage="bipolar")
+    shared = conneeg.Signals(recording, view).shared
+    sizes = np.abs(conneeg.correlation_at(recording, view, 50).matrix)
+    assert f"mean |r| {sizes[np.triu(~shared, 1)].mean():.2f}" in state["summary"]
+    layout = state["figure"]["layout"]
+    assert layout["shapes"][0]["path"].count("M") == shared.sum() > 0
+    assert "share a contact" in layout["annotations"][0]["text"]
+
+
+def test_the_strength_map_has_a_named_row_for_each_trace(demo, recording):
+    shown = eventually(lambda: demo.post("courses", {"strip": "strength"}).json.get("map"))
+    assert shown["names"] == list(conneeg.Signals(recording, View()).names)
+    course = conneeg.eigen_course(recording, View())
+    expected = course.between(50, 50).strengths_relative_to(course.between(1, 29))[0]
+    np.testing.assert_allclose(numbers(shown["values"])[shown["times"].index(50)], expected, atol=1e-4)
+
+
 def test_a_panel_that_cannot_compute_says_why_and_the_others_go_on(demo):
     view = {"montage": "average", "measure": "partial", "sparsity": 0, "smoothness": 0}
     assert "singular" in demo.panel("graph", **view)["reason"]

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import conneeg
-from benchmarks.chance_evaluation import PROCESSES, filtered, published_test
+from benchmarks.chance_evaluation import filtered, published_test
+from conneeg.models.unrelated import UNRELATED
 
 
 def coupled(channels, size=0.7):
@@ -44,11 +45,11 @@ def test_ranks_that_a_short_window_makes_zero_stay_in_the_band():
     assert not (band.above | band.below)[31:].any()
 
 
-@pytest.mark.parametrize("process", ["10 Hz rhythm", "AR(1), all grow fivefold"])
-def test_unrelated_channels_seldom_leave_the_band(process):
+@pytest.mark.parametrize("kind", ["1/f²", "same rhythms", "swelling", "flattening"])
+def test_unrelated_channels_seldom_leave_the_band(kind):
     rng = np.random.default_rng(0)
-    bands = [conneeg.chance_band(PROCESSES[process](rng, 12), seed=seed) for seed in range(20)]
-    assert sum((band.above | band.below).any() for band in bands) <= 4
+    bands = [conneeg.chance_band(UNRELATED[kind](rng, (24, 4096), 256)[:, 512:1024]) for _ in range(20)]
+    assert sum((band.above | band.below).any() for band in bands) <= 3
 
 
 def test_our_test_holds_its_level_where_mann_whitney_does_not():

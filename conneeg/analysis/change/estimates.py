@@ -25,6 +25,9 @@ LARGEST, SMALLER_HALF, MEAN_SIZE = range(3)
 _MOST_WINDOWS = 30
 # With fewer independent windows, the baseline's own error adds over a tenth to that of a difference.
 _ENOUGH_WINDOWS = 5
+# The jackknife misses what outlasts the window, such as the drifting phase of a spectral line. So a
+# summary's variance is at least this share of a pair's.
+_LEAST_VARIANCE = 0.15
 _ROUNDING = 1e-6
 
 
@@ -58,7 +61,7 @@ class BaselineEstimate(Estimate):
 
     @property
     def is_short(self) -> bool:
-        return self.worth.windows < _ENOUGH_WINDOWS
+        return bool(self.worth.windows < _ENOUGH_WINDOWS)
 
 
 def window_estimate(recording: Recording, settings: Settings, cursor: float) -> WindowEstimate:
@@ -69,12 +72,13 @@ def window_estimate(recording: Recording, settings: Settings, cursor: float) -> 
     variance = np.full(correlation.matrix.shape, np.nan, np.float32)
     variance[kept] = fisher_variance(samples)
     partial = jackknife_matrices(samples)
+    jackknife = jackknife_variance(_summaries(partial, np.linalg.eigvalsh(partial)[:, ::-1], pairs))
     return WindowEstimate(
         usable,
         np.arctanh(np.clip(correlation.matrix, -0.9999, 0.9999)).astype(np.float32),
         variance,
         _summaries(correlation.matrix[kept], correlation.spectrum.values, pairs),
-        jackknife_variance(_summaries(partial, np.linalg.eigvalsh(partial)[:, ::-1], pairs)),
+        np.maximum(jackknife, _LEAST_VARIANCE * variance[kept][np.triu_indices(len(samples), 1)].mean()),
         float(np.tanh(np.sqrt(2 / np.pi * variance[kept][pairs])).sum() / max(1, pairs.sum())),
         correlation,
     )

@@ -15,13 +15,14 @@ SHORT_BASELINE = "Short baseline: only large changes pass."
 
 
 def correlation_finding(change: CorrelationChange, baseline: BaselineEstimate, labels: Sequence[str]) -> str:
-    if not change.is_found:
-        return _no_change(baseline)
     pairs, size = _changed_pairs(change, labels), change.mean_size
+    means = f"mean |r| {size.before:.2f} → {size.now:.2f}" if size else "no pair differs"
+    if not change.is_found:
+        return _no_change(means, baseline)
     if not (size and size.direction):
         return f"{pairs} since the baseline, beyond chance."
     trend = "Stronger" if size.direction > 0 else "Weaker"
-    overall = f"{trend} than in the baseline: mean |r| {size.before:.2f} → {size.now:.2f}."
+    overall = f"{trend} than in the baseline: {means}."
     return f"{overall} {pairs}." if pairs else overall
 
 
@@ -35,14 +36,15 @@ def _changed_pairs(change: CorrelationChange, labels: Sequence[str]) -> str:
 
 
 def spectrum_finding(change: SpectrumChange, baseline: BaselineEstimate) -> str:
-    if not change.is_found:
-        return _no_change(baseline)
     largest, smaller = change.largest, change.smaller_half
+    values = f"largest {largest.before:.3g} → {largest.now:.3g}"
+    if not change.is_found:
+        return _no_change(values, baseline)
     # The large eigenvalues grow at the cost of the small ones.
     is_steeper = (largest.direction or -smaller.direction) > 0
     trend = "Fewer patterns dominate" if is_steeper else "Spread over more patterns"
     if largest.direction:
-        return f"{trend} than in the baseline: largest {largest.before:.3g} → {largest.now:.3g}."
+        return f"{trend} than in the baseline: {values}."
     percent = f"{smaller.now / smaller.before - 1:+.0%}".replace("-", "−")
     return f"{trend} than in the baseline: smaller half {percent}."
 
@@ -51,7 +53,5 @@ def beyond_band(band: ChanceBand) -> str:
     return f"{np.count_nonzero(band.above | band.below)} beyond the {1 - band.alpha:.0%} chance band"
 
 
-def _no_change(baseline: BaselineEstimate) -> str:
-    if baseline.is_short:
-        return "No change beyond chance is found, but the baseline is short."
-    return "No change from the baseline beyond what chance gives."
+def _no_change(numbers: str, baseline: BaselineEstimate) -> str:
+    return f"No change beyond chance from the {'short ' * baseline.is_short}baseline: {numbers}."

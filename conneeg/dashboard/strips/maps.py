@@ -7,11 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from conneeg.analysis.change.edges import edge_scores
 from conneeg.analysis.courses import EigenCourse, chunks_between, course_chunk, join_courses
+from conneeg.analysis.graph import blocks_among
 from conneeg.analysis.onsets.sections import SECTION_SECONDS, onset_sections
 from conneeg.analysis.settings import CORRELATION_FIELDS
+from conneeg.analysis.spans import blocks_over
 from conneeg.dashboard import figures
 from conneeg.dashboard.onsets import section_task
+from conneeg.dashboard.panels.graph.results import block_task, graph_in
 from conneeg.dashboard.scene import Scene
 from conneeg.errors import MeasureError
 from conneeg.measures.onset.features import FRAME
@@ -24,6 +28,7 @@ _MAGMA = ("#0b0724", "#50127b", "#b6377a", "#fb8761", "#fcfdbf")
 _DECIBELS = (-20, 40)
 _TOP_HZ = 150.0
 _COLUMNS_A_PAGE = 80
+_MOST_GRAPH_BLOCKS = 24
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,7 @@ def _course_and_baseline(scene: Scene, start: float, stop: float) -> tuple[Eigen
 
 def eigenvalue_map(scene: Scene, start: float, stop: float) -> StripMap:
     course, baseline = _course_and_baseline(scene, start, stop)
-    scores = course.relative_to(baseline)
+    scores = course.ranks_relative_to(baseline)
     ranks = [f"rank {rank}" for rank in range(1, scores.shape[1] + 1)]
     title, ends = ("Eigenvalue", "vs baseline"), ("largest", "smallest")
     return StripMap(
@@ -95,16 +100,37 @@ def eigenvalue_map(scene: Scene, start: float, stop: float) -> StripMap:
 
 def strength_map(scene: Scene, start: float, stop: float) -> StripMap:
     course, baseline = _course_and_baseline(scene, start, stop)
+    return _channel_map(scene, course.times, course.strengths_relative_to(baseline), "Summed |r|")
+
+
+def edge_map(scene: Scene, start: float, stop: float) -> StripMap:
+    view = scene.view
+    scene.signals.require_several()
+    spans = blocks_among(scene.grid, windows_between(scene, start, stop))
+    if not spans:
+        raise MeasureError(f"No window of {view.window:g} s fits here.")
+    if len(spans) > _MOST_GRAPH_BLOCKS:
+        raise MeasureError("This takes too many graphs. Choose a shorter page or a longer step.")
+    needed = dict.fromkeys([*spans, *blocks_over(scene.grid, *view.baseline)])
+    blocks = scene.all_later([block_task(scene, span) for span in needed])[: len(spans)]
+    baseline = graph_in(scene, view.baseline)
+    scores = np.concatenate([edge_scores(block, baseline, view, view.min_edge) for block in blocks])
+    return _channel_map(scene, np.concatenate([block.times for block in blocks]), scores, "Summed edges")
+
+
+def _channel_map(
+    scene: Scene, times: NDArray[np.float64], scores: NDArray[np.float64], title: str
+) -> StripMap:
     names = scene.signals.names
     labels = scene.labels(names)
     return StripMap(
-        course.times,
+        times,
         scene.view.step,
-        course.strengths_relative_to(baseline),
+        scores,
         _SCORES,
         "SD",
         figures.DIVERGING,
-        ("Summed |r|", "vs baseline"),
+        (title, "vs baseline"),
         (labels[0], labels[-1]),
         labels,
         names=names,
@@ -167,6 +193,7 @@ def spectrogram_map(scene: Scene, start: float, stop: float) -> StripMap:
 STRIP_MAPS: dict[str, Callable[[Scene, float, float], StripMap]] = {
     "eigenvalues": eigenvalue_map,
     "strength": strength_map,
+    "edges": edge_map,
     "recruitment": recruitment_map,
     "spectrogram": spectrogram_map,
 }

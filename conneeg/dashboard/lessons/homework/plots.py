@@ -53,7 +53,7 @@ def traces_figure(
 
 def course_figure(case: Case, derivative: bool, cursor: float | None, marks: Sequence[Line]) -> Figure:
     course, step = case.course(derivative), case.settings.step
-    scores = course.relative_to(course.between(*case.baseline))
+    scores = course.ranks_relative_to(course.between(*case.baseline))
     # Windows in a gap do not exist, and must stay empty.
     columns = np.round((course.times - course.times[0]) / step).astype(int)
     filled = np.full((scores.shape[1], columns[-1] + 1), np.nan)
