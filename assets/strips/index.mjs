@@ -17,6 +17,7 @@ import { describeStrength, describeStrip, drawStrength, drawStrip, MARGIN } from
 
 /** @type {Record<string, string[]>} */
 const MAP_FIELDS = {
+  edges: ["baseline", "min_edge"],
   recruitment: ["onset_rise", "onset_bias", "onset_threshold"],
   spectrogram: ["channel", "page"],
   dimension: INDEX_FIELDS,
@@ -41,7 +42,7 @@ export function mountStrips() {
 
   const pageStart = () => Math.floor(view.start / view.page) * view.page;
   const fields = () => [
-    ...boot.signal_fields,
+    ...(view.strip === "edges" ? boot.graph_fields : boot.signal_fields),
     "window",
     "step",
     "derivative",

@@ -29,6 +29,7 @@ Handle = Annotated[str, Field(pattern=r"^[\w-]{0,64}$")]
 Radius = Annotated[float, Field(gt=0)]
 Verdict = Literal["accepted", "dismissed"]
 Names = Annotated[tuple[Name, ...], Field(max_length=4096)]
+Strip = Literal["eigenvalues", "strength", "edges", "recruitment", "spectrogram", "dimension"]
 Layout = Literal["linked", "traces", "onset"]
 Part = Literal["overview", "strip", "strength", "correlation", "spectrum", "graph", "dimension"]
 Divider = Literal["traces", "columns", "rows", "overview", "strip", "strength", "onset"]
@@ -105,7 +106,7 @@ class View(Settings):
     enlarged: Literal["", "correlation", "spectrum", "graph", "dimension"] = ""
     drawer: Literal["", "onsets", "marks", "pair", "rows", "channels", "talks", "file"] = ""
     compare: Literal["now", "baseline", "difference"] = "now"
-    strip: Literal["eigenvalues", "strength", "recruitment", "spectrogram", "dimension"] = "eigenvalues"
+    strip: Strip = "eigenvalues"
     pair_face: Literal["relation"] = "relation"
     correlation_face: Literal["matrix", "genuine"] = "matrix"
     spectrum_face: Literal["spectrum", "chance"] = "spectrum"

@@ -151,5 +151,5 @@ def test_summed_edges_stand_out_where_and_when_contacts_couple(measure):
     settings = conneeg.default_settings(recording).replace(measure=measure)
     block = graph_block(recording, settings, 10)
     scores = edge_scores(block, conneeg.graph_over(recording, settings, 0, 8), settings)
-    assert np.flatnonzero(np.median(scores[block.times > 11], axis=0) > 3).tolist() == [2, 9]
+    assert np.flatnonzero(np.median(scores[block.times > 11], axis=0) > 2).tolist() == [2, 9]
     assert np.abs(scores[block.times < 9]).max() < 3

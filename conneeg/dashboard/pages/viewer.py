@@ -6,7 +6,7 @@ from typing import Any, get_args
 from dash import html
 from dash.development.base_component import Component
 
-from conneeg.analysis.settings import MONTAGE_FIELDS, SIGNAL_FIELDS, Settings
+from conneeg.analysis.settings import GRAPH_FIELDS, MONTAGE_FIELDS, SIGNAL_FIELDS, Settings
 from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import Opened, address, is_askers, services
 from conneeg.dashboard.findings import Fields, beyond_the_file, stored_fields
@@ -87,6 +87,7 @@ def _strip(name: str, divider_label: str) -> Component:
 
 def _transport() -> Component:
     strips = {name: name.capitalize() for name in get_args(View.model_fields["strip"].annotation)}
+    strips |= {"strength": "Summed |r|", "edges": "Summed edges", "dimension": "Dimension indices"}
     compared = {"now": "Now", "baseline": "Baseline", "difference": "Difference"}
     hint = "What the panels show: the cursor's window, the baseline, or the first minus the second (C)"
     return html.Div(
@@ -151,6 +152,7 @@ def _boot(scene: Scene) -> dict[str, Any]:
         "panels": panels,
         "montage_fields": MONTAGE_FIELDS,
         "signal_fields": SIGNAL_FIELDS,
+        "graph_fields": GRAPH_FIELDS,
         "settings_fields": list(Settings.model_fields),
         "scan_fields": [*MONTAGE_FIELDS, *(name for name in View.model_fields if name.startswith("onset_"))],
         "measures": MEASURES,
