@@ -1,8 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+BENCHMARK_PACKAGES := --requirement requirements-benchmark.txt --editable ".[benchmark]"
+LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate --no-header
+EXTRAS := --extra formats --extra cluster --extra server --extra dev
 
-.PHONY: run test lint lint-browser benchmark browser lock
+.PHONY: run test lint lint-browser benchmark benchmark-resolves browser lock
 
 run: .venv/runtime-installed
 	$(BIN)/conneeg serve $(ARGS)
@@ -22,8 +25,11 @@ lint-browser: node_modules/installed
 	! node_modules/.bin/tsc --checkJs --pretty false 2>&1 | grep -Ev '^(assets/modules/| )'
 
 benchmark: .venv/development-installed browser
-	$(PIP) install --constraint requirements-dev.txt --editable ".[benchmark]"
+	$(PIP) install $(BENCHMARK_PACKAGES)
 	$(BIN)/python -m benchmarks $(ARGS)
+
+benchmark-resolves: .venv/development-installed
+	$(PIP) install --dry-run $(BENCHMARK_PACKAGES)
 
 # Where neither way works, the browser tests are skipped, and say so.
 browser: .venv/development-installed
@@ -32,11 +38,12 @@ browser: .venv/development-installed
 		|| $(BIN)/playwright install chromium || true
 
 # Pins the dependencies of pyproject.toml anew, for every platform. Needs uv.
+# The benchmark starts from the same pins, and gives up only those that its peers' bounds exclude.
 lock:
-	uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate --no-header \
-		--extra formats --extra cluster --extra server --extra dev --output-file requirements-dev.txt
-	uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate --no-header \
-		--constraint requirements-dev.txt --output-file requirements.txt
+	$(LOCK) $(EXTRAS) --output-file requirements-dev.txt
+	$(LOCK) --constraint requirements-dev.txt --output-file requirements.txt
+	cp requirements-dev.txt requirements-benchmark.txt
+	$(LOCK) $(EXTRAS) --extra benchmark --output-file requirements-benchmark.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "conneeg needs Python 3.11 or newer")'
