@@ -5,10 +5,11 @@ import hashlib
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from conneeg.analysis.recording_cache import RecordingCache
 from conneeg.analysis.settings import Settings
 from conneeg.errors import SettingsError
 from conneeg.recordings.options import ReadOptions
@@ -19,6 +20,9 @@ from conneeg.recordings.recording import Recording
 METHOD_VERSION = 3
 
 Result = TypeVar("Result")
+
+open_sources = RecordingCache()
+"""What `Source.open` has read in this process."""
 
 
 def fingerprint(files: Iterable[Path]) -> str:
@@ -37,7 +41,8 @@ class Source:
     span: tuple[float, float] | None = None
 
     def open(self) -> Recording:
-        return cut_to(_open(dataclasses.replace(self, span=None)), self.span)
+        read = partial(read_recording, self.path, **dataclasses.asdict(self.options))
+        return cut_to(open_sources.get(dataclasses.replace(self, span=None), read), self.span)
 
 
 def cut_to(recording: Recording, span: tuple[float, float] | None) -> Recording:
@@ -48,11 +53,6 @@ def cut_to(recording: Recording, span: tuple[float, float] | None) -> Recording:
     if not (runs := recording.runs_between(first, end)):
         raise SettingsError(f"The recording has no samples from {span[0]:g} s to {span[1]:g} s.")
     return dataclasses.replace(recording, runs=tuple(runs))
-
-
-@lru_cache(maxsize=8)
-def _open(source: Source) -> Recording:
-    return read_recording(source.path, **dataclasses.asdict(source.options))
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ _SCHEMA = """
     CREATE TABLE IF NOT EXISTS total (id INTEGER PRIMARY KEY, size INTEGER);
     CREATE INDEX IF NOT EXISTS by_use ON entries (used);
     CREATE TRIGGER IF NOT EXISTS added AFTER INSERT ON entries BEGIN
-        INSERT INTO total VALUES (0, new.size) ON CONFLICT DO UPDATE SET size = size + new.size;
+        INSERT INTO total VALUES (0, new.size) ON CONFLICT (id) DO UPDATE SET size = size + new.size;
     END;
     CREATE TRIGGER IF NOT EXISTS removed AFTER DELETE ON entries BEGIN
         UPDATE total SET size = size - old.size;
@@ -130,7 +130,7 @@ class DiskCache(BaseCache):
             try:
                 if self._connection is None:
                     self._connection = sqlite3.connect(
-                        self._path, 10, isolation_level=None, check_same_thread=False
+                        self._path, timeout=10, isolation_level=None, check_same_thread=False
                     )
                     self._connection.executescript(_SCHEMA)
                 yield self._connection

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from conneeg.analysis.progress import listening
-from conneeg.analysis.tasks import Source, Task
+from conneeg.analysis.recording_cache import CacheLimits
+from conneeg.analysis.tasks import Source, Task, open_sources
 
 _REPORT_SECONDS = 0.05
 
@@ -20,8 +21,11 @@ class DroppedError(Exception):
 
 
 @dataclass(frozen=True)
-class Ticket:
+class ProgressFile:
+    """`limits` are for the recordings that the worker keeps open."""
+
     path: Path
+    limits: CacheLimits | None = None
 
     def progress(self) -> float:
         try:
@@ -40,6 +44,7 @@ class Ticket:
 
     def run(self, source: Source, task: Task[Any]) -> Any:
         """What the worker calls."""
+        open_sources.limits = self.limits or open_sources.limits
         last_report = time.monotonic()
 
         def report(fraction: float) -> None:
@@ -58,3 +63,6 @@ class Ticket:
     @property
     def _drop_flag(self) -> Path:
         return self.path.with_suffix(".drop")
+
+
+Ticket = ProgressFile  # Its released name.

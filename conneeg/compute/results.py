@@ -70,13 +70,13 @@ class ResultCache:
         return [found[key] for key in keys]
 
     def put(self, key: str, outcome: object) -> None:
-        if self._is_orphan(key):
+        if self.is_orphan(key):
             return
         content = pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL)
         self._keep_in_memory(key, outcome, len(content))
         self._tolerantly(lambda: self._backend.set(key, self._seal(key, content) + content, 0), None)
         # A deletion unlists first and forgets then, so one of us two sees the other.
-        if self._is_orphan(key):
+        if self.is_orphan(key):
             self._tolerantly(lambda: self.forget(key), None)
 
     def compute_once(self, key: str, compute: Callable[[], Value]) -> Value:
@@ -131,7 +131,8 @@ class ResultCache:
         finally:
             is_done.set()
 
-    def _is_orphan(self, key: str) -> bool:
+    def is_orphan(self, key: str) -> bool:
+        """Whether its recording has been removed."""
         recording, colon, _ = key.partition(":")
         return bool(colon) and not self._tolerantly(lambda: self._is_listed(recording), True)
 

@@ -34,7 +34,7 @@ class Job:
     priority: Priority = field(compare=False)
 
 
-class Wishes:
+class Requests:
     """Each asker holds one list. The client names the asker; the server names the person behind it."""
 
     def __init__(self) -> None:
@@ -45,18 +45,18 @@ class Wishes:
         return bool(self._lists)
 
     def replace(self, person: str, asker: str, jobs: Sequence[Job], seconds: float) -> None:
-        wished = list(jobs[:JOBS_A_LIST])
+        requested = list(jobs[:JOBS_A_LIST])
         with self._lock:
             self._lists.pop((person, asker), None)
-            if not wished:
+            if not requested:
                 return
             self._drop_lapsed()
             own = [listed for (owner, _), (_, listed) in self._lists.items() if owner == person]
-            if len(own) >= LISTS_A_PERSON or _count(wished, *own) > JOBS_A_PERSON:
+            if len(own) >= LISTS_A_PERSON or _count(requested, *own) > JOBS_A_PERSON:
                 raise BusyError("Too many computations are waiting for your tabs or this link. Close some.")
-            if _count(wished, *(listed for _, listed in self._lists.values())) > JOBS_IN_ALL:
+            if _count(requested, *(listed for _, listed in self._lists.values())) > JOBS_IN_ALL:
                 raise BusyError("Too many computations are waiting on this server. Try again in a moment.")
-            self._lists[person, asker] = (time.monotonic() + seconds, wished)
+            self._lists[person, asker] = (time.monotonic() + seconds, requested)
 
     def remove(self, is_unwanted: Callable[[str], bool]) -> None:
         """By their keys."""
@@ -84,7 +84,12 @@ class Wishes:
 
     def _drop_lapsed(self) -> None:
         now = time.monotonic()
-        self._lists = {name: wish for name, wish in self._lists.items() if wish[0] > now and wish[1]}
+        self._lists = {
+            name: (until, jobs) for name, (until, jobs) in self._lists.items() if until > now and jobs
+        }
+
+
+Wishes = Requests  # Its released name.
 
 
 def _count(*lists: list[Job]) -> int:

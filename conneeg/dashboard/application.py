@@ -7,7 +7,7 @@ from dash import Dash
 from flask import Flask
 
 from conneeg.bundled import ASSETS
-from conneeg.compute.workers import use_one_core
+from conneeg.compute.workers import use_one_core, use_one_malloc_arena
 from conneeg.config import Config
 from conneeg.dashboard.access.login import services, set_up_login
 from conneeg.dashboard.access.protection import protect
@@ -18,6 +18,13 @@ from conneeg.dashboard.services import Services
 from conneeg.errors import StoreError
 
 MAX_REQUEST_BYTES = 32 << 20
+# Windows takes these from its registry, where they are often wrong, and browsers then refuse the files.
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
 
 
 def create_app(config: Config | None = None) -> Dash:
@@ -25,8 +32,9 @@ def create_app(config: Config | None = None) -> Dash:
     config = config or Config.from_environment()
     # Requests are served side by side, so a BLAS with threads of its own would only get in their way.
     use_one_core()
-    # Windows takes these from its registry, where they are often wrong.
-    mimetypes.add_type("text/javascript", ".mjs")
+    use_one_malloc_arena()
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     server = _create_server(config)
     app = Dash(
         __name__,
@@ -65,10 +73,14 @@ def _create_server(config: Config) -> Flask:
     return server
 
 
-def health() -> tuple[dict[str, str], int]:
-    """Whether the store can be read. Without its cache, the server is slow but still of use."""
+def health() -> tuple[dict[str, str | int], int]:
+    """Whether the store can be read and no worker is hung. Without its cache, the server is still of use."""
     try:
         services().database.query("SELECT 1 FROM recordings LIMIT 1")
     except StoreError:
         return {"status": "the store cannot be read"}, 503
-    return {"status": "ok"}, 200
+    hung, not_replaced = services().jobs.hung_workers()
+    history = {"hung_workers": hung} if hung else {}
+    if not_replaced:
+        return {"status": "a hung worker is being replaced", **history}, 503
+    return {"status": "ok", **history}, 200

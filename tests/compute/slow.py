@@ -1,6 +1,8 @@
 """Tasks for real worker processes, which leave a trace of every run."""
 
+import ctypes
 import os
+import signal
 import time
 from pathlib import Path
 
@@ -34,6 +36,33 @@ def dying(recording, settings, folder, deaths):
     if len(events(folder)) <= deaths:
         os._exit(1)
     return "survived"
+
+
+def stopping(recording, settings, folder, stops):
+    note(folder, "ran")
+    if len(events(folder)) <= stops:
+        os.kill(os.getpid(), signal.SIGSTOP)
+    return "survived"
+
+
+def holding_the_gil(seconds):
+    """One call into C of about so many seconds, during which no other thread runs."""
+    start = time.process_time()
+    sum(range(3_000_000))
+    sum(range(int(3_000_000 * seconds / (time.process_time() - start))))
+    return os.getpid()
+
+
+def deadlocked():
+    ctypes.PyDLL(None).sleep(1000)
+
+
+def never_reporting(recording, settings):
+    time.sleep(1000)
+
+
+def process_id(recording, settings):
+    return os.getpid()
 
 
 def undefined(recording, settings):

@@ -17,8 +17,7 @@ from conneeg.analysis.graph import graph_block
 from conneeg.analysis.signals import Signals
 from conneeg.analysis.tasks import Task
 from conneeg.bundled import DEMO_RECORDING
-from conneeg.compute import budget
-from conneeg.compute import waiting as wishes
+from conneeg.compute import budget, waiting
 from conneeg.compute.jobs import Job, Priority
 from conneeg.dashboard.access.limits import check_page, check_task
 from conneeg.dashboard.panels import PANELS
@@ -135,28 +134,31 @@ def test_uploads_past_a_limit_are_refused_and_leave_nothing(start, tmp_path):
 
 
 def test_queued_jobs_are_limited_for_a_person_and_in_all_and_people_take_turns(monkeypatch):
-    monkeypatch.setattr(wishes, "JOBS_A_PERSON", 128)
-    monkeypatch.setattr(wishes, "JOBS_IN_ALL", 200)
-    queue = wishes.Wishes()
+    monkeypatch.setattr(waiting, "JOBS_A_PERSON", 128)
+    monkeypatch.setattr(waiting, "JOBS_IN_ALL", 200)
+    queue = waiting.Requests()
 
-    def wish(person, tab, count=1000, seconds=60):
+    def request(person, tab, count=1000, seconds=60):
         queue.replace(
             person, tab, [Job(f"{person}{tab}{n}", None, None, Priority.HEAVY) for n in range(count)], seconds
         )
 
-    wish("a", "lapsed", seconds=-1)
+    request("a", "lapsed", seconds=-1)
     for tab in "xyy":
-        wish("a", tab)
+        request("a", tab)
     with pytest.raises(BusyError, match="your tabs"):
-        wish("a", "z", 1)
-    wish("b", "x")
+        request("a", "z", 1)
+    request("b", "x")
     with pytest.raises(BusyError, match="this server"):
-        wish("c", "x")
+        request("c", "x")
     assert list(queue.in_order())[:6] == ["ax0", "bx0", "ay0", "bx1", "ax1", "bx2"]
 
 
 def test_a_job_that_a_whole_class_waits_for_counts_once():
-    queue, jobs = wishes.Wishes(), [Job(str(number), None, None, Priority.BACKGROUND) for number in range(48)]
+    queue, jobs = (
+        waiting.Requests(),
+        [Job(str(number), None, None, Priority.BACKGROUND) for number in range(48)],
+    )
     # Thirty people with two seizures side by side, who have all just reloaded.
     for tab in range(120):
         queue.replace("link", str(tab), jobs, 60)
@@ -171,8 +173,8 @@ def test_a_files_name_may_hold_any_kind_of_space(start, name):
 def test_naming_new_tabs_or_passing_a_link_on_gains_no_larger_share(start, monkeypatch):
     server = start()
     services, client = server.extensions["conneeg"], server.test_client()
-    monkeypatch.setattr(wishes, "LISTS_A_PERSON", 1)
-    # Nothing is worked off, so every wish stays.
+    monkeypatch.setattr(waiting, "LISTS_A_PERSON", 1)
+    # Nothing is worked off, so every request stays.
     monkeypatch.setattr(services.jobs, "start", lambda: None)
     demo = services.library.add_demo("").id
     token = share(client, demo)
@@ -187,7 +189,7 @@ def test_a_computation_is_stopped_at_the_time_limit(start, tmp_path):
         services.library.open(services.library.add_demo(""))[1],
         Task(slow.until_released, Settings(), (str(tmp_path), "endless")),
     )
-    services.jobs.wish("tab", [Job("endless", source, task, Priority.HEAVY)], 60)
+    services.jobs.request("tab", [Job("endless", source, task, Priority.HEAVY)], 60)
     assert "over 0.3 s" in eventually(lambda: services.jobs.trouble("endless"))
     eventually(lambda: "endless-ended" in slow.events(tmp_path))
 
