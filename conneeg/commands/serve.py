@@ -2,7 +2,6 @@
 
 import argparse
 import errno
-import multiprocessing
 import signal
 import socket
 import sys
@@ -10,22 +9,18 @@ import threading
 import webbrowser
 from pathlib import Path
 
-import waitress
-
 from conneeg.analysis.warm_up import warm_up_traces
+from conneeg.commands import web_server
 from conneeg.config import Config
 from conneeg.dashboard.access.handles import LOCAL_OWNER
-from conneeg.dashboard.application import MAX_REQUEST_BYTES, create_app
+from conneeg.dashboard.application import create_app
 from conneeg.dashboard.services import Services
 from conneeg.errors import StoreError
 from conneeg.logs import set_up_logs
 from conneeg.recordings.options import ReadOptions
 from conneeg.store.library import Entry
 
-_THREADS = 16
-_CONNECTIONS = 500
 _PORTS_TRIED = 20
-_PARTING_SECONDS = 1.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,31 +51,9 @@ def run(arguments: argparse.Namespace) -> None:
             webbrowser.open(f"{home}r/{entries[0].id}" if len(entries) == 1 else home)
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
         try:
-            waitress.serve(
-                server,
-                sockets=[listener],
-                threads=_THREADS,
-                max_request_body_size=MAX_REQUEST_BYTES,
-                # A class holds several connections a person.
-                connection_limit=_CONNECTIONS,
-                # The login must see that a request came through a proxy.
-                clear_untrusted_proxy_headers=False,
-            )
+            web_server.serve(server, listener)
         finally:
-            _shut_down(services)
-
-
-def _shut_down(services: Services) -> None:
-    """A worker that is compiling its kernels cannot be asked to stop, and is not waited for."""
-    impatience = threading.Timer(_PARTING_SECONDS, _end_workers)
-    impatience.start()
-    services.close()
-    impatience.cancel()
-
-
-def _end_workers() -> None:
-    for worker in multiprocessing.active_children():
-        worker.terminate()
+            services.close()
 
 
 def _announce(services: Services, home: str, entries: list[Entry]) -> None:

@@ -1,14 +1,16 @@
-"""Checks every request: its Host header, its origin and its rights. Sets the answer's headers."""
+"""Checks every request: its Host header, its origin, its rights and its size. Sets the answer's headers."""
 
 import ipaddress
 import socket
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 from urllib.parse import urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from dash import Dash
-from flask import Flask, Response, request
+from flask import Flask, Request, Response, request
+from werkzeug.exceptions import RequestEntityTooLarge
 
 from conneeg.config import Config
 from conneeg.dashboard.access.login import host_name, listens_on_loopback, services
@@ -25,9 +27,25 @@ _HEADERS = {
 }
 
 
+class _WholeRequest(Request):
+    """Werkzeug would cut a body of no stated length off at the limit, and hand over the part."""
+
+    def get_data(self, *args: Any, **kwargs: Any) -> Any:
+        data = super().get_data(*args, **kwargs)
+        if self.content_length is None and len(data) == self.max_content_length and self.input_stream.read(1):
+            raise RequestEntityTooLarge
+        return data
+
+
 def protect(app: Dash, server: Flask, config: Config) -> None:
+    server.request_class = _WholeRequest
     # Ahead of Dash's own, so that nothing runs for a request that is refused.
-    server.before_request_funcs[None][:0] = [_check_host, _check_origin, partial(check_rights, app)]
+    server.before_request_funcs[None][:0] = [
+        _check_host,
+        _check_origin,
+        partial(check_rights, app),
+        _check_size,
+    ]
     server.after_request(partial(_add_headers, _content_policy(app)))
     server.wsgi_app = partial(_without_prefix, server.wsgi_app, config.base.rstrip("/"))  # type: ignore[method-assign]
 
@@ -93,6 +111,11 @@ def _check_origin() -> None:
             "This request came from another site. Behind a proxy, the server's operator must set "
             "CONNEEG_PUBLIC_URL to the address that people use."
         )
+
+
+def _check_size() -> None:
+    if (request.content_length or 0) > (request.max_content_length or 0):
+        raise RequestEntityTooLarge
 
 
 def _without_prefix(

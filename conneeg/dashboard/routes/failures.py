@@ -2,8 +2,13 @@
 
 import errno
 import logging
+import socket
+import time
+from contextlib import suppress
+from functools import partial
+from typing import IO
 
-from flask import Flask, request
+from flask import Flask, Response, jsonify, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from conneeg.errors import ConneegError, NotFoundError
@@ -12,6 +17,7 @@ from conneeg.refusals import BusyError, DiskFullError, ForbiddenError, LoginErro
 
 FAULT = "This failed through a fault in conneeg. The server's log has more."
 _STATUSES = {LoginError: 401, ForbiddenError: 403, NotFoundError: 404, BusyError: 429, DiskFullError: 507}
+_DRAIN_SECONDS = 30
 
 logger = logging.getLogger(__name__)
 
@@ -21,6 +27,7 @@ Answer = tuple[dict[str, str], int]
 def answer_failures(server: Flask) -> None:
     server.register_error_handler(ConneegError, _refusal)
     server.register_error_handler(OSError, _system_error)
+    server.register_error_handler(RequestEntityTooLarge, _too_large)
     server.register_error_handler(HTTPException, _http_error)
     server.register_error_handler(Exception, _fault)
 
@@ -36,9 +43,24 @@ def _system_error(error: OSError) -> Answer:
     return {"error": f"The server could not use a file: {error.strerror}."}, 500
 
 
+def _too_large(_: RequestEntityTooLarge) -> tuple[Response, int]:
+    megabytes = (request.max_content_length or 0) >> 20
+    answer = jsonify(error=f"This is too large to send: the request may have up to {megabytes} MB.")
+    if connection := request.environ.get("gunicorn.socket"):
+        answer.call_on_close(partial(_drain, connection, request.input_stream))
+    return answer, 413
+
+
+def _drain(connection: socket.socket, body: IO[bytes]) -> None:
+    """gunicorn would reset the connection of a client that is still sending, answer and all."""
+    deadline = time.monotonic() + _DRAIN_SECONDS
+    with suppress(OSError):
+        connection.settimeout(_DRAIN_SECONDS)
+        while time.monotonic() < deadline and body.read(1 << 16):
+            pass
+
+
 def _http_error(error: HTTPException) -> Answer:
-    if isinstance(error, RequestEntityTooLarge):
-        return {"error": f"This request may have up to {(request.max_content_length or 0) >> 20} MB."}, 413
     return {"error": f"{error.name}."}, error.code or 500
 
 
