@@ -3,12 +3,18 @@
 import secrets
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from conneeg.errors import StoreError
 from conneeg.refusals import DiskFullError
+from conneeg.store.disk import Reserve, is_full
 from conneeg.store.migrations import MIGRATIONS
+from conneeg.store.spare_room import blank_journal, keep_spare_pages
+
+OLDEST_SQLITE = (3, 24)
+# What logging in, logging out and deleting add to.
+_WRITTEN_ON_A_FULL_DISK = ("login_attempts", "ended_sessions", "unlisted")
 
 
 def new_token() -> str:
@@ -17,9 +23,15 @@ def new_token() -> str:
 
 
 class Database:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, reserve: Reserve | None = None) -> None:
+        if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+            raise StoreError(
+                f"This Python has SQLite {sqlite3.sqlite_version}, and conneeg needs "
+                f"{'.'.join(map(str, OLDEST_SQLITE))} or later. Install a newer Python."
+            )
         self._path = path
-        with self.writing() as connection:
+        self._reserve = reserve
+        with self._transaction() as (connection, _):
             version = connection.execute("PRAGMA user_version").fetchone()[0]
             if version > len(MIGRATIONS):
                 raise StoreError(
@@ -40,13 +52,22 @@ class Database:
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
-        """One transaction, which is on disk when the block ends."""
-        with self._connect() as connection:
-            # A commit is the removal of the journal, and only EXTRA waits for that to last.
-            connection.execute("PRAGMA synchronous = EXTRA")
-            connection.execute("BEGIN IMMEDIATE")
+        """One transaction, which is on disk when the block ends.
+
+        On a full disk it may delete, but adds nothing that would use up the room kept for that.
+        """
+        added_to = set()
+
+        def note(action: int, table: str | None, *_: str | None) -> int:
+            if action in (sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE):
+                added_to.add(table)
+            return sqlite3.SQLITE_OK
+
+        with self._transaction() as (connection, is_disk_full):
+            connection.set_authorizer(note)
             yield connection
-            connection.execute("COMMIT")
+            if is_disk_full and added_to.difference(_WRITTEN_ON_A_FULL_DISK):
+                raise DiskFullError
 
     def secret(self, name: str) -> bytes:
         """Random bytes that are made once and then kept."""
@@ -59,10 +80,38 @@ class Database:
         return bytes(rows[0]["value"])
 
     @contextmanager
+    def _transaction(self) -> Iterator[tuple[sqlite3.Connection, bool]]:
+        """With whether the disk was full when it began."""
+        with self._connect() as connection:
+            connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("BEGIN IMMEDIATE")
+            is_disk_full = is_full(self._path.parent)
+            if is_disk_full and self._reserve:
+                self._reserve.give_up()
+            try:
+                yield connection, is_disk_full
+                connection.execute("COMMIT")
+            finally:
+                if is_disk_full and self._reserve:
+                    self._reserve.keep()
+        self._restore_room()
+
+    def _restore_room(self) -> None:
+        """As far as the disk allows."""
+        with suppress(StoreError), self._connect() as connection:
+            keep_spare_pages(connection)
+        with suppress(StoreError, OSError), self._connect() as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            blank_journal(self._path)
+            if self._reserve:
+                self._reserve.keep()
+
+    @contextmanager
     def _connect(self) -> Iterator[sqlite3.Connection]:
         try:
             with closing(sqlite3.connect(self._path, timeout=15, isolation_level=None)) as connection:
                 connection.row_factory = sqlite3.Row
+                connection.execute("PRAGMA journal_mode = PERSIST")
                 connection.execute("PRAGMA foreign_keys = ON")
                 connection.execute("PRAGMA secure_delete = ON")
                 yield connection

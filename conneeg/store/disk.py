@@ -8,6 +8,13 @@ from pathlib import Path
 from typing import IO
 
 _RESERVE_BYTES = 2 << 20
+_FULL_BYTES = 1 << 19
+
+
+def is_full(folder: Path) -> bool:
+    usage = shutil.disk_usage(folder)
+    # Some network file systems state no size at all.
+    return usage.total > 0 and usage.free < _FULL_BYTES
 
 
 def flush(file: IO[str] | IO[bytes]) -> None:
@@ -36,7 +43,7 @@ def flush_tree(folder: Path) -> None:
 
 
 class Reserve:
-    """A file that is given up on a full disk, since even a deletion must first be written down."""
+    """A file that is given up on a full disk, for file systems that need room even to overwrite."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
