@@ -15,8 +15,8 @@ from conneeg.compute.results import ResultCache
 from conneeg.compute.workers import make_executor
 from conneeg.config import Config
 from conneeg.dashboard.access.passwords import Password
+from conneeg.dashboard.access.sessions import Sessions
 from conneeg.errors import SettingsError, StoreError
-from conneeg.refusals import DiskFullError
 from conneeg.store.cases import Cases
 from conneeg.store.custody import Custody
 from conneeg.store.database import Database
@@ -26,6 +26,7 @@ from conneeg.store.findings import Findings
 from conneeg.store.library import Entry, Library
 from conneeg.store.links import Links
 from conneeg.store.marks import Marks
+from conneeg.store.open_recordings import cache_limits
 from conneeg.store.talks import Talks
 from conneeg.store.uploads import Uploads
 
@@ -36,14 +37,11 @@ logger = logging.getLogger(__name__)
 
 class Services:
     def __init__(self, config: Config, server: Flask) -> None:
-        folder = config.data_dir.expanduser().resolve()
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        except OSError as error:
-            raise StoreError(f"The data folder {folder} cannot be made: {error.strerror}.") from None
+        folder = _make_data_folder(config.data_dir)
         self.config = config
-        self.database = Database(folder / "store.sqlite")
+        self.database = Database(folder / "store.sqlite", Reserve(folder / "reserve"))
         self.password = Password(config, self.database, folder / "password.txt")
+        self.sessions = Sessions(self.database, self.password)
         self.library = Library(self.database, folder, config)
         self.marks = Marks(self.database)
         self.talks = Talks(self.database)
@@ -56,21 +54,23 @@ class Services:
         cache = Cache(server, False, _cache_backend(config, folder))
         self.results = ResultCache(cache, self.database.secret("results"), self.library.has)
         pool = partial(make_executor, config.workers, config.scheduler)
-        self.jobs = JobQueue(self.results, pool, config.workers, folder / "tickets", config.max_job_seconds)
+        self.jobs = JobQueue(
+            self.results,
+            pool,
+            config.workers,
+            folder / "progress",
+            config.max_job_seconds,
+            cache_limits(config),
+        )
         self.sample_budget = Budget(config.max_samples)
         self.lesson_budget = Budget(_LESSONS_AT_ONCE)
-        self._reserve = Reserve(folder / "reserve")
         self.uploads.remove_abandoned()
         self._tidy()
 
     def delete(self, entry: Entry) -> None:
         """Remove a recording with all that was derived from it."""
         self.uploads.remove_abandoned()
-        try:
-            self.library.unlist(entry)
-        except DiskFullError:
-            self._reserve.give_up()
-            self.library.unlist(entry)
+        self.library.unlist(entry)
         self.jobs.forget(f"{entry.id}:")
         self._tidy()
 
@@ -87,12 +87,24 @@ class Services:
                 logger.warning(
                     "A deletion is not complete (%s). The next start goes on with it.", type(error).__name__
                 )
-        self._reserve.keep()
 
     def _clear_rest(self, identifier: str) -> None:
         self.uploads.take_back(identifier)
         self.library.remove_files(identifier)
         self.results.forget(f"{identifier}:")
+
+
+def _make_data_folder(given: Path) -> Path:
+    try:
+        folder = given.expanduser().resolve()
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except (OSError, RuntimeError) as error:
+        reason = error.strerror if isinstance(error, OSError) else "there is no home folder"
+        raise StoreError(
+            f"The data folder {given} cannot be made: {reason}. "
+            "Choose another with --data-dir or CONNEEG_DATA_DIR."
+        ) from None
+    return folder
 
 
 def _cache_backend(config: Config, folder: Path) -> dict[str, Any]:

@@ -1,8 +1,9 @@
-"""What a web user may bring to the server, judged before any of it is loaded."""
+"""What may be brought to the server, judged before any of it is loaded."""
 
 import os
 import re
 import struct
+import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,7 +13,7 @@ from conneeg.config import Config
 from conneeg.errors import NotFoundError, RecordingError
 from conneeg.recordings.companions import is_inside
 from conneeg.recordings.folders import find_recordings, folder_format
-from conneeg.recordings.formats import EEGLAB, MATLAB, TEXT, ZIP, Format, identify
+from conneeg.recordings.formats import EEGLAB, MATLAB, NUMPY, TEXT, ZIP, Format, identify
 
 _BLOCK_BYTES = 1 << 22
 _MAT5_HEADER_BYTES = 128
@@ -34,16 +35,30 @@ def listed_path(config: Config, path: Path) -> Path:
 
 def check_weight(place: Path, config: Config) -> None:
     """Refuse a file or folder that would fill the memory, or be unpacked outside the data folder."""
-    limit = int(config.max_in_memory_gb * 1e9)
     for format, main in _recordings_at(place):
         if format is ZIP:
             raise RecordingError(f"{main.name} is a zip. Unpack it, or upload it by itself.")
-        if _loaded_bytes(format, main, limit) > limit:
-            raise RecordingError(
-                f"{main.name} can only be read whole, and the server takes up to "
-                f"{config.max_in_memory_gb:g} GB of such data. Export it as EDF+ or MATLAB 7.3, "
-                "which are read piece by piece."
-            )
+        _check_loaded_bytes(format, main, config)
+
+
+def check_file_weight(path: Path, config: Config) -> bool:
+    """Refuse a file that would fill the memory. False for what cannot be judged unread, such as a zip."""
+    try:
+        format, main = identify(path) if path.is_file() else (ZIP, path)
+    except (RecordingError, OSError):
+        return False  # The reader says what is wrong with it.
+    _check_loaded_bytes(format, main, config)
+    return format is not ZIP
+
+
+def _check_loaded_bytes(format: Format, main: Path, config: Config) -> None:
+    limit = int(config.max_in_memory_gb * 1e9)
+    if _loaded_bytes(format, main, limit) > limit:
+        way_out = "Save it with numpy.savez" if format is NUMPY else "Export it as EDF+ or MATLAB 7.3"
+        raise RecordingError(
+            f"{main.name} can only be read whole, and the server takes up to {config.max_in_memory_gb:g} GB "
+            f"of such data. {way_out}, to be read piece by piece, or raise CONNEEG_MAX_IN_MEMORY_GB."
+        )
 
 
 def _recordings_at(place: Path) -> list[tuple[Format, Path]]:
@@ -57,11 +72,22 @@ def _recordings_at(place: Path) -> list[tuple[Format, Path]]:
 def _loaded_bytes(format: Format, main: Path, limit: int) -> int:
     if format in (MATLAB, EEGLAB):
         return _mat5_bytes(main, limit)
+    if format is NUMPY:
+        return _npz_bytes(main)
     if format.module == "brainvision":
         with main.open("rb") as file:
             if re.search(rb"(?i)DataFormat\s*=\s*ASCII", file.read(_BLOCK_BYTES)):
                 return max(path.stat().st_size for path in main.parent.iterdir() if path.is_file())
     return main.stat().st_size if format is TEXT else 0
+
+
+def _npz_bytes(path: Path) -> int:
+    """Of the compressed arrays, unpacked. `zipfile` yields no more of a member than its stated size."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return sum(one.file_size for one in archive.infolist() if one.compress_type != zipfile.ZIP_STORED)
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        return 0  # A plain .npy, or else the reader says what is wrong with it.
 
 
 def _mat5_bytes(path: Path, limit: int) -> int:

@@ -2,69 +2,70 @@
 
 import dataclasses
 import threading
-from collections import OrderedDict
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
+from conneeg.analysis.recording_cache import CacheLimits, RecordingCache
 from conneeg.analysis.tasks import Source, fingerprint
 from conneeg.config import Config
 from conneeg.errors import RecordingError
+from conneeg.recordings.companions import is_inside
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Recording
+from conneeg.store.admission import check_file_weight
 
-_KEPT = 16
 _READING_LOCKS = 64
 # What the first view reads of every channel, with the margins of its filter.
 _FIRST_VIEW_SECONDS = 20
-_MAY_BE_IN_MEMORY = ("matlab", "text", "fieldtrip", "eeglab")
 
 
-class _Known(NamedTuple):
-    recording: Recording
-    source: Source
-    weight: int
+def cache_limits(config: Config) -> CacheLimits:
+    """For a server's process, and for each of its workers."""
+    return CacheLimits(config.max_in_memory_gb * 1e9, config.data_dir.expanduser().resolve() / "last-removal")
 
 
 class OpenRecordings:
     def __init__(self, config: Config) -> None:
         self._config = config
-        self._known: OrderedDict[tuple[Path, ReadOptions], _Known] = OrderedDict()
-        self._lock = threading.Lock()
+        self._cache = RecordingCache(cache_limits(config))
+        self._sources: WeakKeyDictionary[Recording, Source] = WeakKeyDictionary()
         self._reading = [threading.Lock() for _ in range(_READING_LOCKS)]
 
     def get(self, path: Path, options: ReadOptions) -> tuple[Recording, Source]:
-        key = (path, options)
+        key, read = (path, options), partial(self._read, path, options)
         # A class that opens one link at the same moment has the file read once.
         with self._reading[hash(path) % _READING_LOCKS]:
-            known = self._known.get(key)
-            if not (known and _is_unchanged(known)):
-                known = self._read(path, options)
-            self._keep(key, known)
-        return known.recording, known.source
+            recording = self._cache.get(key, read)
+            if not _is_unchanged(recording, self._sources[recording]):
+                self._cache.discard(key)
+                recording = self._cache.get(key, read)
+        return recording, self._sources[recording]
 
     def clear(self) -> None:
-        with self._lock:
-            self._known.clear()
+        """Here at once, and in every other process and worker within moments."""
+        self._cache.clear()
+        self._cache.limits.announce_removal()
 
-    def _read(self, path: Path, options: ReadOptions) -> _Known:
+    def _read(self, path: Path, options: ReadOptions) -> Recording:
+        is_weighed = not self._is_limited(path) or check_file_weight(path, self._config)
         recording = read_recording(path, **dataclasses.asdict(options))
+        if not is_weighed:
+            # Only reading tells which file of a folder or zip is meant.
+            for file in recording.files[:2]:
+                check_file_weight(file, self._config)
         _check_size(recording, self._config)
-        is_loaded = recording.format.lower().startswith(_MAY_BE_IN_MEMORY)
-        weight = sum(file.stat().st_size for file in recording.files) if is_loaded else 0
-        return _Known(recording, Source(path, options, fingerprint(recording.files)), weight)
+        self._sources[recording] = Source(path, options, fingerprint(recording.files))
+        return recording
 
-    def _keep(self, key: tuple[Path, ReadOptions], known: _Known) -> None:
-        with self._lock:
-            self._known[key] = known
-            self._known.move_to_end(key)
-            while len(self._known) > _KEPT or self._is_too_heavy():
-                self._known.popitem(last=False)
-
-    def _is_too_heavy(self) -> bool:
-        """The two that were used last always stay, so that they can stand side by side."""
-        weight = sum(known.weight for known in self._known.values())
-        return len(self._known) > 2 and weight > 2e9 * self._config.max_in_memory_gb
+    def _is_limited(self, path: Path) -> bool:
+        """An upload was weighed when it came. The operator's own files have no limit until one is set."""
+        config = self._config
+        if is_inside(path, config.data_dir.expanduser() / "recordings"):
+            return False
+        is_set = "max_in_memory_gb" in config.model_fields_set
+        return is_set or any(is_inside(path, folder.expanduser()) for folder in config.open_folders)
 
 
 def _check_size(recording: Recording, config: Config) -> None:
@@ -81,8 +82,8 @@ def _check_size(recording: Recording, config: Config) -> None:
         )
 
 
-def _is_unchanged(known: _Known) -> bool:
+def _is_unchanged(recording: Recording, source: Source) -> bool:
     try:
-        return fingerprint(known.recording.files) == known.source.fingerprint
+        return fingerprint(recording.files) == source.fingerprint
     except OSError:
         return False

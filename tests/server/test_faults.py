@@ -17,12 +17,14 @@ from conneeg import Settings
 from conneeg.analysis.tasks import Task
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.compute.jobs import Job, Priority
+from conneeg.store.disk import Reserve
 from conneeg.store.uploads import Announced
 from tests.compute import slow
 from tests.dashboard.client import Tab, eventually
 from tests.dashboard.test_uploads import announce, send, stored_files
-from tests.server.people import mark_change, remove, share, talk
+from tests.server.people import TALK_ID, mark_change, remove, share, talk
 from tests.server.remote import Remote, handle_of, has_ended
+from tests.server.test_login import PASSWORD, log_in
 from tests.servers import Server
 
 DEMO = DEMO_RECORDING.read_bytes()
@@ -157,7 +159,7 @@ def test_a_running_job_puts_no_result_back_after_another_process_deleted_its_rec
         Task(slow.until_released, Settings(), (str(tmp_path), "late")),
     )
     jobs = [Job(key, source, task, Priority.HEAVY) for key in (f"{entry.id}:late", "next")]
-    working.jobs.wish("tab", jobs, 60)
+    working.jobs.request("tab", jobs, 60)
     eventually(lambda: slow.events(tmp_path))
     deleting.delete(entry)
     (tmp_path / "release").touch()
@@ -169,11 +171,63 @@ def test_a_running_job_puts_no_result_back_after_another_process_deleted_its_rec
 def small_disk(tmp_path):
     folder = tmp_path / "disk"
     folder.mkdir()
-    mounting = ["mount", "-t", "tmpfs", "-o", "size=12m", "tmpfs", folder]
+    mounting = ["mount", "-t", "tmpfs", "-o", "size=20m", "tmpfs", folder]
     if sys.platform != "linux" or subprocess.run(mounting, capture_output=True).returncode:
         pytest.skip("mounting a small tmpfs is not allowed here")
     yield folder
     subprocess.run(["umount", "--lazy", folder], check=True)
+
+
+def fill(disk):
+    with suppress(OSError), (disk / "filler").open("ab", buffering=0) as filler:
+        while filler.write(bytes(4096)):
+            pass
+
+
+def test_on_a_full_disk_one_can_log_in_and_out_revoke_and_delete_again_and_again(
+    small_disk, start, monkeypatch
+):
+    settings = {"data_dir": small_disk / "data", "spare_disk_gb": 0, "password": PASSWORD}
+    client = start(**settings).test_client()
+    log_in(client)
+    handles = [handle_of(send(client, {"a.edf": DEMO}).json["address"]) for _ in range(2)]
+    tokens = {handle: [share(client, handle) for _ in range(3)] for handle in handles}
+    # Deleting these needs over a megabyte of journal.
+    marks = [mark_change("x" * 900, f"{number:032x}")["changes"][0] for number in range(1300)]
+    for handle in handles:
+        assert client.post(f"/api/{handle}/marks", json={"changes": marks}).status_code == 200
+        client.post(f"/api/{handle}/talks", json=talk())
+    # Another program takes whatever room becomes free, at once.
+    give_up = Reserve.give_up
+    monkeypatch.setattr(Reserve, "give_up", lambda reserve: (give_up(reserve), fill(small_disk)))
+
+    def ask(method, path, **options):
+        fill(small_disk)
+        return client.open(f"/api/{path}", method=method, **options)
+
+    fill(small_disk)
+    client = start(**settings).test_client()
+    for _ in range(5):
+        assert ask("POST", "session", json={"password": PASSWORD}).status_code == 200
+        assert ask("DELETE", "session").status_code == 200
+    log_in(client)
+    for handle in handles:
+        for token in tokens[handle]:
+            assert ask("GET", f"{token}/marks").status_code == 200
+            assert ask("DELETE", f"{handle}/links/{token}").status_code == 200
+            assert ask("GET", f"{token}/marks").status_code == 404
+        assert ask("DELETE", f"{handle}/talks/{TALK_ID}").json == {"talks": []}
+        first = ask("GET", f"{handle}/marks").json["marks"][0]
+        deletion = {"changes": [{"id": first["id"], "version": first["version"], "mark": None}]}
+        assert len(ask("POST", f"{handle}/marks", json=deletion).json["marks"]) == len(marks) - 1
+        fill(small_disk)
+        remove(client, handle)
+        assert ask("GET", f"{handle}/marks").status_code == 404
+    assert not any((small_disk / "data" / "recordings").iterdir())
+    guesses = [
+        ask("POST", "session", json={"password": word}).status_code for word in [*"0123456789", PASSWORD]
+    ]
+    assert guesses == [401] * 10 + [429]
 
 
 def test_a_full_disk_refuses_clearly_keeps_all_and_still_lets_one_look_and_delete(small_disk, start):
@@ -183,9 +237,7 @@ def test_a_full_disk_refuses_clearly_keeps_all_and_still_lets_one_look_and_delet
     client.post(f"/api/{kept}/marks", json=mark_change("kept"))
     route = f"/api/uploads/{announce(client, {'b.edf': DEMO}).json['id']}"
     client.put(f"{route}/0/0", data=DEMO[:5000])
-    with suppress(OSError), (small_disk / "filler").open("wb", buffering=0) as filler:
-        while filler.write(bytes(4096)):
-            pass
+    fill(small_disk)
 
     refused = [
         client.put(f"{route}/0/5000", data=DEMO[5000:]),

@@ -7,7 +7,7 @@ import pytest
 from conneeg import SettingsError
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.config import Config
-from conneeg.dashboard.access import passwords
+from conneeg.dashboard.access import passwords, sessions
 from tests.server.people import PROXY, SIGN_ON, open_path, page, person
 
 PASSWORD = "long enough"
@@ -54,6 +54,29 @@ def test_any_setting_for_others_asks_everybody_to_log_in(start, setting):
     assert listing(start(**setting).test_client()) == 401
 
 
+def test_a_copied_cookie_ends_with_its_session_in_every_process_and_other_sessions_go_on(start, monkeypatch):
+    one, other = start(password=PASSWORD), start(password=PASSWORD)
+    leaving, staying = one.test_client(), one.test_client()
+
+    def status(server, cookie):
+        copy = server.test_client()
+        copy.set_cookie("conneeg", cookie)
+        return listing(copy)
+
+    def new_cookie(client):
+        assert log_in(client) == 200
+        return client.get_cookie("conneeg").value
+
+    replaced, copied, kept = new_cookie(leaving), new_cookie(leaving), new_cookie(staying)
+    assert status(other, copied) == 200
+    assert leaving.delete("/api/session").status_code == 200
+    for server in (one, other, start(password=PASSWORD)):
+        assert [status(server, cookie) for cookie in (replaced, copied, kept)] == [401, 401, 200]
+    # An ended session is forgotten once it has expired, so the expiry must hold by itself.
+    monkeypatch.setattr(sessions, "SESSION_HOURS", 0)
+    assert status(one, new_cookie(leaving)) == 401
+
+
 def test_the_generated_password_lasts_and_reaches_what_was_made_without_one(start, tmp_path, caplog):
     demo = start().extensions["conneeg"].library.add_demo("").id
     client, path = start(host="0.0.0.0").test_client(), tmp_path / "data" / "password.txt"
@@ -68,7 +91,7 @@ def test_the_generated_password_lasts_and_reaches_what_was_made_without_one(star
     later.set_cookie("conneeg", cookie.value)
     assert demo in later.get("/api/recordings").text
     later.delete("/api/session")
-    assert [listing(later), listing(client)] == [401, 200]
+    assert [listing(later), listing(client)] == [401, 401]
     path.write_text("a new password")
     assert listing(client) == 401
 

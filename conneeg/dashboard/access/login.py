@@ -1,6 +1,5 @@
 """Who is asking: somebody at this computer, somebody with the password, or whom a trusted proxy names."""
 
-import hmac
 import ipaddress
 from dataclasses import dataclass
 from datetime import timedelta
@@ -11,13 +10,13 @@ from flask import Flask, Request, current_app, has_request_context, request, ses
 from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
 
 from conneeg.config import is_loopback
+from conneeg.dashboard.access.sessions import SESSION_HOURS
 from conneeg.dashboard.services import Services
 from conneeg.refusals import ForbiddenError, LoginError
 
 LOCAL_OWNER = ""
 """Also the one who has the password, so that recordings made without a login stay reachable."""
 
-SESSION_HOURS = 12
 _SIGNS_OF_A_PROXY = ("forwarded", "x-forwarded-", "x-real-ip", "via")
 
 
@@ -68,11 +67,15 @@ def log_in(attempt: str) -> None:
         raise ForbiddenError("This server takes no password. Use your institution's sign-on.")
     if not password.accepts(attempt, client_address()):
         raise LoginError("This is not the password.")
+    # Or a copy of the cookie that this one replaces would outlast logging out.
+    log_out()
     session.permanent = True
-    login_user(User(LOCAL_OWNER, password.seal()))
+    login_user(User(LOCAL_OWNER, services().sessions.begin()))
 
 
 def log_out() -> None:
+    if (user := asking_user()) and user.id:
+        services().sessions.end(user.id)
     logout_user()
 
 
@@ -115,13 +118,8 @@ def _is_from_proxy() -> bool:
     return any(peer in network for network in services().config.proxies)
 
 
-def _from_session(seal: str) -> User | None:
-    password = services().password
-    return (
-        User(LOCAL_OWNER, seal)
-        if password.is_offered and hmac.compare_digest(seal, password.seal())
-        else None
-    )
+def _from_session(held: str) -> User | None:
+    return User(LOCAL_OWNER, held) if services().sessions.is_live(held) else None
 
 
 def _from_request(asking: Request) -> User | None:
