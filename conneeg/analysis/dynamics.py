@@ -70,14 +70,13 @@ class IndexChange:
     @property
     def verdict(self) -> str:
         if np.isnan(self.limits).all():
-            return "Baseline too short to judge a change"
+            return "Baseline too short"
         index, effective = self.directions
         if effective:
-            also = f", index {'up' if index > 0 else 'down'}" if index else ""
-            return f"{'More complex' if effective > 0 else 'Simpler'} than the baseline{also}"
+            return f"{'More complex' if effective > 0 else 'Simpler'} than baseline"
         if index:
-            return f"Paper's index {'above' if index > 0 else 'below'} the baseline's"
-        return "No change from the baseline's indices"
+            return f"Paper's index {'above' if index > 0 else 'below'} baseline"
+        return "No change in its indices"
 
 
 @dataclass(frozen=True, eq=False)

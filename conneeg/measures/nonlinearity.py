@@ -47,7 +47,7 @@ class SurrogateTest:
     def verdict(self) -> str:
         if self.differs is None:
             return "Too unsteady to test"
-        return "Differs from linear noise" if self.differs else "Like linear noise"
+        return "Unlike linear noise" if self.differs else "Like linear noise"
 
 
 def surrogate_test(

@@ -90,8 +90,8 @@ def test_stationary_signals_seldom_change_and_a_new_rhythm_does():
     made = [recording for make in NOISES.values() for recording in recordings(make, 5)]
     assert np.mean([change_of(recording, 5).directions.any() for recording in made]) <= 0.07
     (seizing,) = recordings(lambda rng: coloured(rng) + 4 * rhythm(rng, 4, 6) * (TIME > -6), 1)
-    assert change_of(seizing, 20).verdict.startswith("Simpler than the baseline")
-    assert change_of(seizing, 3).verdict == "Baseline too short to judge a change"
+    assert change_of(seizing, 20).verdict == "Simpler than baseline"
+    assert change_of(seizing, 3).verdict == "Baseline too short"
 
 
 def test_a_course_has_the_values_at_its_times_and_holes_in_gaps():

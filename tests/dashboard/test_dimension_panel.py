@@ -10,7 +10,7 @@ def test_the_first_line_tells_the_change_and_the_summary_its_numbers(demo):
     recording, view = conneeg.read_recording(DEMO_RECORDING), View(**demo.view)
     change = index_change(indices_at(recording, view, 60, "LA1"), indices_over(recording, view, 0, 30, "LA1"))
     state = demo.panel("dimension", cursor=60, channel="LA1")
-    assert state["finding"].startswith("LA1: simpler than the baseline")
+    assert state["finding"].startswith("LA1: simpler than baseline")
     assert f"paper's index {change.now[0]:.3f}, baseline {change.baseline[0]:.3f}" in state["summary"]
     assert "no change" in demo.panel("dimension", cursor=15, channel="LA1")["finding"]
 

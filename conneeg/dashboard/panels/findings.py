@@ -42,7 +42,7 @@ def spectrum_finding(change: SpectrumChange, baseline: BaselineEstimate) -> str:
         return _no_change(values, baseline)
     # The large eigenvalues grow at the cost of the small ones.
     is_steeper = (largest.direction or -smaller.direction) > 0
-    trend = "Fewer patterns dominate" if is_steeper else "Spread over more patterns"
+    trend = "More shared activity" if is_steeper else "Less shared activity"
     if largest.direction:
         return f"{trend} than in the baseline: {values}."
     percent = f"{smaller.now / smaller.before - 1:+.0%}".replace("-", "−")

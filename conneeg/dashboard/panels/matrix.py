@@ -99,7 +99,7 @@ def matrix_figure(roster: Roster, matrix: NDArray[Any], quantity: str, low: floa
     drawn = figures.figure(
         [heatmap],
         (room, 44, room, 4),
-        xaxis=figures.axis(range=span, side="top", tickangle=-90, constraintoward="right", **both),
+        xaxis=figures.axis(range=span, side="top", tickangle=-90, **both),
         yaxis=figures.axis(range=span[::-1], scaleanchor="x", **both),
         shapes=_missing_shapes(matrix)
         + _group_shapes(roster.groups, count, bar)

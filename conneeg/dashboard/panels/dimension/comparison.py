@@ -14,7 +14,7 @@ from conneeg.compute.jobs import Priority
 from conneeg.dashboard import figures
 from conneeg.dashboard.panels.dimension.curves import KERNELS, comparison_figure, radius_axis
 from conneeg.dashboard.panels.dimension.findings import BASELINE_FIELDS, all_outcomes, findings_of
-from conneeg.dashboard.panels.dimension.gauges import add_gauges
+from conneeg.dashboard.panels.dimension.gauges import arrange
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.dashboard.panels.panel import Drawing, Rows, left_out_warning
 from conneeg.dashboard.scene import Scene
@@ -91,8 +91,7 @@ def draw_both(scene: Scene) -> Drawing:
     drawn = comparison_figure(
         {name: one.integral for name, one in results.items()}, fits, view.embedding, radius_axis(now)
     )
-    if findings.change:
-        add_gauges(drawn, findings.change)
+    arrange(drawn, findings.change, view)
     verdicts = "; ".join(f"{name}: {fit.verdict.rstrip('.')}" for name, fit in fits.items())
     seconds = now.span[1] - now.span[0]
 
@@ -146,9 +145,9 @@ def _tally(now: dict[str, ChannelIndices], baseline: dict[str, ChannelIndices]) 
     changes = [index_change(now[name], baseline[name]) for name in now if name in baseline]
     judged = [change.directions[1] for change in changes if np.isfinite(change.limits[1])]
     if not judged:
-        return "Baseline too short to judge a change"
-    counts = f"{judged.count(-1)} simpler than in the baseline, {judged.count(1)} more complex"
-    return f"Of {len(judged)} channels, {counts} (by chance, {INDEX_LEVEL:.0%} of them)"
+        return "The baseline is too short to judge a change."
+    counts = f"{judged.count(-1)} of {len(judged)} simpler than baseline, {judged.count(1)} more complex"
+    return f"{counts}; chance gives about {max(1, INDEX_LEVEL * len(judged)):.0f}."
 
 
 def _channels_figure(roster: Roster, now: TraceIntegrals, change: np.ndarray) -> figures.Figure:

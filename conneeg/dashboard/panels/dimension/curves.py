@@ -116,9 +116,20 @@ def comparison_figure(
             slope_trace(fits[name], name, colour, symbol),
             _unfitted_slopes(integral, [fits[name]], colour),
         ]
-    return _over_slopes(
-        data, [], [f"{kernel}, m = {dimension}" for kernel in KERNELS], radius_range, list(fits.values())
+    titles = [f"{kernel}, m = {dimension}" for kernel in KERNELS]
+    drawn = _over_slopes(data, [], titles, radius_range, list(fits.values()))
+    key = "<br>".join(
+        f'<span style="color:{colour}">{sign} {name}</span>'
+        for name, colour, sign in zip(integrals, (figures.BLUE, figures.GREEN), "—┄", strict=True)
     )
+    drawn["layout"]["annotations"].append(corner_key(key))
+    return drawn
+
+
+def corner_key(words: str) -> dict[str, Any]:
+    """In the lower right of the first curves, which leave it empty."""
+    place = {"xref": "x domain", "yref": "y domain", "xanchor": "right", "yanchor": "bottom", "align": "left"}
+    return figures.caption(words, 1, 0, **place)
 
 
 def curve_traces(integral: CorrelationIntegral, kernel: Kernel, **options: Any) -> list[dict[str, Any]]:

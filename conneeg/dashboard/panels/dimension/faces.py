@@ -17,7 +17,7 @@ from conneeg.dashboard.panels.dimension.comparison import (
 )
 from conneeg.dashboard.panels.dimension.curves import KERNELS, curves_figure, distances_figure, radius_axis
 from conneeg.dashboard.panels.dimension.findings import Findings, findings_of
-from conneeg.dashboard.panels.dimension.gauges import add_gauges, add_surrogates
+from conneeg.dashboard.panels.dimension.gauges import add_surrogates, arrange
 from conneeg.dashboard.panels.panel import Drawing, Face, Panel, Rows, comparing, only_now
 from conneeg.dashboard.scene import Scene
 from conneeg.errors import MeasureError
@@ -62,8 +62,7 @@ def _curves(scene: Scene, result: ChannelIntegral, python: str, findings: Findin
     figure = curves_figure(result.integral, fits, radius_axis(result))
     if findings.test:
         add_surrogates(figure, findings.test)
-    if findings.change:
-        add_gauges(figure, findings.change)
+    arrange(figure, findings.change, view)
     embedding = f"lag {result.lag}, Theiler window {result.theiler}, curves without high-pass"
     return Drawing(
         figure,
@@ -146,8 +145,8 @@ PANEL = Panel(
     {
         "curves": Face(
             "Curves",
-            "Where the fitted slopes (amber) level off as m grows (green to violet), that is the dimension. "
-            "Linear noise stays in the grey band. The two indices, lower right, are not dimensions.",
+            "Where the curves' straight parts (amber) keep one slope as m grows (green to violet), that is "
+            "the dimension. Linear noise stays in the grey band. The two indices are not dimensions.",
             comparing(draw_curves, draw_curves, draw_both),
             preview_curves,
             difference_explanation="The integrals now (solid) and in the baseline (dashed).",

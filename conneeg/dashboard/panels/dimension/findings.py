@@ -35,14 +35,13 @@ class Findings:
 
     def sentence(self, label: str, fit: CorrelationDimension | None = None, is_baseline: bool = False) -> str:
         """With `is_baseline`, the fit and the test are the baseline's own, and no change is told."""
-        found = [] if fit is None else [_short_verdict(fit)]
+        found = [] if is_baseline else [self.change.verdict if self.change else "No baseline"]
         # A pure rhythm has a dimension, and is linear all the same.
         if self.test and (self.test.differs or not (fit and fit.saturates)):
-            found.append(self.test.verdict.lower())
-        if is_baseline:
-            return f"{label} in the baseline: {'; '.join(found).lower()}"
-        change = self.change.verdict if self.change else "Not compared with the baseline"
-        return f"{label}: {change[0].lower()}{change[1:]}" + f". {'; '.join(found)}" * bool(found)
+            found.append(self.test.verdict)
+        if fit:
+            found.append("no dimension" if fit.dimension is None else f"dimension {fit.dimension:.1f}")
+        return f"{label}{' in the baseline' * is_baseline}: {'; '.join(found).lower()}."
 
     @property
     def numbers(self) -> str:
@@ -99,9 +98,3 @@ def findings_of(scene: Scene, curves: Sequence[Task[Any]], has_test: bool = True
         arguments = f"settings.replace(dimension_window={seconds}), *{curves[0].arguments!r}"
         python.append(f"print(dynamics.surrogate_test_at(recording, {arguments}).verdict)")
     return Findings(test, change, warnings, "\n".join(python))
-
-
-def _short_verdict(fit: CorrelationDimension) -> str:
-    if fit.dimension is not None:
-        return f"Dimension {fit.dimension:.1f}"
-    return f"No dimension (it {fit.unsteadiness})" if fit.unsteadiness else "No dimension"

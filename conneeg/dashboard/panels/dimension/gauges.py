@@ -7,17 +7,20 @@ import numpy as np
 from conneeg.analysis.dynamics import INDEX_NAMES, IndexChange
 from conneeg.dashboard import figures
 from conneeg.dashboard.figures import Figure
-from conneeg.dashboard.panels.dimension.curves import KERNELS
+from conneeg.dashboard.panels.dimension.curves import KERNELS, corner_key
+from conneeg.dashboard.view import View
+from conneeg.measures.dimension import Kernel
 from conneeg.measures.integral_indices import PAPER_EMBEDDING
 from conneeg.measures.nonlinearity import SurrogateTest
 
 # By the direction of a change.
-COLOURS = {1: figures.DIVERGING[5], 0: "#111", -1: figures.DIVERGING[1]}
+COLOURS = {1: figures.WARM, 0: "#111", -1: figures.COOL}
 DECIMALS = (3, 1)
 _USUAL_RANGES, _RANGE_STEPS = ((0.55, 0.7), (1.0, 7.0)), (0.05, 1.0)
 _BAND = "rgba(125,135,148,0.45)"
 # Below this, too few of the sampled pairs are left for a curve.
 _SMALLEST_INTEGRAL = 5e-4
+_LOWEST_SHOWN = -4
 
 
 def index_range(which: int, values: np.ndarray) -> tuple[float, float]:
@@ -53,18 +56,38 @@ def add_surrogates(figure: Figure, test: SurrogateTest) -> None:
             }
         )
     key = f'━ m = {PAPER_EMBEDDING}<br><span style="color:{figures.GREY}">█ noise</span>'
-    place = {"xref": "x domain", "yref": "y domain", "xanchor": "right", "yanchor": "bottom", "align": "left"}
-    figure["layout"]["annotations"].append(figures.caption(key, 1, 0, **place))
+    figure["layout"]["annotations"].append(corner_key(key))
 
 
-def add_gauges(figure: Figure, change: IndexChange) -> None:
-    """Beside the slopes: each index as a dot, over the range that a stationary baseline allows."""
+def arrange(figure: Figure, change: IndexChange | None, view: View) -> None:
+    """Adds the gauges. Unless the panel is enlarged, they take the place of all but one kernel's curves."""
+    layout, is_large = figure["layout"], view.enlarged == "dimension"
+    if not is_large:
+        _keep_one_kernel(figure, view.kernel)
+    elif change:
+        layout["xaxis3"]["domain"] = [0, 0.48]
+    if change:
+        _add_gauges(figure, change, *(([0.56, 1], [0, 0.37]) if is_large else ([0.54, 1], [0, 1])))
+
+
+def _keep_one_kernel(figure: Figure, kernel: Kernel) -> None:
+    layout, own = figure["layout"], KERNELS.index(kernel)
+    axis = ("x", "x2")[own]
+    figure["data"] = [trace | {"xaxis": "x"} for trace in figure["data"] if trace["xaxis"] == axis]
+    layout["shapes"] = [shape | {"xref": "x"} for shape in layout["shapes"] if shape["xref"] == axis]
+    # The kernels' titles and the slopes' key come first.
+    layout["annotations"] = [layout["annotations"][own] | {"x": 0.24}, *layout["annotations"][3:]]
+    layout["yaxis"] |= {"domain": [0, 1], "range": [_LOWEST_SHOWN, 0.1], "dtick": 1}
+    for name in ("xaxis2", "xaxis3", "yaxis3"):
+        del layout[name]
+
+
+def _add_gauges(figure: Figure, change: IndexChange, across: list[float], upright: list[float]) -> None:
+    """Each index as a dot, over the range that a stationary baseline allows."""
     layout = figure["layout"]
-    layout["xaxis3"]["domain"] = [0, 0.48]
-    slopes_key = next(note for note in layout["annotations"] if "no region" in note["text"])
-    slopes_key |= {"text": "<br>".join(slopes_key["text"].rsplit("   ", 1)), "align": "left", "y": 0.34}
-    layout["xaxis4"] = figures.axis(domain=[0.54, 1], range=[-0.04, 1.04], anchor="y4", visible=False)
-    layout["yaxis4"] = figures.axis(domain=[0, 0.37], range=[0, 2], anchor="x4", visible=False)
+    fixed: dict[str, Any] = {"visible": False, "fixedrange": True}
+    layout["xaxis4"] = figures.axis(domain=across, range=[-0.04, 1.04], anchor="y4", **fixed)
+    layout["yaxis4"] = figures.axis(domain=upright, range=[0, 2], anchor="x4", **fixed)
     on_gauges: dict[str, Any] = {"xref": "x4", "yref": "y4"}
     for which, name in enumerate(INDEX_NAMES):
         now, baseline, limit = change.now[which], change.baseline[which], change.limits[which]
@@ -73,7 +96,7 @@ def add_gauges(figure: Figure, change: IndexChange) -> None:
         low, high = index_range(which, np.array([now, baseline]))
         places = (np.array([now, baseline, baseline - limit, baseline + limit]) - low) / (high - low)
         dot, level, left, right = np.clip(places, 0, 1).tolist()
-        y, colour, decimals = 1.1 - which, COLOURS[int(change.directions[which])], DECIMALS[which]
+        y, colour, decimals = 1.2 - which, COLOURS[int(change.directions[which])], DECIMALS[which]
         if np.isfinite(limit):
             layout["shapes"].append(
                 figures.rectangle(
@@ -91,7 +114,7 @@ def add_gauges(figure: Figure, change: IndexChange) -> None:
             "hoverinfo": "skip",
         }
         figure["data"].append({"x": [dot], "y": [y], "xaxis": "x4", "yaxis": "y4", **marker})
-    legend = f'<span style="color:{figures.GREY}">█ baseline ± chance</span><br>● now'
+    legend = f'<span style="color:{figures.GREY}">█ chance</span>  ● now'
     layout["annotations"].append(
         figures.caption(legend, 0, 0, xanchor="left", yanchor="top", yshift=-2, align="left", **on_gauges)
     )
