@@ -77,7 +77,8 @@ class ChanceLimits:
         low, high = settings.band
         span = high if settings.measure == "partial" else high - low
         self._stride = int(signals.recording.sfreq / (_SAMPLES_A_HERTZ * span))
-        self._level = edge_chance.chance_level(len(signals.names))
+        is_smoothed = settings.measure != "plv" and settings.smoothness_in_use > 0
+        self._level = edge_chance.chance_level(len(signals.names), is_smoothed)
         self._is_of_phases = settings.measure in ("plv", "pplv")
         self._averaged = _averaged_together(signals)
 
@@ -89,13 +90,15 @@ class ChanceLimits:
             amplitudes = series = series - series.mean(axis=1, keepdims=True)
         else:
             amplitudes = np.where(usable, window.amplitudes[:, ::stride], 0)
+        moduli, is_complex = np.abs(np.nan_to_num(window.matrix)), np.iscomplexobj(series)
         swelling: NDArray[np.float64] | float = 1.0
         if not self._is_of_phases:
             # Gaussian signals that are related swell together by this much for that reason alone.
-            coupled = (2 if window.amplitudes is None else 1) * np.abs(np.nan_to_num(window.matrix)) ** 2
+            coupled = (1 if is_complex else 2) * moduli**2
             swelling = np.maximum(edge_chance.joint_swelling(amplitudes) - coupled, 1)
         samples = edge_chance.effective_samples(series, swelling)
-        limits = edge_chance.chance_limit(samples, self._level, np.iscomplexobj(series))
+        samples = edge_chance.samples_if_unrelated(samples, moduli, is_complex)
+        limits = edge_chance.chance_limit(samples, self._level, is_complex)
         variances = np.mean(amplitudes**2, axis=1)
         for rows in self._averaged:
             limits[np.ix_(rows, rows)] += edge_chance.correlation_from_average(variances[rows])

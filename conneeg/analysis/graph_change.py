@@ -14,9 +14,12 @@ from conneeg.analysis.spans import SpanGraph, finite_median, graph_over
 from conneeg.recordings.recording import Recording
 
 _MOST_TRIALS = 24
-_LEVEL = 0.005
+# Of each of four tests: the sum and the number, of the rises and of the falls.
+_LEVEL = 0.05 / 4
 # Of the square root of a summed weight. A few windows can agree by luck, and then show too little spread.
 _LEAST_SPREAD, _LEAST_RELATIVE_SPREAD = 0.1, 0.15
+# Of the square root of a number of edges. Poisson's is 0.5, but edges come in clusters.
+_LEAST_COUNT_SPREAD = 0.8
 _DEGREES_FROM_LEAST_SPREAD = 3
 
 
@@ -26,12 +29,15 @@ class UsualChange(NamedTuple):
     Attributes:
         gained, lost: Edges, on average.
         most_growth, most_decline: The summed rise and fall of the edges that a further window rarely exceeds.
+        most_gained, most_lost: Likewise for the numbers of edges.
     """
 
     gained: float
     lost: float
     most_growth: float
     most_decline: float
+    most_gained: float
+    most_lost: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +47,7 @@ class GraphChange:
     Attributes:
         gained, lost: The moduli of the edges that only one of the two has, else 0.
         shift: By how much each edge has risen or fallen, counted from its threshold.
-        has_grown, has_shrunk: Whether the summed rises, or falls, exceed the baseline's own.
+        has_grown, has_shrunk: Whether the rises, or the falls, exceed the baseline's own in sum or in edges.
     """
 
     gained: NDArray[np.float32]
@@ -68,13 +74,21 @@ class GraphBaseline:
             for edges, one in ((now, graph), (before, self.graph))
         )
         shift, usual = now_above - before_above, self.usual
+        gained, lost = now * (before == 0), before * (now == 0)
         return GraphChange(
-            gained=now * (before == 0),
-            lost=before * (now == 0),
-            shift=shift,
-            has_grown=usual is not None and bool(shift.clip(min=0).sum() / 2 > usual.most_growth),
-            has_shrunk=usual is not None and bool(-shift.clip(max=0).sum() / 2 > usual.most_decline),
+            gained,
+            lost,
+            shift,
+            has_grown=usual is not None and _exceeds(shift, usual.most_growth, gained, usual.most_gained),
+            has_shrunk=usual is not None and _exceeds(-shift, usual.most_decline, lost, usual.most_lost),
         )
+
+
+def _exceeds(
+    shift: NDArray[np.float32], most_sum: float, edges: NDArray[np.float32], most_edges: float
+) -> bool:
+    """A large λ leaves little weight even to many new edges, so their number is tested too."""
+    return bool(shift.clip(min=0).sum() / 2 > most_sum or np.count_nonzero(edges) / 2 > most_edges)
 
 
 def graph_baseline(
@@ -130,13 +144,14 @@ def _usual_change(span: SpanGraph, separation: float, weakest: float | None) -> 
     return UsualChange(
         float(all_gained.mean()),
         float(all_lost.mean()),
-        *(_most(one, independent) for one in (growths, declines)),
+        *(_most(one, independent, _LEAST_SPREAD) for one in (growths, declines)),
+        *(_most(one, independent, _LEAST_COUNT_SPREAD) for one in (all_gained, all_lost)),
     )
 
 
-def _most(sums: NDArray[np.float64], independent: float) -> float:
+def _most(sums: NDArray[np.float64], independent: float, least_spread: float) -> float:
     """Student's prediction limit, on the square roots, which are less skewed."""
     roots = np.sqrt(np.abs(sums))
-    spread = max(roots.std(ddof=1), _LEAST_SPREAD, _LEAST_RELATIVE_SPREAD * roots.mean())
+    spread = max(roots.std(ddof=1), least_spread, _LEAST_RELATIVE_SPREAD * roots.mean())
     factor = stdtrit(independent - 1 + _DEGREES_FROM_LEAST_SPREAD, 1 - _LEVEL) * np.sqrt(1 + 1 / independent)
     return float((roots.mean() + factor * spread) ** 2)

@@ -18,7 +18,7 @@ GraphMeasure = Literal["plv", "pplv", "partial", "parametric"]
 MIN_HIGH_PASS_HZ = 0.1
 PAPER_PENALTIES = {"sparsity": 0.3, "smoothness": 1.0}
 # Little exceeds a λ that follows chance, and the paper's γ would smooth away seconds of it.
-_AUTO_SMOOTHNESS = {"frobenius": 0.25, "squared": 2.0, "l1": 0.0625}
+_AUTO_SMOOTHNESS = {"frobenius": 0.15, "squared": 2.0, "l1": 0.0625}
 
 MONTAGE_FIELDS = ("montage", "pairs", "reference", "bad", "edits", "grids")
 SIGNAL_FIELDS = (*MONTAGE_FIELDS, "analysed", "high_pass", "low_pass", "notch")

@@ -1,4 +1,4 @@
-"""`conneeg reproduce`: recompute the published results, as tables and figures."""
+"""`conneeg reproduce`: recompute the published results, and measure what the panels claim by chance."""
 
 import argparse
 import json
@@ -13,12 +13,15 @@ import numpy as np
 from tqdm import tqdm
 
 from conneeg import __version__
+from conneeg.commands.read_arguments import add_read_arguments, read_from_arguments
 from conneeg.compute.workers import local_pool
 from conneeg.errors import SettingsError
 from conneeg.measures.parallel import thread_count
 from conneeg.reproduction import figures, tables
 from conneeg.reproduction.bonn import compare_sets, segment_integrals
 from conneeg.reproduction.bonn_sets import SEGMENTS_A_SET, Segments, read_bonn_sets
+from conneeg.reproduction.calibration.signals import Signal, simulated_signals, uncoupled_copies
+from conneeg.reproduction.calibration.table import calibration_rows, calibration_text, cases, outcome_of
 from conneeg.reproduction.rossler import run_seeds, score_run, summarize_runs
 
 Item = TypeVar("Item")
@@ -34,26 +37,46 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="folder for the tables and figures; earlier ones are replaced (%(default)s)",
     )
     parser.add_argument("--bonn", type=Path, metavar="FOLDER", help="folder with the Bonn sets F and S")
-    parser.add_argument("--runs", type=int, default=100, metavar="N", help="simulations (%(default)s)")
+    parser.add_argument(
+        "--runs",
+        type=int,
+        default=100,
+        metavar="N",
+        help="simulations; the calibration takes half as many of each signal (%(default)s)",
+    )
     parser.add_argument(
         "--seed", type=int, default=0, metavar="S", help="the runs have the seeds S, S + 1, ... (%(default)s)"
     )
+    parser.add_argument(
+        "--recording", type=Path, metavar="FILE", help="calibrate on uncoupled copies of this recording too"
+    )
+    parser.add_argument("--only", choices=("published", "calibration"), help="leave the other part out")
+    add_read_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     # Whatever can be refused is refused before the long work starts.
     seeds = run_seeds(arguments.runs, arguments.seed)
+    for part, unused in (("published", "recording"), ("calibration", "bonn")):
+        if arguments.only == part and getattr(arguments, unused):
+            raise SettingsError(f"--only {part} leaves out the part that --{unused} is for.")
+    signals = simulated_signals()
+    if arguments.recording:
+        signals += uncoupled_copies(read_from_arguments(arguments.recording, arguments))
     sets = read_bonn_sets(arguments.bonn) if arguments.bonn else None
     with _writing(arguments.out):
         arguments.out.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=arguments.out).close()
     pool = local_pool(thread_count())
     try:
-        _reproduce_rossler(pool, seeds, arguments.out)
-        if sets:
-            _reproduce_bonn(pool, sets, arguments.out)
-        else:
-            print("\nFor the correlation integrals, add --bonn and a folder with the Bonn sets F and S.")
+        if arguments.only != "calibration":
+            _reproduce_rossler(pool, seeds, arguments.out)
+            if sets:
+                _reproduce_bonn(pool, sets, arguments.out)
+            else:
+                print("\nFor the correlation integrals, add --bonn and a folder with the Bonn sets F and S.")
+        if arguments.only != "published":
+            _calibrate(pool, signals, seeds[: len(seeds) // 2], arguments.out)
     finally:
         pool.shutdown(cancel_futures=True)
     print(f"\nThe tables and figures are in {arguments.out}")
@@ -87,6 +110,17 @@ def _reproduce_bonn(pool: Executor, sets: dict[str, Segments], out: Path) -> Non
         figures.save(figures.separation_figure(separations), out / "bonn_separation.png")
         figures.save(figures.curves_figure(separations), out / "bonn_curves.png")
         figures.save(figures.heatmaps_figure(sets), out / "bonn_heatmaps.png")
+
+
+def _calibrate(pool: Executor, signals: list[Signal], seeds: range, out: Path) -> None:
+    outcomes = _map(pool, outcome_of, cases(signals, seeds), "Calibrating", "trial")
+    print(f"\n{calibration_text(outcomes)}")
+    with _writing(out):
+        names = [signal.name for signal in signals]
+        _write_origin(
+            out / "calibration.json", signals=names, trials_a_signal=len(seeds), first_seed=seeds[0]
+        )
+        tables.write_csv(out / "calibration.csv", calibration_rows(outcomes))
 
 
 def _map(

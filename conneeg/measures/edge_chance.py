@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
-# Among few pairs, one false edge is a large share, so it has to be rarer.
-_LEVEL_A_PAIR, _LOWEST_LEVEL, _HIGHEST_LEVEL = 2e-6, 2e-4, 2e-3
+_LEVEL = 1.5e-3
+_LEVEL_A_PAIR, _LOWEST_LEVEL = 2e-6, 2e-4
 # The longest lags rest on a few samples, whose noise must not be magnified without bound.
 _LEAST_OVERLAP = 0.05
 _PIECES_A_STEP, _MOST_PIECES, _SHORTEST_PIECE = 3, 81, 16
@@ -16,9 +16,14 @@ _TRUST_IN_PIECES = 0.85
 _SAMPLES_GRID = 1 + np.geomspace(1e-3, 1e7, 400)
 
 
-def chance_level(channels: int) -> float:
-    """The share of unrelated pairs that may pass: 0.02 % up to 14 channels, rising to 0.2 % at 46."""
-    return min(max(_LEVEL_A_PAIR * channels * (channels - 1) / 2, _LOWEST_LEVEL), _HIGHEST_LEVEL)
+def chance_level(channels: int, is_smoothed: bool) -> float:
+    """The share of unrelated pairs that may pass: 0.15 %, or down to 0.02 % for under 40 channels.
+
+    Among few pairs, one false edge is a large share. A temporal penalty removes such lone edges by itself.
+    """
+    if is_smoothed:
+        return _LEVEL
+    return min(max(_LEVEL_A_PAIR * channels * (channels - 1) / 2, _LOWEST_LEVEL), _LEVEL)
 
 
 def effective_samples(
@@ -40,6 +45,17 @@ def effective_samples(
         variances = np.maximum(variances, _TRUST_IN_PIECES * _bartlett_variances(rows, pieces))
         pieces *= _PIECES_A_STEP
     return 1 / np.clip(variances, 1 / length, 1)
+
+
+def samples_if_unrelated(
+    samples: NDArray[np.float64], moduli: NDArray[np.float64], is_complex: bool
+) -> NDArray[np.float64]:
+    """`effective_samples`, corrected for pairs whose correlations have these `moduli`.
+
+    Related signals share the noise in their spectra, which Bartlett's formula takes for a common rhythm.
+    That would raise the limit for just the pairs that should pass it.
+    """
+    return samples + moduli**2 * np.maximum(samples - (1 if is_complex else 2), 0)
 
 
 def _bartlett_variances(rows: NDArray[np.complex64], pieces: int) -> NDArray[np.float64]:

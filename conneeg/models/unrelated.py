@@ -87,8 +87,13 @@ def unrelated_recording(
     if kind not in UNRELATED:
         raise MeasureError(f"There are no unrelated signals {kind!r}. Choose from {', '.join(UNRELATED)}.")
     signals = UNRELATED[kind](np.random.default_rng(seed), (channels, round(seconds * sfreq)), sfreq)
-    names = [f"{_electrode(row // contacts)}{row % contacts + 1}" for row in range(channels)]
-    return recording_from_array(_MICROVOLTS * signals, sfreq, names, is_simulated=True)
+    return on_electrodes(_MICROVOLTS * signals, sfreq, contacts)
+
+
+def on_electrodes(samples: Samples, sfreq: float, contacts: int = 8) -> Recording:
+    """Rows in µV, as a simulated recording from electrodes of so many `contacts`."""
+    names = [f"{_electrode(row // contacts)}{row % contacts + 1}" for row in range(len(samples))]
+    return recording_from_array(samples, sfreq, names, is_simulated=True)
 
 
 def _electrode(number: int) -> str:

@@ -77,8 +77,8 @@ def rossler_text(results: RosslerResults) -> str:
     lines = [
         f"Simulated Roessler oscillators, mean (standard error) of {results.runs} runs",
         "SumNeg / Contrast: a lower SumNeg and a higher Contrast are better",
-        *_aligned(methods),
-        *_aligned(conditions),
+        *aligned(methods),
+        *aligned(conditions),
     ]
     if count := sum(each.unconverged for each in (*results.methods.values(), *results.conditions.values())):
         lines.append(f"\nSolves that did not converge, and count in the means: {count}. See the CSV files.")
@@ -93,7 +93,7 @@ def bonn_text(separations: dict[Variant, Separation]) -> str:
             table.append([mean, f"{radius:g}", *cells])
         table.append([mean, "best", *(_best_text(separations[Variant(mean, kernel)]) for kernel in KERNELS)])
     title = f"Correlation integral at m = {PAPER_DIMENSION}: mean of F - S (standard error) / AUC"
-    return "\n".join([title, *_aligned(table)])
+    return "\n".join([title, *aligned(table)])
 
 
 def _scores_text(scores: MeanScores) -> str:
@@ -112,6 +112,6 @@ def _best_text(separation: Separation) -> str:
     return f"AUC {separation.auc.max():.2f} at r = {RADII[separation.auc.argmax()]:g}"
 
 
-def _aligned(table: list[list[str]]) -> list[str]:
+def aligned(table: list[list[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     return ["", *("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)]

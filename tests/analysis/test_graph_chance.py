@@ -71,6 +71,13 @@ def test_true_links_are_found_and_no_others(measure):
     assert edges.mean() <= 0.005
 
 
+def test_a_strong_link_shows_in_a_narrow_band_too():
+    samples = np.random.default_rng(1).normal(size=(12, 30 * 128))
+    samples[6:] += 2.5 * samples[:6]
+    edges = graph_block(made_recording(samples), AUTO.replace(band=(4, 8)), 5).edges()
+    assert (edges[:, range(6), range(6, 12)] > 0).mean() > 0.7
+
+
 def test_the_chance_count_leaves_true_links_out():
     recording, settings = made_recording(coupled_noise(8)), Settings(sparsity=0.2, window=5)
     assert np.count_nonzero(conneeg.graph_at(recording, settings, 9).edges()) / 2 >= 7
@@ -83,6 +90,8 @@ def test_the_real_seizure_shows(outside_data):
     before, during = (conneeg.graph_at(recording, settings, time) for time in (3, 10))
     assert np.count_nonzero(during.edges()) / 2 >= max(60, np.count_nonzero(before.edges()))
     assert graph_baseline(recording, settings, 0, 5).change_to(during).has_grown
+    theta = settings.replace(band=(4, 8))
+    assert graph_baseline(recording, theta, 0, 5).change_to(conneeg.graph_at(recording, theta, 10)).has_grown
 
 
 def test_a_change_is_told_from_the_baselines_own_variation():
@@ -115,7 +124,7 @@ def test_a_given_sparsity_is_used_and_all_else_keeps_the_rule():
     usual, view = conneeg.default_settings(recording), first_view(recording)
     automatic = [usual.replace(band=(4, 8)), usual.only(GRAPH_FIELDS), View(**dict(usual))]
     automatic += [view_from_query(recording, query) for query in ("cursor=9", view.to_query())]
-    assert all(one.auto_sparsity and one.smoothness_in_use == 0.25 for one in automatic)
+    assert all(one.auto_sparsity and one.smoothness_in_use == 0.15 for one in automatic)
     fixed = [usual.replace(sparsity=0.3), Settings(), view_from_query(recording, "v=1")]
     fixed += [view_from_query(recording, f"{query}&sparsity=0.3") for query in ("cursor=9", view.to_query())]
     for one, other in itertools.pairwise(fixed):

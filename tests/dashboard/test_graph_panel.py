@@ -13,13 +13,13 @@ AUTO = {"auto_sparsity": True, "auto_smoothness": True}
 
 
 def test_the_first_line_tells_a_change_no_change_or_too_short_a_baseline(demo):
-    assert demo.panel("graph", **AUTO, cursor=33)["finding"].startswith("No change beyond")
+    assert demo.panel("graph", **AUTO, cursor=33)["finding"].startswith("No change from the baseline")
     state = demo.panel("graph", **AUTO, cursor=75)
-    assert state["finding"].startswith("More coupling than in the baseline, most at")
-    assert len(state["finding"]) <= 90
-    assert re.search(r"λ ≈ 0\.\d\d \(auto\), γ = 0.25", state["summary"])
+    assert re.match(r"More coupling than in the baseline: \+\d+ −\d+ edges, most at", state["finding"])
+    assert "cursor lies in the baseline" in demo.panel("graph", **AUTO, cursor=9)["finding"]
+    assert re.search(r"λ ≈ 0\.\d\d \(auto\), γ = 0.15", state["summary"])
     for baseline in ([0, 3], [0, 1]):
-        assert "baseline" in demo.panel("graph", **AUTO, baseline=baseline)["finding"].partition("edges. ")[2]
+        assert "edges. The baseline" in demo.panel("graph", **AUTO, cursor=75, baseline=baseline)["finding"]
 
 
 def test_a_fixed_sparsity_comes_with_the_edges_that_chance_gives(demo):

@@ -21,6 +21,15 @@ def test_a_lag_an_outlier_and_a_square_each_hide_the_relation_from_pearson():
     assert curved["information"] > 0.7
 
 
+def test_chance_hides_a_link_at_the_papers_sparsity_and_more_samples_show_it_alone():
+    narrow = drawn("chance", link=0.7).numbers
+    assert (narrow["fixed"].value, narrow["fixed"].remark) == (approx(200, abs=20), "true link found")
+    assert (narrow["automatic"].value, narrow["automatic"].remark) == (0, "true link missed")
+    for more in ({"band": "beta"}, {"window": 5}):
+        found = drawn("chance", link=0.7, **more).numbers["automatic"]
+        assert (found.value, found.remark) == (0, "true link found")
+
+
 def test_neurons_lock_a_quarter_cycle_apart_with_the_driven_one_first():
     locked = results("neurons", coupling=0.03)
     assert (locked["r"], locked["peak"]) == (approx(0, abs=0.06), approx(1, abs=0.005))

@@ -14,6 +14,19 @@ def test_the_effective_samples_of_autoregressive_noise_are_bartletts():
     assert np.median(found) == pytest.approx(4000 * (1 - 0.64) / (1 + 0.64), rel=0.05)
 
 
+def test_coupling_does_not_lower_a_pairs_samples():
+    noise = signal.lfilter([1], [1, -0.8], np.random.default_rng(0).normal(size=(2, 200, 300)))
+    found = []
+    for size in (0, 0.8):
+        pairs = np.stack([noise[0], size * noise[0] + np.sqrt(1 - size**2) * noise[1]], axis=1)
+        plain = np.array([edge_chance.effective_samples(pair)[0, 1] for pair in pairs])
+        corrected = edge_chance.samples_if_unrelated(plain, np.full(200, size), is_complex=False)
+        found.append([np.median(plain), np.median(corrected)])
+    plain_ratio, corrected_ratio = np.divide(found[1], found[0])
+    assert plain_ratio < 0.6
+    assert 0.7 < corrected_ratio < 1
+
+
 def test_the_limit_of_real_signals_is_that_of_students_test():
     critical = stats.t.isf(0.001, 29)
     found = edge_chance.chance_limit(np.array([30.0]), 0.002, is_complex=False)

@@ -13,6 +13,9 @@ from matplotlib.image import imread
 from conneeg.cli import main
 from conneeg.models.distortions import estimate_graph, synchrony_matrices
 from conneeg.models.rossler import rossler_benchmark
+from conneeg.models.unrelated import UNRELATED
+from conneeg.reproduction.calibration.claims import EDGES, LEVELS
+from conneeg.reproduction.calibration.signals import MONTAGES
 from tests.reproduction.simulated_sets import write_segments
 
 
@@ -83,6 +86,20 @@ def test_the_curves_hold_the_differences(run):
     np.testing.assert_allclose(means.F - means.S, expected, atol=1e-12)
 
 
+def test_few_false_claims_are_made_and_true_ones_are_found(run):
+    rows = pd.read_csv(run.out / "calibration.csv")
+    false, true = (rows[rows.kind == kind] for kind in ("false positives", "power"))
+    assert set(false.montage) == set(MONTAGES)
+    assert set(false.claim) == set(true.claim) == set(LEVELS)
+    assert false.signal.nunique() == len(UNRELATED) + 1
+    of_edges = false.claim.isin(EDGES)
+    assert (false.rate[of_edges] <= 0.005).all()
+    assert false.rate[~of_edges].mean() <= 0.05
+    strong = true.query("signal != 'coupling, r = 0.5' and claim not in ('any band', 'dimension')")
+    assert (strong.rate > 0.7).all()
+    assert "No rate is shown to lie above its level." in run.printed
+
+
 def test_the_output_says_what_it_was_computed_from(run):
     assert run.printed.isascii()
     assert "Simulated" in run.printed
@@ -105,6 +122,8 @@ def test_each_figure_holds_coloured_data(run, name):
         (["--runs", "1"], "at least 2 runs"),
         (["--seed", "-1"], "0 or more"),
         (["--bonn", "."], "no segments of the Bonn set F"),
+        (["--only", "published", "--recording", "taken"], "leaves out the part that --recording is for"),
+        (["--recording", "absent.edf"], "absent.edf"),
         (["--out", "taken"], "Cannot write to taken"),
     ],
 )

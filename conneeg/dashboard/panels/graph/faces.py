@@ -23,6 +23,7 @@ from conneeg.dashboard.panels.graph.results import (
     colour_range,
     edge_count,
     edge_words,
+    follows_chance,
     graph_fields,
     graph_of,
     min_edge,
@@ -145,6 +146,7 @@ def _network(scene: Scene, shown: ShownGraph) -> Drawing:
         view.graph_face == "ring",
         view.measure == "plv",
         is_signed=is_difference or view.measure == "partial",
+        is_bold=follows_chance(view),
         shared=shared,
     )
     notes = [f"strongest {MOST_EDGES} drawn"] if len(edges) > MOST_EDGES else []

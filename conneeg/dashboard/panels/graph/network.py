@@ -12,6 +12,7 @@ from conneeg.errors import MeasureError
 
 Points = NDArray[np.complex128]
 Edges = NDArray[np.intp]
+_Classes = tuple[tuple[float, float, float], ...]
 
 MOST_EDGES = 600
 # The lower end of each class of edges, with its line's width and opacity. They never change with the data.
@@ -68,14 +69,20 @@ def network_figure(
     is_dense: bool = False,
     *,
     is_signed: bool = False,
+    is_bold: bool = False,
     shared: Edges | None = None,
 ) -> Figure:
-    """Signed edges are warm if positive and cool if negative. `shared` pairs are dotted and grey."""
+    """Signed edges are warm if positive and cool if negative. `shared` pairs are dotted and grey.
+
+    `is_bold` is for edges that are all beyond chance, of which even the weakest should be seen.
+    """
     points = ring_points(roster) if on_ring else position_points(roster)
     values = weights[tuple(edges.T)]
     curves, handles = _curves(points[edges], on_ring)
     is_signed = is_signed or bool((values < 0).any())
-    classes = _DENSE_CLASSES if is_dense else _CLASSES
+    classes: _Classes = _DENSE_CLASSES if is_dense else _CLASSES
+    if is_bold:
+        classes = tuple((low, width + 0.3, opacity**0.5) for low, width, opacity in classes)
     levels = np.searchsorted([low for low, _, _ in classes], np.abs(values), "right") - 1
     is_picked = np.isin(edges, roster.picked).sum(axis=1) == max(1, len(roster.picked))
     colours = np.where((values > 0) & is_signed, figures.ORANGE, figures.BLUE)
@@ -179,15 +186,15 @@ def _names(roster: Roster, points: Points, on_ring: bool) -> dict[str, Any]:
     }
 
 
-def _key(classes: tuple[tuple[float, float, float], ...], colour: str) -> list[dict[str, Any]]:
+def _key(classes: _Classes, colour: str) -> list[dict[str, Any]]:
     """A sample of each class of edges, along the bottom of the figure."""
     shapes, tint = [], ",".join(map(str, bytes.fromhex(colour[1:])))
     for index, (low, width, opacity) in enumerate(classes):
         left = 0.02 + index / len(classes)
-        sample = {"type": "line", "x0": left, "x1": left + 0.045, "y0": 0.025, "y1": 0.025}
+        sample = {"type": "line", "x0": left, "x1": left + 0.035, "y0": 0.025, "y1": 0.025}
         line = {"color": f"rgba({tint},{opacity})", "width": width}
         label = {
-            "text": f"  ≥ {low:g}" if low else "  > 0",
+            "text": f" ≥{low:g}" if low else " >0",
             "textposition": "end",
             "xanchor": "left",
             "yanchor": "middle",

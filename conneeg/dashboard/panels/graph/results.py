@@ -53,10 +53,15 @@ def baseline_of(scene: Scene) -> GraphBaseline:
     return services().results.compute_once(scene.key(task), lambda: baseline_from(span, view, view.min_edge))
 
 
+def follows_chance(view: View) -> bool:
+    """Whether all edges are beyond chance. For PLV, a weakest edge that is typed replaces that threshold."""
+    return view.auto_sparsity and (view.measure != "plv" or view.min_edge is None)
+
+
 def chance_edges(scene: Scene) -> float | None:
     """At a λ or threshold that is set by hand, for the cursor's block or the baseline's first."""
     view, grid = scene.view, scene.grid
-    if view.auto_sparsity and (view.measure != "plv" or view.min_edge is None):
+    if follows_chance(view):
         return None
     if view.compare == "baseline":
         block = blocks_over(grid, *view.baseline)[0]
@@ -94,8 +99,7 @@ def min_edge(view: View) -> float:
 def rule_words(view: View, graph: WindowGraph) -> list[str]:
     """The λ and γ in use, or PLV's automatic threshold."""
     if view.measure == "plv":
-        is_automatic = view.auto_sparsity and view.min_edge is None
-        return [f"threshold ≈ {graph.sparsity:.2f} (auto)"] if is_automatic else []
+        return [f"threshold ≈ {graph.sparsity:.2f} (auto)"] if follows_chance(view) else []
     sparsity = f"≈ {graph.sparsity:.2f} (auto)" if view.auto_sparsity else f"= {view.sparsity:g}"
     return [f"λ {sparsity}, γ = {view.smoothness_in_use:g}"]
 
@@ -109,7 +113,8 @@ def edge_words(count: int) -> str:
 
 
 def colour_range(view: View) -> tuple[float, float]:
-    high = 1.0 if view.measure == "plv" or view.sparsity < 0.1 else 0.6
+    # A larger λ leaves smaller weights.
+    high = 1.0 if view.measure == "plv" or view.sparsity < 0.1 else 0.3 if view.auto_sparsity else 0.6
     return -high if view.measure == "partial" else 0.0, high
 
 

@@ -1,0 +1,1 @@
+"""How often each panel's default claim is made where it is false, and where it is true."""
