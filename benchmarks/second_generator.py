@@ -11,6 +11,7 @@ from scipy import signal
 from conneeg.recordings.assembly import recording_from_array
 
 PATTERNS = ("fast", "spiking", "theta", "alpha")
+SCALP = "Fp1 Fp2 F7 F3 Fz F4 F8 T3 C3 Cz C4 T4 T5 P3 Pz P4 T6 O1 O2".split()
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,8 @@ class Truth:
 class Scene:
     """Channels x samples, in units of each channel's background, to which events are added."""
 
-    def __init__(self, seed, duration, sfreq=250, channels=16, white=0.05):
+    def __init__(self, seed, duration, sfreq=250, channels=16, white=0.05, scalp=False):
+        self.names = SCALP[:channels] if scalp else [f"G{row + 1}" for row in range(channels)]
         self.rng, self.sfreq, self.duration = np.random.default_rng(seed), sfreq, duration
         shape = (channels, round(duration * sfreq))
         sources = sum(self._relaxation(hertz, shape) / hertz**0.3 for hertz in (1, 4, 16))
@@ -79,7 +81,50 @@ class Scene:
             self._add(row, start + delay, height * np.minimum(0.3 + time / build_up, 1) * wave)
             after = self.samples[row, round(end * self.sfreq) :]
             after *= 1 - 0.75 * np.exp(-np.arange(after.size) / self.sfreq / 40)
-        return Truth(start, end, {f"G{row + 1}" for row in focus})
+        return Truth(start, end, {self.names[row] for row in focus})
+
+    def _rows(self, truth, in_focus):
+        return [row for row, name in enumerate(self.names) if (name in truth.focus) == in_focus]
+
+    def add_weak_lead(self, truth):
+        """One channel outside the focus is about three times as steep from 8 s before the seizure."""
+        row, hertz = self.rng.choice(self._rows(truth, False)), self.rng.uniform(14, 22)
+        length = self._time(truth.end - truth.start + 8).size
+        self._add(row, truth.start - 8, self.rng.uniform(0.7, 1.1) * self._band_noise(hertz, hertz + 5, length))
+
+    def add_spiking_lead(self, truth):
+        """The focus spikes, 1.5 to 3 times a second, for the 6 to 20 s before the seizure."""
+        time, hertz = self._time(self.rng.uniform(6, 20)), self.rng.uniform(1.5, 3)
+        wave = -12 * _ricker((hertz * (time - time[-1]) % 1 - 0.7) / hertz, 0.014)
+        for row in self._rows(truth, True):
+            self._add(row, truth.start - time[-1], self.rng.uniform(0.7, 1.2) * wave)
+
+    def add_muscle_lead(self, truth):
+        """Muscle on four channels outside the focus, from 8 to 30 s before the seizure until it starts."""
+        seconds = self.rng.uniform(8, 30)
+        for row in self.rng.choice(self._rows(truth, False), 4, replace=False):
+            wave = self.rng.uniform(1, 3) * self._band_noise(25, 200, self._time(seconds).size)
+            self._add(row, truth.start - seconds, wave)
+
+    def add_lingering(self, truth):
+        """One channel of the focus goes on with slow spikes for another 40 s. Returns the new truth."""
+        wave = -12 * _ricker((self._time(40) * 2.5 % 1 - 0.15) / 2.5, 0.02)
+        self._add(self._rows(truth, True)[0], truth.end, wave)
+        return Truth(truth.start, truth.end + 40, truth.focus)
+
+    def add_waking(self):
+        """Every 20 minutes the background doubles for 12, with a restless spell of 8 s about every minute."""
+        for start in range(300, round(self.duration), 1200):
+            self.samples[:, start * self.sfreq : (start + 720) * self.sfreq] *= 2
+            for spell in start + np.cumsum([0, *self.rng.uniform(40, 80, 8)]):
+                self.samples[:, round(spell * self.sfreq) : round((spell + 8) * self.sfreq)] *= 1.7
+
+    def add_alpha(self, per_minute=0.2):
+        """The eyes close for 10 to 60 s: a rhythm of 8.5 to 11.5 Hz waxes and wanes on the last 6 channels."""
+        hertz = self.rng.uniform(8.5, 11.5)
+        for start in self._moments(per_minute):
+            wave = self._band_noise(hertz - 0.5, hertz + 0.5, self._time(self.rng.uniform(10, 60)).size)
+            self._add(slice(-6, None), start, self.rng.uniform(1.5, 3, (6, 1)) * wave)
 
     def add_drift(self):
         """The amplitude wanders by about a factor of two, over minutes."""
@@ -123,8 +168,7 @@ class Scene:
             self._add(self._neighbours(4), start, 1.5 * self._band_noise(25, 200, length))
 
     def recording(self):
-        names = [f"G{row + 1}" for row in range(len(self.samples))]
-        return recording_from_array(40 * self.samples, self.sfreq, names, is_simulated=True)
+        return recording_from_array(40 * self.samples, self.sfreq, self.names, is_simulated=True)
 
 
 def _ricker(time, width):

@@ -15,7 +15,8 @@ COMMANDS = {
     "analyze": "compute every measure over whole recordings, into files",
     "examples": "download a public recording of a real seizure",
     "reproduce": "recompute the results of the published sources",
-    "onsets": "propose seizures, with their channels in order of involvement",
+    "onsets": "propose seizures, or rank every channel from a given start",
+    "evaluate": "score the onset detector and the ranking against a BIDS data set's own marks",
 }
 
 

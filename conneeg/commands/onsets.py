@@ -45,16 +45,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--end", type=float, metavar="SECONDS", help="its end (default: a minute later)")
     parser.add_argument("--json", action="store_true", help="print JSON, with every involved channel")
+    add_criteria(parser)
+    add_read_arguments(parser)
+
+
+def add_criteria(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--montage", choices=get_args(MontageKind), default="recorded")
     group = parser.add_argument_group("what counts as a seizure")
     for field in fields(OnsetSettings):
         flag, text = f"--{field.name.replace('_', '-')}", f"{_HELP[field.name]} (%(default)s)"
         group.add_argument(flag, type=type(field.default), default=field.default, metavar="N", help=text)
-    add_read_arguments(parser)
+
+
+def criteria_from(arguments: argparse.Namespace) -> OnsetSettings:
+    return OnsetSettings(**{name: getattr(arguments, name) for name in _HELP})
 
 
 def run(arguments: argparse.Namespace) -> None:
-    criteria = OnsetSettings(**{name: getattr(arguments, name) for name in _HELP})
+    criteria = criteria_from(arguments)
     if arguments.end is not None and arguments.at is None:
         raise SettingsError("--end is the end of the seizure that --at starts. Give both.")
     recording = read_from_arguments(arguments.file, arguments)

@@ -26,11 +26,15 @@ class Crew:
 
     def run(self, source: Source, tasks: Mapping[int, Task[Any]], keep: Callable[[int, Any], None]) -> None:
         """Hand each result to `keep` with the task's number, in any order."""
+        self.run_each({number: (source, task) for number, task in tasks.items()}, keep)
+
+    def run_each(self, tasks: Mapping[int, tuple[Source, Task[Any]]], keep: Callable[[int, Any], None]) -> None:
+        """Like `run`, for tasks on several recordings."""
         left, failures = dict(tasks), 0
         while left:
             before = len(left)
             try:
-                self._work_off(source, left, keep)
+                self._work_off(left, keep)
             except BrokenExecutor as error:
                 self.close()
                 self._executor = self._make_executor()
@@ -43,13 +47,13 @@ class Crew:
     def close(self) -> None:
         self._executor.shutdown(cancel_futures=True)
 
-    def _work_off(self, source: Source, left: dict[int, Task[Any]], keep: Callable[[int, Any], None]) -> None:
+    def _work_off(self, left: dict[int, tuple[Source, Task[Any]]], keep: Callable[[int, Any], None]) -> None:
         waiting, running = deque(left), dict[Future[Any], int]()
         try:
             while left:
                 for _ in range(min(len(waiting), 2 * max(1, self.capacity()) - len(running))):
                     number = waiting.popleft()
-                    running[self._executor.submit(_run, source, left[number])] = number
+                    running[self._executor.submit(_run, *left[number])] = number
                 for future in wait(running, 1.0, FIRST_COMPLETED).done:
                     number = running.pop(future)
                     keep(number, future.result())

@@ -128,7 +128,8 @@ def _apply_events(recording: Recording, path: Path, log: ReadLog) -> Recording:
     for row in rows:
         onset, duration = parse_number(row["onset"]), max(parse_number(row.get("duration", "")) or 0.0, 0.0)
         if onset is not None and -duration <= onset <= recording.duration:
-            events.append(Annotation(onset, duration, row.get("trial_type") or row.get("value") or "event"))
+            text = row.get("trial_type") or row.get("eventtype") or row.get("value") or "event"
+            events.append(Annotation(onset, duration, text))
     if len(events) < len(rows):
         dropped = counted(len(rows) - len(events), "event")
         log.note(f"Left out for lack of a time within the recording: {dropped} in {path.name}.")

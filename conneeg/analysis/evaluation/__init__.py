@@ -1,0 +1,1 @@
+"""The onset detector and the ranking, scored against the marks of a BIDS data set."""

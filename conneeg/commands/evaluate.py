@@ -1,0 +1,123 @@
+"""`conneeg evaluate`: the detector and the ranking against the marks of a BIDS data set."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+from tqdm import tqdm
+
+from conneeg import __version__
+from conneeg.analysis.batch.runner import Crew
+from conneeg.analysis.evaluation.evaluation import Evaluation
+from conneeg.analysis.evaluation.scoring import CONFIDENT, RecordingScore, summary_of
+from conneeg.commands.onsets import add_criteria, criteria_from
+from conneeg.commands.terminal import print_lines
+from conneeg.compute.workers import make_executor
+from conneeg.errors import RecordingError, SettingsError
+from conneeg.measures.parallel import thread_count
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="BIDS_FOLDER", help="the folder with the sub-* folders")
+    parser.add_argument("--json", action="store_true", help="print JSON, with every candidate and rank")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="keeps finished parts, to resume (default: the user's cache)"
+    )
+    parser.add_argument("--workers", metavar="N", type=int, help="local processes (default: one a core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", default="", help="compute on this Dask cluster")
+    add_criteria(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    criteria = criteria_from(arguments)
+    workers = thread_count() if arguments.workers is None else arguments.workers
+    if workers < 1:
+        raise SettingsError(f"--workers must be at least 1, not {workers}.")
+    out = arguments.out or platformdirs.user_cache_path("conneeg", appauthor=False) / "evaluate"
+    evaluation = Evaluation(arguments.folder.expanduser(), out, arguments.montage, criteria)
+    _compute(evaluation, workers, arguments.scheduler)
+    scores = evaluation.scores()
+    if not scores:
+        file, reason = next(reversed(evaluation.skipped.items()))
+        raise RecordingError(f"None of {len(evaluation.skipped)} recordings can be scored. {file}: {reason}")
+    summary = summary_of(scores)
+    if arguments.json:
+        facts = {
+            "summary": summary,
+            "recordings": [asdict(score) for score in scores],
+            "skipped": [{"file": file, "reason": reason} for file, reason in evaluation.skipped.items()],
+            "settings": {"montage": arguments.montage, **asdict(criteria)},
+            "version": __version__,
+        }
+        print(json.dumps(facts, indent=2))
+        return
+    skipped = [f"{Path(file).name}\n  Skipped. {reason}" for file, reason in evaluation.skipped.items()]
+    print_lines([*_recordings(scores), *"\n".join(skipped).splitlines(), ""])
+    print_lines(_summary(summary, sum(score.is_simulated for score in scores), len(skipped)))
+
+
+def _compute(evaluation: Evaluation, workers: int, scheduler: str) -> None:
+    done, total = evaluation.progress
+    if done:
+        print(f"Resuming after {done} of {total} parts.", file=sys.stderr)
+    if done == total:
+        return
+    with closing(Crew(partial(make_executor, workers, scheduler), workers)) as crew:
+        if not crew.capacity():
+            print("The cluster has no worker yet. The work starts when one joins.", file=sys.stderr)
+        # A log file gets a line now and then, not ten a second.
+        pause = 0.1 if sys.stderr.isatty() else 30.0
+        with tqdm(total=total, initial=done, unit="part", mininterval=pause) as bar:
+            evaluation.compute(crew, bar.update)
+
+
+def _recordings(scores: Sequence[RecordingScore]) -> Iterator[str]:
+    for score in scores:
+        yield Path(score.file).name
+        for seizure in score.seizures:
+            error, zone = seizure.start_error, seizure.ranking
+            line = f'  "{seizure.mark}" at {seizure.start:.2f} s: '
+            line += "missed" if error is None else f"found, start {error:+.2f} s"
+            if zone:
+                line += f"; AUC {zone.auc:.2f}, the zone's best rank {min(zone.ranks.values()):g} of {zone.channels}"
+                line += "" if zone.has_onset else " (nothing rises at the mark)"
+            yield line
+        if score.events.false_alarms or not score.seizures:
+            yield f"  {'' if score.seizures else 'No seizure marked. '}False alarms: {score.events.false_alarms}"
+        yield from (f"  Note: {notice}" for notice in score.notices)
+
+
+def _summary(summary: dict[str, Any], simulated: int, skipped: int) -> Iterator[str]:
+    yield (
+        f"Recordings: {summary['recordings']} scored{f' ({simulated} simulated)' * bool(simulated)}, "
+        f"{skipped} skipped. Subjects: {summary['subjects']}. Hours: {summary['hours']:.2f}"
+    )
+    for title, key in (("All candidates", "detection"), (f"Confidence {CONFIDENT} or more", "confident_detection")):
+        counts = summary[key]
+        found = "no seizure is marked"
+        if counts["seizures"]:
+            found = f"sensitivity {counts['sensitivity']:.0%} ({counts['found']} of {counts['seizures']})"
+        yield f"{title}: {found}; false alarms {counts['false_alarms']} ({counts['false_alarms_per_hour']:.2f} an hour)"
+    if timing := summary["start_error"]:
+        yield (
+            f"Start error: median {timing['median']:+.2f} s; of {timing['seizures']} found, "
+            f"{timing['within_2_s']} within 2 s and {timing['within_5_s']} within 5 s"
+        )
+    if not (ranking := summary["ranking"]):
+        yield "Ranking: not scored, as no seizure has analysed channels marked soz"
+        return
+    yield f"Ranking from the marks: AUC {ranking['auc']:.2f}, as a mean over subjects (chance gives 0.50)"
+    yield (
+        f"  The first channel is in the onset zone in {ranking['first_in_zone']} of {ranking['seizures']} "
+        f"seizures (chance gives {ranking['first_in_zone_by_chance']:.1f})"
+    )
+    yield f"  The zone's median rank is {ranking['median_rank']:g} of {ranking['median_channels']:g}"
+    if ranking["without_onset"]:
+        yield f"  Nothing rises at the mark in {ranking['without_onset']} of them; they count too"
