@@ -8,7 +8,7 @@ import { decide, importChannels, setBad } from "./decisions.mjs";
 import { undoButton } from "./index.mjs";
 
 /**
- * @typedef {{name: string, is_brain: boolean, kind: string, electrode: string, contact: number | null}} Channel
+ * @typedef {{name: string, is_brain: boolean, kind: string, reason: string, electrode: string, contact: number | null}} Channel
  * @typedef {{channels: Channel[], grids: Record<string, number>, suspects: Record<string, string>}} Known
  * @typedef {(decision: Promise<boolean> | undefined) => Promise<void>} Settle Redraws unless it is stored.
  */
@@ -113,11 +113,16 @@ function table({ channels }, settle) {
     return element("td", {}, input);
   };
   const tick = (/** @type {boolean} */ checked) => ({ type: "checkbox", checked });
-  const rows = channels.map(({ name, is_brain, kind, electrode, contact }) =>
+  const rows = channels.map(({ name, is_brain, kind, reason, electrode, contact }) =>
     element(
       "tr",
       {},
-      element("th", { scope: "row", title: name }, name, kind === "brain" ? null : element("small", {}, ` ${kind}`)),
+      element(
+        "th",
+        { scope: "row", title: name },
+        name,
+        kind === "brain" ? null : element("small", {}, ` ${reason || kind}`),
+      ),
       cell(`${name} is bad`, tick(view.bad.includes(name)), ({ checked }) => setBad([name], checked)),
       cell(`${name} is a brain channel`, tick(is_brain), ({ checked }) => edit(name, { is_brain: checked })),
       cell(`Electrode of ${name}`, { value: electrode }, ({ value }) => edit(name, { electrode: value })),

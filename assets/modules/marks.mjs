@@ -90,7 +90,7 @@ export function addMarkAt(onset) {
 
 function tools() {
   const button = (label, title, onclick) => element("button", { title, onclick }, label);
-  const exporting = button("Export .tsv", "Save the marks made here as a BIDS events.tsv", telling(exportEvents));
+  const exporting = button("Export .tsv", "Save the marks made here as a BIDS events.tsv, with its events.json", telling(exportEvents));
   watch(["marks", "verdicts"], () => (exporting.disabled = !shared.marks.length && !view.verdicts.length));
   if (!canEdit()) return element("div", { className: "buttons" }, exporting);
 
@@ -109,8 +109,9 @@ function tools() {
 }
 
 async function exportEvents() {
-  const { name, text } = await request("GET", `${boot.handle}/marks/events`);
+  const { name, text, description } = await request("GET", `${boot.handle}/marks/events`);
   download(name, text);
+  download(description.name, description.text);
   return "";
 }
 

@@ -39,9 +39,10 @@ class Source:
     options: ReadOptions
     fingerprint: str
     span: tuple[float, float] | None = None
+    within: Path | None = None
 
     def open(self) -> Recording:
-        read = partial(read_recording, self.path, **dataclasses.asdict(self.options))
+        read = partial(read_recording, self.path, **dataclasses.asdict(self.options), within=self.within)
         return cut_to(open_sources.get(dataclasses.replace(self, span=None), read), self.span)
 
 

@@ -36,6 +36,8 @@ def _facts(recording: Recording) -> dict[str, Any]:
         "sfreq": recording.sfreq,
         "duration": recording.duration,
         "mains": recording.mains,
+        "position_space": recording.position_space,
+        "position_unit": recording.position_unit,
         "segments": recording.segments,
         "channels": [asdict(channel) for channel in recording.channels],
         "annotations": [asdict(annotation) for annotation in recording.annotations],
@@ -72,7 +74,10 @@ def _lines(recording: Recording) -> list[str]:
 def _channel_row(channel: Channel) -> tuple[str, ...]:
     place = f"electrode {channel.electrode}" if channel.electrode else ""
     state = ", ".join(
-        filter(None, ["" if channel.is_brain else "set aside", "bad" if channel.is_bad else ""])
+        filter(
+            None,
+            ["bad" if channel.is_bad else "", "" if channel.is_brain else f"set aside: {channel.reason}"],
+        )
     )
     return channel.name, channel.kind, f"{channel.sfreq:.7g} Hz", channel.unit, place, state
 

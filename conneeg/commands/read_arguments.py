@@ -13,8 +13,13 @@ from conneeg.recordings.recording import Recording
 
 def add_read_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what a file may leave open")
-    group.add_argument("--sfreq", type=float, metavar="HZ", help="sampling rate, if the file holds none")
-    group.add_argument("--unit", help="unit of signals that name none: V, mV, uV or nV")
+    group.add_argument(
+        "--sfreq",
+        type=float,
+        metavar="HZ",
+        help="sampling rate, if the file holds none; of several, the one whose channels are analysed",
+    )
+    group.add_argument("--unit", help="unit of signals that name none or an implausible one: V, mV, uV or nV")
     group.add_argument("--variable", metavar="NAME", help="matrix, series or recording, if there are several")
     group.add_argument("--orientation", choices=get_args(Orientation), help="which way a bare matrix lies")
     group.add_argument(

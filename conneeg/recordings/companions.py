@@ -1,9 +1,15 @@
 """The other files of a recording. They are looked for beside the header and nowhere else."""
 
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 
 from conneeg.errors import RecordingError
+
+_DESCRIBING_SUFFIXES = {
+    *(".ann", ".csv_bi", ".eve", ".event", ".events", ".evt", ".lbl", ".mrk", ".rml", ".seizures", ".tse"),
+    *(".tse_bi", ".vmrk", ".bad", ".elp", ".mtg", ".sfp"),
+}
 
 
 def base_name(stated: str) -> str:
@@ -48,6 +54,16 @@ def require_companion(header: Path, *names: str, holds: str = "the samples") -> 
         f"{header.name} needs {name}, which holds {holds} and {state}. "
         "Put the files in one folder, or upload them together."
     )
+
+
+def unread_companions(main: Path, read: Sequence[Path]) -> list[str]:
+    """The names of files beside `main` that share its stem and, by their suffix, hold marks or channels."""
+    stems = {_folded(main.stem), _folded(main.name)}
+    return [
+        entry.name
+        for entry in sorted(main.parent.iterdir())
+        if entry.suffix.lower() in _DESCRIBING_SUFFIXES and _folded(entry.stem) in stems and entry not in read
+    ]
 
 
 def _folded(name: str) -> str:

@@ -8,6 +8,7 @@ from conneeg.errors import MissingOptionError, RecordingError
 from conneeg.recordings.companions import is_inside
 from conneeg.recordings.formats import MEF3, NEURALYNX, TEXT, ZIP, Format, identify
 from conneeg.recordings.log import listing
+from conneeg.recordings.unread_formats import UnreadFormatError
 
 MAX_FILES = 50_000
 _PAPERWORK = re.compile(
@@ -43,13 +44,21 @@ def find_recordings(folder: Path, shown_as: str) -> dict[str, tuple[Format, Path
         else:
             found |= {main: format} if format else {}
     found = {main: format for main, format in found.items() if format not in (TEXT, ZIP)} or found
-    lacking = [error for error in failures if "is missing" in str(error)]
+    found = {main: format for main, format in found.items() if not describes_study(main)}
+    lacking: list[RecordingError] = [error for error in failures if isinstance(error, UnreadFormatError)]
+    lacking += [error for error in failures if "is missing" in str(error)]
     if lacking and set(found.values()) <= {TEXT}:
         raise lacking[0]
     if not found:
         reason = f" {failures[0]}" if failures else " Add the recording's files to it."
         raise RecordingError(f"There is no recording in {shown_as}.{reason}")
     return {main.relative_to(folder).as_posix(): (found[main], main) for main in sorted(found)}
+
+
+def describes_study(path: Path) -> bool:
+    """Whether it is one of the files that Brainstorm keeps beside its recordings."""
+    is_named_so = re.fullmatch(r"(channel(_[a-z]\w*)?|brainstormstudy)\.mat", path.name, re.IGNORECASE)
+    return bool(is_named_so) and any(path.parent.glob("data_*.mat"))
 
 
 def choose_recording(names: list[str], variable: str | None, shown_as: str) -> tuple[str, str | None]:

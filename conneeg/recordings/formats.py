@@ -7,6 +7,7 @@ from pathlib import Path
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.companions import find_companion, is_inside
+from conneeg.recordings.unread_formats import refuse_unread_format
 
 _HEAD_BYTES = 1024
 _HEADER_BYTES = 1 << 16
@@ -58,9 +59,10 @@ FORMATS = (
         "nihon_kohden",
         "Nihon Kohden",
         (".eeg",),
-        rb"(?:EEG|QI|DAE)-\d{3,4}[A-Z] +V\d",
-        (".21e", ".pnt", ".log"),
+        rb"(?:EEG|QI|DAE)-\d{3,4}[A-Z]? +V\d",
+        (".21e", ".pnt", ".log", ".cmt", ".cn2", ".cn3", ".11d"),
     ),
+    Format("anywave", "AnyWave", (".ades",), _TEXT_START + rb"(?i:#ADES)", (".dat", ".mrk")),
     Format("nicolet", "Nicolet", (".data",), None, (".head",)),
     Format("micromed", "Micromed", (".trc",), rb"\* MICROMED"),
     Format("blackrock", "Blackrock", tuple(f".ns{n}" for n in range(1, 10)), rb"NEURAL(?:CD|SG)|BRSMPGRP"),
@@ -87,8 +89,6 @@ _WAYS_OUT = {
         ".tar",
         ".tgz",
     ): "is packed in another way than zip. Unpack it first.",
-    (".e",): f"is in Nicolet's own format, which cannot be read. {_EXPORT}",
-    (".erd", ".ent", ".etc", ".stc", ".snc"): f"is in Natus's own format, which cannot be read. {_EXPORT}",
     (".nev",): "holds events, but no continuous signals. Open the .ns or .ncs files that came with it.",
     (".pkl", ".pickle"): "is a Python pickle, which is not safe to open. Save the array with numpy.save.",
 }
@@ -110,6 +110,7 @@ def identify(path: Path) -> tuple[Format, Path]:
             return owner, header
     if found:
         return found, path
+    refuse_unread_format(path, head)
     return _by_suffix(path, head, owners), path
 
 
@@ -170,9 +171,11 @@ def _by_suffix(path: Path, head: bytes, owners: list[Format]) -> Format:
         return TEXT
     if owners:
         headers = " or ".join(f"{path.stem}{owner.suffixes[0]} ({owner.title})" for owner in owners)
+        # Their .eeg files have no signature that could be relied on.
+        others = " If it is a Natus/XLTEK or Nicolet study, export that as EDF+." * name.endswith(".eeg")
         raise RecordingError(
             f"{path.name} is one part of a recording, and {headers} is missing. "
-            "Put the files in one folder, or upload them together."
+            f"Put the files in one folder, or upload them together.{others}"
         )
     for format in FORMATS:
         if name.endswith(format.suffixes) and (is_text or format is not TEXT):

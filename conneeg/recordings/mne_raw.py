@@ -168,6 +168,7 @@ def _channels(
             raw.info["sfreq"],
             is_brain=unit == MICROVOLT or is_untyped,
             unit=unit,
+            stated_unit="V" if unit == MICROVOLT else "",
             is_bad=name in raw.info["bads"],
             position=valid_position(described["loc"][:3]),
         )
@@ -178,7 +179,7 @@ def _channels(
         kind, unit = aside.get(channel.name, ("", ""))
         # A type that was changed in MNE since then goes first.
         if kind and _mne_type(kind) == stated:
-            channels[index] = replace(channel, is_brain=False, kind=kind, unit=unit)
+            channels[index] = replace(channel.set_aside("set aside when it was saved", kind), unit=unit)
     return channels, np.array(gains)
 
 

@@ -10,10 +10,13 @@ from pathlib import Path
 from typing import get_args
 
 from conneeg.errors import MissingOptionError, RecordingError
+from conneeg.recordings.amplitudes import with_checked_amplitude
 from conneeg.recordings.archives import unpack
+from conneeg.recordings.companions import unread_companions
 from conneeg.recordings.decoding import check_encoding
 from conneeg.recordings.folders import choose_recording, find_recordings, folder_format
 from conneeg.recordings.formats import ZIP, Format, identify
+from conneeg.recordings.log import listing
 from conneeg.recordings.options import Orientation, ReadOptions
 from conneeg.recordings.readers.bids.sidecars import apply_sidecars
 from conneeg.recordings.recording import Recording
@@ -30,6 +33,7 @@ def read_recording(
     variable: str | None = None,
     orientation: Orientation | None = None,
     encoding: str | None = None,
+    within: Path | None = None,
 ) -> Recording:
     """Open a recording. Its samples stay on disk until `Recording.read` asks for them.
 
@@ -38,12 +42,15 @@ def read_recording(
     Args:
         path: A file, any one file of a multi-file recording, a folder or a zip. A zip is unpacked
             into a temporary folder that lasts until Python exits.
-        sfreq: The sampling rate in Hz, for files that hold none.
+        sfreq: The sampling rate in Hz, for files that hold none. Where the brain channels have
+            several rates, it chooses those to analyse.
         unit: The unit of the stored numbers ("V", "mV", "µV", "nV"), for signals that name none.
+            It also overrides a stated unit that gives an implausible amplitude.
         variable: The matrix or series to read where a file holds several, or the recording where
             a folder or zip does. For both, "file.mat:matrix".
         orientation: "channels_in_rows" or "channels_in_columns", for a bare matrix.
         encoding: The encoding of text that is not UTF-8.
+        within: A folder outside which no BIDS sidecar is looked for.
 
     Raises:
         MissingOptionError: If one of the arguments is needed. It names which, and the choices.
@@ -52,7 +59,7 @@ def read_recording(
     options = _checked(ReadOptions(sfreq, unit, variable, orientation, encoding))
     place = Path(os.path.abspath(Path(path).expanduser()))  # noqa: PTH100 (resolve would follow a link)
     try:
-        return replace(_read_place(place, options), options=options)
+        return replace(_read_place(place, options, within), options=options)
     except OSError as error:
         name = Path(os.fsdecode(error.filename or place)).name
         raise RecordingError(
@@ -79,11 +86,11 @@ def _checked(options: ReadOptions) -> ReadOptions:
     return options
 
 
-def _read_place(place: Path, options: ReadOptions) -> Recording:
+def _read_place(place: Path, options: ReadOptions, within: Path | None) -> Recording:
     if place.is_dir():
         format, main = folder_format(place), place
         if format is None:
-            return _read_folder(place, options, place.name)
+            return _read_folder(place, options, place.name, within)
     elif place.is_file():
         format, main = identify(place)
     else:
@@ -94,11 +101,11 @@ def _read_place(place: Path, options: ReadOptions) -> Recording:
     file_part, _, rest = (options.variable or "").partition(":")
     if Path(file_part).name == main.name:
         options = replace(options, variable=rest or None)
-    return _read_format(format, main, options)
+    return _read_format(format, main, options, within)
 
 
 def _read_folder(
-    folder: Path, options: ReadOptions, shown_as: str, *, is_unpacked: bool = False
+    folder: Path, options: ReadOptions, shown_as: str, within: Path | None, *, is_unpacked: bool = False
 ) -> Recording:
     found = find_recordings(folder, shown_as)
     name, variable = choose_recording(list(found), options.variable, shown_as)
@@ -107,7 +114,7 @@ def _read_folder(
         raise RecordingError(f"{shown_as} holds another zip. Unpack it, and open {main.name}.")
     inner = replace(options, variable=variable)
     try:
-        return _read_zip(main, inner) if format is ZIP else _read_format(format, main, inner)
+        return _read_zip(main, inner) if format is ZIP else _read_format(format, main, inner, within)
     except MissingOptionError as error:
         if error.option != "variable" or len(found) == 1:
             raise
@@ -123,7 +130,7 @@ def _read_zip(path: Path, options: ReadOptions) -> Recording:
     try:
         if is_new:
             unpack(path, folder / "files", max_bytes=int(0.8 * shutil.disk_usage(folder).free))
-        recording = _read_folder(folder / "files", options, path.name, is_unpacked=True)
+        recording = _read_folder(folder / "files", options, path.name, folder / "files", is_unpacked=True)
     except BaseException:
         if is_new:
             shutil.rmtree(folder, ignore_errors=True)
@@ -135,14 +142,17 @@ def _read_zip(path: Path, options: ReadOptions) -> Recording:
     return replace(recording, files=(path, *recording.files))
 
 
-def _read_format(format: Format, main: Path, options: ReadOptions) -> Recording:
+def _read_format(format: Format, main: Path, options: ReadOptions, within: Path | None) -> Recording:
     try:
         reader = importlib.import_module(f"conneeg.recordings.readers.{format.module}")
         recording: Recording = reader.read(main, options)
         recording = replace(
             recording, format=recording.format or format.title, files=recording.files or (main,)
         )
-        return apply_sidecars(recording)
+        if unread := unread_companions(main, recording.files):
+            notice = f"Not read, though marks or channel details may be in it: {listing(unread)}."
+            recording = replace(recording, notices=(*recording.notices, notice))
+        return with_checked_amplitude(apply_sidecars(recording, within))
     except (RecordingError, PermissionError):
         raise
     except MemoryError as error:

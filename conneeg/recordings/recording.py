@@ -40,6 +40,8 @@ class Recording:
         options: The arguments it was read with.
         start: The clock time of the first sample, if the file has a valid one.
         mains: The mains frequency in Hz, if the file states it.
+        position_space, position_unit: The coordinate system of the channels' positions and its unit, as
+            a sidecar states them, rightly or not; "" if none does.
     """
 
     channels: tuple[Channel, ...]
@@ -55,6 +57,8 @@ class Recording:
     start: datetime | None = None
     mains: float | None = None
     is_simulated: bool = False
+    position_space: str = ""
+    position_unit: str = ""
 
     @property
     def duration(self) -> float:

@@ -1,7 +1,7 @@
 """The checks, names, kinds and notices that every recording gets, wherever it comes from."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, count, pairwise
@@ -11,9 +11,14 @@ import numpy as np
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.channels.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.groups import with_groups
 from conneeg.recordings.channels.labels import classify_channels
 from conneeg.recordings.log import ReadLog, counted, listing
 from conneeg.recordings.parts import Annotation, Run
+
+_OTHER_RATE = "sampled at another rate than the analysed channels"
+# Whoever chooses by the nominal 2000 Hz means the channels at a measured 1999.6 Hz.
+_CHOSEN_RATE_TOLERANCE = 0.02
 
 
 def settled_channels(
@@ -21,10 +26,11 @@ def settled_channels(
 ) -> tuple[Channel, ...]:
     """Refuse what cannot be a recording, and else name and classify its channels."""
     _check(files[0].name if files else "The recording", channels, sfreq, runs)
-    settled = _settle_units(_classify(_name_uniquely(channels, log), sfreq, log), log)
+    settled = _settle_units(_group(_classify(_name_uniquely(channels, log), sfreq, log), log), log)
     _note_gaps(runs, sfreq, log)
     given = log.options.sfreq
-    if given is not None and not math.isclose(given, sfreq, rel_tol=1e-6):
+    tolerance = _CHOSEN_RATE_TOLERANCE if len(brain_channels_by_rate(settled)) > 1 else 1e-6
+    if given is not None and not math.isclose(given, sfreq, rel_tol=tolerance):
         log.note(
             f"The file states a sampling rate of {sfreq:.7g} Hz, so the given {given:.7g} Hz is not used."
         )
@@ -37,14 +43,46 @@ def classified_channels(channels: Sequence[Channel]) -> list[Channel]:
     return [replace(guess, unit=channel.unit) for guess, channel in zip(guessed, channels, strict=True)]
 
 
-def main_rate(channels: Sequence[Channel]) -> float:
-    """The rate that most brain channels have; of equally common ones the highest."""
-    rates = Counter(channel.sfreq for channel in channels)
-    if len(rates) > 1:
-        rates = (
-            Counter(channel.sfreq for channel in classified_channels(channels) if channel.is_brain) or rates
-        )
-    return max(rates, key=lambda rate: (rates[rate], rate))
+def main_rate(channels: Sequence[Channel], log: ReadLog | None = None) -> float:
+    """The rate that most brain channels have; of equally common ones the highest.
+
+    With a `log`, its `sfreq` option chooses among the brain channels' rates.
+    """
+    if len({channel.sfreq for channel in channels}) == 1:
+        return channels[0].sfreq
+    by_rate = brain_channels_by_rate(classified_channels(channels))
+    counts = Counter(channel.sfreq for channel in channels)
+    counts = Counter({rate: len(names) for rate, names in by_rate.items()}) or counts
+    usual = max(counts, key=lambda rate: (counts[rate], rate))
+    if log is None or len(by_rate) < 2:
+        return usual
+    given = log.options.sfreq or 0.0
+    nearest = min(by_rate, key=lambda rate: abs(rate - given))
+    if math.isclose(nearest, given, rel_tol=_CHOSEN_RATE_TOLERANCE):
+        return nearest
+    others = "; ".join(
+        f"{rate:.7g} Hz for {listing(names, limit=4)}" for rate, names in by_rate.items() if rate != usual
+    )
+    log.assume(
+        "sfreq",
+        f"{usual:.7g}",
+        f"Of the brain channels, those at {usual:.7g} Hz are analysed: {listing(by_rate[usual], limit=4)}. "
+        f"To analyse the others, give their sampling rate: {others}.",
+    )
+    return usual
+
+
+def brain_channels_by_rate(channels: Sequence[Channel]) -> dict[float, list[str]]:
+    """The names of classified channels that are analysed, or would be if their rate were chosen."""
+    by_rate = defaultdict(list)
+    for channel in channels:
+        if channel.is_brain or channel.reason == _OTHER_RATE:
+            by_rate[channel.sfreq].append(channel.name)
+    return dict(sorted(by_rate.items()))
+
+
+def unused_unit_notice(unit: str) -> str:
+    return f"The file states its own units, so the given unit {unit} is not used."
 
 
 def ordered_annotations(
@@ -101,16 +139,27 @@ def _classify(channels: Sequence[Channel], sfreq: float, log: ReadLog) -> list[C
         if not math.isclose(channel.sfreq, sfreq, rel_tol=1e-9):
             other_rates.append(f"{channel.name} ({channel.sfreq:g} Hz)")
             kind = "other" if channel.kind == "brain" else channel.kind
-            classified[index] = replace(channel, is_brain=False, kind=kind)
+            classified[index] = channel.set_aside(_OTHER_RATE, kind)
     if other_rates:
         log.note(
             f"Stored at another rate than {sfreq:g} Hz: {listing(other_rates)}. To fit the time axis, "
             "slower channels hold each value and faster ones are averaged."
         )
-    aside = [channel.name for channel in classified if not channel.is_brain]
+    aside = defaultdict(list)
+    for channel in classified:
+        if not channel.is_brain:
+            aside[channel.reason].append(channel.name)
     if aside:
-        log.note(f"Set aside from the analyses, but still shown: {listing(aside)}.")
+        reasons = "; ".join(f"{listing(names)} ({reason})" for reason, names in aside.items())
+        log.note(f"Set aside from the analyses, but still shown: {reasons}.")
     return classified
+
+
+def _group(channels: list[Channel], log: ReadLog) -> list[Channel]:
+    grouped = with_groups(channels, [channel.group for channel in channels])
+    if placed := [new.name for old, new in zip(channels, grouped, strict=True) if old != new]:
+        log.note(f"Given their electrode by the file's groups: {listing(placed)}.")
+    return grouped
 
 
 def _settle_units(channels: Sequence[Channel], log: ReadLog) -> tuple[Channel, ...]:
@@ -126,7 +175,7 @@ def _settle_units(channels: Sequence[Channel], log: ReadLog) -> tuple[Channel, .
             f"The file states no unit{which}, so µV is assumed. If that is wrong, give the unit.",
         )
     elif not unitless:
-        log.note(f"The file states its own units, so the given unit {log.options.unit} is not used.")
+        log.note(unused_unit_notice(log.options.unit))
     return tuple(channel if channel.unit else replace(channel, unit=MICROVOLT) for channel in channels)
 
 

@@ -27,6 +27,7 @@ _FACTORS = {
     for prefix in prefixes
     for volt in ("v", "volt", "volts")
 } | {"мкв": 1.0, "мв": 1e3, "в": 1e6, "微伏": 1.0, "毫伏": 1e3}
+_NAMES = {1e6: "V", 1e3: "mV", 1.0: MICROVOLT, 1e-3: "nV"}
 
 # Multi-byte encodings come first, because the others decode almost anything.
 _ENCODINGS = ("utf-8", "cp932", "gbk", "euc_kr", "big5", "cp1252", "latin-1", "cp437", "cp1253", "cp1251")
@@ -102,7 +103,8 @@ def channels_with_gains(
         if factor is None and text:
             channels.append(Channel(name, float(rate), is_brain=False, unit=text, kind="other"))
         else:
-            channels.append(Channel(name, float(rate), unit=MICROVOLT if factor else ""))
+            unit, stated = (MICROVOLT, _NAMES.get(factor, f"{factor:g} µV")) if factor else ("", "")
+            channels.append(Channel(name, float(rate), unit=unit, stated_unit=stated))
         gains.append(factor or (1.0 if text else given))
     return channels, np.array(gains, dtype=np.float64)
 

@@ -14,6 +14,7 @@ from conneeg.errors import NotFoundError, RecordingError
 from conneeg.recordings.companions import is_inside
 from conneeg.recordings.folders import find_recordings, folder_format
 from conneeg.recordings.formats import EEGLAB, MATLAB, NUMPY, TEXT, ZIP, Format, identify
+from conneeg.recordings.readers.matlab.brainstorm import channel_files
 
 _BLOCK_BYTES = 1 << 22
 _MAT5_HEADER_BYTES = 128
@@ -31,6 +32,14 @@ def listed_path(config: Config, path: Path) -> Path:
     if not is_listed or is_inside(path, data_dir) or is_inside(data_dir, path):
         raise NotFoundError("This path is not in one of the folders that the server's operator has opened.")
     return path.resolve()
+
+
+def listed_folder(config: Config, path: Path) -> Path:
+    """The outermost of the operator's folders that holds a `listed_path`."""
+    folders = (folder.expanduser().resolve() for folder in config.open_folders)
+    return min(
+        (folder for folder in folders if is_inside(path, folder)), key=lambda folder: len(folder.parts)
+    )
 
 
 def check_weight(place: Path, config: Config) -> None:
@@ -71,7 +80,8 @@ def _recordings_at(place: Path) -> list[tuple[Format, Path]]:
 
 def _loaded_bytes(format: Format, main: Path, limit: int) -> int:
     if format in (MATLAB, EEGLAB):
-        return _mat5_bytes(main, limit)
+        # Brainstorm's channel file is loaded along with its samples.
+        return max(_mat5_bytes(file, limit) for file in (main, *channel_files(main)))
     if format is NUMPY:
         return _npz_bytes(main)
     if format.module == "brainvision":

@@ -4,13 +4,17 @@ import dataclasses
 import os
 import re
 import time
+from collections.abc import Iterable
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 
 from conneeg.config import Config
 from conneeg.errors import RecordingError
 from conneeg.recordings.folders import find_recordings, folder_format
+from conneeg.recordings.log import ReadLog
 from conneeg.recordings.options import ReadOptions
+from conneeg.recordings.readers.bids.finding import find_sidecars
 from conneeg.store.admission import check_weight
 from conneeg.store.database import new_token
 from conneeg.store.disk import flush_tree, link_tree
@@ -53,7 +57,7 @@ def _drafts(library: Library, identifier: str, owner: str, locations: list[str])
         files = {library.folder_of(identifier) / location}
         try:
             draft = library.draft(owner, name, "upload", location, identifier=identifier)
-            readable[draft] = files.union(library.open(draft)[0].files if draft.summary else ())
+            readable[draft] = files.union(_files_of(library, draft))
         except RecordingError as error:
             errors.append(error)
             entry = Entry(
@@ -63,6 +67,13 @@ def _drafts(library: Library, identifier: str, owner: str, locations: list[str])
     if not readable:
         raise errors[0]
     return readable | damaged
+
+
+def _files_of(library: Library, draft: Entry) -> Iterable[Path]:
+    """One that waits for an answer keeps its sidecars too, though others may share them."""
+    if draft.summary:
+        return library.open(draft)[0].files
+    return chain.from_iterable(find_sidecars(library.path_of(draft), ReadLog()).values())
 
 
 def _add_apart(library: Library, drafts: dict[Entry, set[Path]], name: str) -> Entry:

@@ -15,7 +15,7 @@ from conneeg.config import Config
 from conneeg.errors import ConneegError, MissingOptionError, NotFoundError, RecordingError
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.recording import Recording
-from conneeg.store.admission import check_weight, listed_path
+from conneeg.store.admission import check_weight, listed_folder, listed_path
 from conneeg.store.cases import add_case
 from conneeg.store.database import Database, new_token
 from conneeg.store.disk import flush_tree, link_tree
@@ -82,9 +82,8 @@ class Library:
         except MissingOptionError:
             return entry
         is_bare = recording.format.lower().startswith(_FORMATS_WITHOUT_HEADER)
-        return dataclasses.replace(
-            entry.describing(recording), is_confirmed=not (is_bare and recording.assumed)
-        )
+        is_open = (is_bare and recording.assumed) or "sfreq" in recording.assumed
+        return dataclasses.replace(entry.describing(recording), is_confirmed=not is_open)
 
     def add(self, *entries: Entry, case_names: Mapping[str, str] | None = None) -> Entry:
         """List all or none, and return the first. `case_names` name new cases, by their ids."""
@@ -166,8 +165,14 @@ class Library:
 
     def open(self, entry: Entry, options: ReadOptions | None = None) -> tuple[Recording, Source]:
         """The recording as its files are now, and how a worker finds it."""
+        path, options = self.path_of(entry), options or entry.options
+        within = listed_folder(self._config, path) if entry.origin == "folder" else None
         try:
-            return self._open.get(self.path_of(entry), options or entry.options)
+            recording, source = self._open.get(path, options, within)
+            if _was_listed_as_matrix(entry, recording):
+                variable = f"{options.variable}:F" if options.variable else "F"
+                return self._open.get(path, dataclasses.replace(options, variable=variable), within)
+            return recording, source
         except RecordingError as error:
             # An upload's folder is named by its id, which means nothing to the user.
             error.args = (str(error).replace(entry.id, entry.name),)
@@ -253,3 +258,9 @@ class Library:
             if self.is_known(moved):
                 return self.amend(entry, moved)
         return next(iter(here), None)
+
+
+def _was_listed_as_matrix(entry: Entry, recording: Recording) -> bool:
+    """Version 0.1.0 did not read Brainstorm's channel file, so findings and links say Ch1, Ch2 and so on."""
+    is_named = recording.format.endswith("(Brainstorm)") and recording.channels[0].name != "Ch1"
+    return is_named and bool(entry.summary) and entry.channels[:1] in ((), ("Ch1",))

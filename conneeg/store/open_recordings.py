@@ -9,11 +9,12 @@ from weakref import WeakKeyDictionary
 from conneeg.analysis.recording_cache import CacheLimits, RecordingCache
 from conneeg.analysis.tasks import Source, fingerprint
 from conneeg.config import Config
-from conneeg.errors import RecordingError
+from conneeg.errors import MissingOptionError, RecordingError
 from conneeg.recordings.companions import is_inside
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Recording
+from conneeg.recordings.settling import brain_channels_by_rate
 from conneeg.store.admission import check_file_weight
 
 _READING_LOCKS = 64
@@ -33,8 +34,8 @@ class OpenRecordings:
         self._sources: WeakKeyDictionary[Recording, Source] = WeakKeyDictionary()
         self._reading = [threading.Lock() for _ in range(_READING_LOCKS)]
 
-    def get(self, path: Path, options: ReadOptions) -> tuple[Recording, Source]:
-        key, read = (path, options), partial(self._read, path, options)
+    def get(self, path: Path, options: ReadOptions, within: Path | None = None) -> tuple[Recording, Source]:
+        key, read = (path, options, within), partial(self._read, path, options, within)
         # A class that opens one link at the same moment has the file read once.
         with self._reading[hash(path) % _READING_LOCKS]:
             recording = self._cache.get(key, read)
@@ -48,15 +49,15 @@ class OpenRecordings:
         self._cache.clear()
         self._cache.limits.announce_removal()
 
-    def _read(self, path: Path, options: ReadOptions) -> Recording:
+    def _read(self, path: Path, options: ReadOptions, within: Path | None) -> Recording:
         is_weighed = not self._is_limited(path) or check_file_weight(path, self._config)
-        recording = read_recording(path, **dataclasses.asdict(options))
+        recording = read_recording(path, **dataclasses.asdict(options), within=within)
         if not is_weighed:
             # Only reading tells which file of a folder or zip is meant.
             for file in recording.files[:2]:
                 check_file_weight(file, self._config)
         _check_size(recording, self._config)
-        self._sources[recording] = Source(path, options, fingerprint(recording.files))
+        self._sources[recording] = Source(path, options, fingerprint(recording.files), within=within)
         return recording
 
     def _is_limited(self, path: Path) -> bool:
@@ -76,6 +77,12 @@ def _check_size(recording: Recording, config: Config) -> None:
             f"{config.max_channels:,}. Export fewer, or raise CONNEEG_MAX_CHANNELS."
         )
     if count * recording.sfreq * min(recording.duration, _FIRST_VIEW_SECONDS) > config.max_samples:
+        rates = tuple(f"{rate:.7g}" for rate in brain_channels_by_rate(recording.channels))
+        if rates[1:] and rates[0] != f"{recording.sfreq:.7g}":
+            message = (
+                f"At {recording.sfreq:,.0f} Hz this is more than the server can show. Choose a lower rate."
+            )
+            raise MissingOptionError(message, "sfreq", rates)
         raise RecordingError(
             f"{count:,} channels at {recording.sfreq:,.0f} Hz are more than this server can show. "
             "Export fewer or at a lower rate, or raise CONNEEG_MAX_SAMPLES."

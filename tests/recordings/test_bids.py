@@ -1,10 +1,20 @@
+import io
+import json
 from dataclasses import replace
 
+import mne
+import numpy as np
 import pytest
 
+from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.log import ReadLog
 from conneeg.recordings.readers.bids import apply_sidecars
+from conneeg.recordings.readers.bids.events import Axis
+from conneeg.recordings.readers.bids.tables import rows_by_channel
 from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Annotation, LazyAnnotations
+from conneeg.store.events import describe_events, read_event_table, write_events
+from conneeg.store.marks import Mark, SeizureNotes
 from tests.recordings.vendor_files import edit, write_brainvision
 
 STEM = "sub-1_task-rest_run-1"
@@ -97,3 +107,147 @@ def test_a_sidecar_may_come_from_a_spreadsheet(header, separator):
 def test_an_empty_marker_file_is_reported(header):
     header.with_suffix(".vmrk").write_bytes(b"")
     assert "is empty or damaged" in " ".join(read_recording(header).notices)
+
+
+@pytest.fixture
+def paused(tmp_path):
+    """Stored for 2 s, paused for 100 s, and stored for 2 s more."""
+    segments = ["New Segment,,1,1,0,20200101103000000000", "New Segment,,513,1,0,20200101103142000000"]
+    return write_brainvision(tmp_path, [*segments, "Comment,a,769,1,0"], f"{STEM}_ieeg")
+
+
+@pytest.mark.parametrize(
+    ("table", "spans", "notice"),
+    [
+        ("onset sample\n3 768", [(103, 0)], None),
+        ("onset sample\n103 768", [(103, 0)], None),
+        ("onset sample\nn/a 768", [(103, 0)], None),
+        ("onset sample\n3.0 769", [(103, 0)], None),
+        (
+            "onset duration sample\n1 2 256\n1.5 0.5 384\n2 0 512",
+            [(1, 102), (1.5, 0.5), (102, 0), (103, 0)],
+            None,
+        ),
+        ("onset sample\n50 768", [(103, 0)], "the sample is used"),
+        ("onset sample\n103 26368", [(103, 0)], "the gaps too"),
+        ("onset sample\n1 1024\n3 3072", [(1, 0), (103, 0)], "counts at 1024 Hz"),
+        ("onset\n3", [(103, 0)], "only the stored samples"),
+        ("onset\n3\n103", [(3, 0), (103, 0)], "the gaps too"),
+        ("onset\n1", [(1, 0), (103, 0)], None),
+    ],
+)
+def test_an_event_after_a_gap_lies_on_its_sample_once_and_any_assumption_is_said(
+    paused, table, spans, notice
+):
+    header, *rows = table.split("\n")
+    write_table(
+        paused, f"{STEM}_events.tsv", "\n".join([f"{header} trial_type", *(f"{row} a" for row in rows)])
+    )
+    recording = read_recording(paused)
+    assert [(mark.onset, mark.duration) for mark in recording.annotations if mark.text.endswith("a")] == spans
+    on_events = " ".join(one for one in recording.notices if "events.tsv" in one)
+    assert notice in on_events if notice else not on_events
+
+
+def test_the_export_comes_back_in_the_same_place_by_import_as_a_sidecar_and_in_mne(paused):
+    recording = read_recording(paused)
+    axis = Axis(recording.runs, recording.sfreq)
+    seizure = Mark(102.7, 0.3, "two\nlines", ("K1", "K2"), SeizureNotes("also\nhere", 102.5))
+    marks = [Mark(1.0, 102.0, "across"), Mark(50.0, 1.0, "=in the gap"), seizure]
+    table = write_events(marks, [103.5], axis)
+    assert read_event_table(table.encode(), recording.duration, ReadLog(), axis) == (marks, [103.5])
+    (paused.parent / f"{STEM}_events.tsv").write_text(table, "utf-8")
+    assert {Annotation(one.onset, one.duration, one.text) for one in marks} < set(
+        read_recording(paused).annotations
+    )
+
+    # MNE-BIDS loads the table so, and lays its onsets over the samples as MNE gives them.
+    columns, *rows = np.loadtxt(io.StringIO(table), str, delimiter="\t", comments=None).tolist()
+    raw = mne.io.read_raw_brainvision(paused, verbose="error")
+    for row, mark in ((rows[0], marks[0]), (rows[2], seizure)):
+        first, end = (round(256 * time) for time in np.cumsum([float(row[0]), float(row[1])]))
+        ours = recording.read(mark.onset, mark.onset + mark.duration)[0]
+        np.testing.assert_allclose(1e6 * raw.get_data([0], first, end)[0], ours[np.isfinite(ours)])
+        assert int(row[columns.index("sample")]) == first
+    described = json.loads(describe_events(table))
+    assert (list(described), described["channel"]["Delimiter"]) == (columns, ",")
+
+    edited = table.replace("\n2.7\t", "\n2.5\t")
+    assert read_event_table(edited.encode(), recording.duration, ReadLog(), axis).marks[2].onset == 102.5
+
+
+def test_an_export_of_the_first_release_still_counts_the_gaps(paused):
+    write_table(paused, f"{STEM}_events.tsv", "onset duration trial_type channel\n3.0 0.0 old n/a")
+    assert Annotation(3, 0, "old") in read_recording(paused).annotations
+
+
+def test_a_quoted_line_break_is_text_and_stray_quotes_swallow_no_row(header):
+    write_table(header, f"{STEM}_events.tsv", 'onset trial_type\n0.1 "two\n3"\n0.2 b')
+    assert [mark.text for mark in read_recording(header).annotations][:2] == ["two\n3", "b"]
+    write_table(header, f"{STEM}_events.tsv", 'onset trial_type\n0.1 "a\n0.2 b"')
+    assert [mark.text for mark in read_recording(header).annotations][:2] == ['"a', 'b"']
+
+
+def test_higher_sidecars_are_inherited_up_to_the_data_set_or_the_permitted_folder(tmp_path):
+    root = tmp_path / "set"
+    (root / "sub-1/ses-a/ieeg").mkdir(parents=True)
+    header = write_brainvision(root / "sub-1/ses-a/ieeg", stem="sub-1_ses-a_task-rest_ieeg")
+    (tmp_path / "task-rest_events.tsv").write_text("onset\n1")
+    (root / "channels.tsv").write_text("name\tstatus\nK1\tbad")
+    (root / "sub-1/sub-1_channels.tsv").write_text("name\tstatus\nK2\tbad")
+    (root / "task-rest_ieeg.json").write_text('{"PowerLineFrequency": 50, "SamplingFrequency": 9}')
+    header.with_suffix(".json").write_text('{"SamplingFrequency": 256}')
+    recording = read_recording(header)
+    assert [one.is_bad for one in recording.channels] == [False, True, False]
+    assert (recording.mains, recording.annotations, len(recording.notices)) == (50, (), 1)
+    confined = read_recording(header, within=root / "sub-1")
+    assert (confined.mains, confined.channels[1].is_bad) == (None, True)
+    assert "above sub-1 are not looked for" in confined.notices[0]
+
+
+def test_names_match_despite_spaces_zeros_and_case_unless_two_could_be_meant():
+    channels = [Channel(name, 1.0) for name in ("POL A 01", "a1", "B'2", "c3", "D1 1", "E1", "E 1")]
+    rows = [{"name": name} for name in ("A1", "B’ 2", "C3", "D11", "E01")]
+    assert [row.get("name") for row in rows_by_channel(channels, rows)] == [
+        "A1",
+        None,
+        "B’ 2",
+        "C3",
+        None,
+        None,
+        None,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "notice"),
+    [
+        (f"{STEM}_channels.tsv", "none of its names"),
+        ("sub-1_electrodes.tsv", "none of its names"),
+        ("sub-01_task-rest_run-1_channels.tsv", f"must be called {STEM}_channels.tsv"),
+        (f"{STEM}_events.csv", f"must be called {STEM}_events.tsv"),
+    ],
+)
+def test_a_sidecar_that_matches_nothing_is_reported(header, name, notice):
+    write_table(header, name, "name x y z\nQ1 1 2 3")
+    assert notice in " ".join(read_recording(header).notices)
+
+
+def test_another_recording_s_sidecars_are_no_matter_for_a_notice(header):
+    write_brainvision(header.parent, stem="sub-1_task-rest_run-2_ieeg")
+    write_table(header, "sub-1_task-rest_run-2_events.tsv", "onset\n1")
+    assert read_recording(header).notices == ()
+
+
+def test_the_space_and_unit_of_the_positions_are_passed_on_as_stated(header):
+    write_table(
+        header, "sub-1_space-ACPC_electrodes.tsv", "name x y z group\nK1 1 2 3 a\nK2 1 2 8 a\nK3 1 2 13 b"
+    )
+    write_table(header, "sub-1_space-MNI_coordsystem.json", '{"iEEGCoordinateUnits":"cm"}')
+    write_table(header, "sub-1_space-ACPC_coordsystem.json", '{"iEEGCoordinateUnits":"m"}')
+    recording = read_recording(header)
+    assert (recording.position_space, recording.position_unit) == ("ACPC", "m")
+    assert [(one.group, one.electrode, one.position[2]) for one in recording.channels[1:]] == [
+        ("a", "a", 8),
+        ("b", "b", 13),
+    ]

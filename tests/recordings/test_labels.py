@@ -197,3 +197,39 @@ def test_monitors_and_class_columns_are_set_aside(name):
 @pytest.mark.parametrize("names", [shaft("ICP", 4), shaft("PHO", 4), ["SPO1-SPO2", "SPO2-SPO3"]])
 def test_an_electrode_may_bear_a_monitor_s_name(names):
     assert all(channel.is_brain for channel in classify(names))
+
+
+@pytest.mark.parametrize(
+    ("names", "aside"),
+    [
+        ("A1 A2 B1 B2 C3 C4 T3 Op1", ""),
+        ("Ap1 Ap2 Bp1 Cp1 Cp2 Fp1 Fp2 C3 Fz Cz", "C3 Fz Cz"),
+        ("A'1 A'2 B'1 B'2 Fp1 Fp2 F3 F4 C3 C4 Cz", "Fp1 Fp2 F3 F4 C3 C4 Cz"),
+        ("LA1 LA2 LB1 LB2 C3 C4", "C3 C4"),
+        ("LA1 LA2 LA3 OI1 OI2 Cz", "Cz"),
+        ("LA1 LA2 DIN1 DIN2 -0 -1 xAIR1 xEKG1 xResp AIR1 AIR2", "DIN1 DIN2 -0 -1 xAIR1 xEKG1 xResp"),
+        ("LA1 LA2 LA3 LA4 LB1 LB2 C7 C8 C9 C10 LH1 LH2 C13", "C7 C8 C9 C10 C13"),
+        ("Event LA1 LA2 LA3 LA4 LA5 LA6 C7 OSAT PR", "Event C7 OSAT PR"),
+        ("A1 A2 A3 B1 B2 B3 C7 C8", ""),
+        ("C1 C2 C3 C4 C5 C6 C7 C8 C9 C10 LA1 LA2 OSAT PR", "OSAT PR"),
+    ],
+)
+def test_the_whole_list_decides_what_is_set_aside_and_each_gets_a_reason(names, aside):
+    channels = classify(names.split())
+    assert [one.name for one in channels if not one.is_brain] == aside.split()
+    assert [one.name for one in channels if one.reason] == aside.split()
+
+
+@pytest.mark.parametrize(
+    ("names", "sizes"),
+    [
+        (shaft("PLF1", 12) + shaft("PLF2", 8), {"PLF1": 12, "PLF2": 8}),
+        (shaft("D1", 8) + shaft("D2", 8) + shaft("D3", 8), {"D1": 8, "D2": 8, "D3": 8}),
+        (shaft("G", 128)[10:], {"G": 118}),
+        (shaft("G", 32)[10:], {"G": 22}),
+        (shaft("LFP", 4) + shaft("LA", 2), {"LFP": 4, "LA": 2}),
+        (shaft("LFP", 4) + shaft("EKG", 2), {"": 6}),
+    ],
+)
+def test_an_electrode_s_name_may_end_in_a_digit_or_be_lfp(names, sizes):
+    assert Counter(channel.electrode for channel in classify(names)) == sizes

@@ -5,6 +5,7 @@ import pytest
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.channels.groups import with_groups
 from conneeg.recordings.channels.montage import ChannelEdit, apply_edits, build_montage, guess_grid_columns
 from tests.recordings.test_labels import SCALP, classify, shaft
 
@@ -138,3 +139,46 @@ def test_impossible_edits_are_refused(name, cause):
     channels = [Channel("K1", 256.0), Channel("slow", 1.0, False), Channel("SpO2", 256.0, False, "%")]
     with pytest.raises(RecordingError, match=cause):
         apply_edits(channels, [ChannelEdit(name, is_brain=True)])
+
+
+def implanted(*parts):
+    """Inputs A1, A2 and so on over parts of (rows, columns, spacing), which lie 40 mm apart."""
+    random = np.random.default_rng(0)
+    places = [
+        (number, row, tuple(random.normal([spacing * column, spacing * row, 40 * number], spacing / 15)))
+        for number, (rows, columns, spacing) in enumerate(parts)
+        for row in range(rows)
+        for column in range(columns)
+    ]
+    channels = [
+        replace(one, position=place[2])
+        for one, place in zip(classify(shaft("A", len(places))), places, strict=True)
+    ]
+    pairs = [f"A{n}-A{n + 1}" for n in range(1, len(places)) if places[n - 1][:2] == places[n][:2]]
+    return channels, pairs
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [(1, 6, 10), (1, 4, 10), (1, 6, 10), (1, 8, 10), (1, 6, 10), (1, 4, 10)],
+        [(1, 4, 10), (4, 5, 10), (1, 6, 10), (8, 8, 10)],
+        [(1, 12, 5), (1, 12, 5), (1, 6, 10), (1, 2, 10), (1, 10, 5)],
+        [(1, 1, 10), (1, 1, 10), (1, 8, 10)],
+        [(1, 30, 3.5)],
+    ],
+)
+def test_where_labels_count_inputs_the_positions_give_exactly_the_neighbours(parts):
+    channels, pairs = implanted(*parts)
+    assert names_of(build_montage(channels, "bipolar")) == pairs
+    assert len(build_montage(channels, "bipolar", grid_columns={"A": 0}).traces) == len(channels) - 1
+
+
+def test_groups_divide_an_electrode_but_join_none_and_an_earlier_row_length_still_holds():
+    names = [*shaft("A", 28), "B1", "B2", "C1", "C2", "7", "8", "9", "10"]
+    groups = ["grid"] * 24 + ["tip"] * 4 + ["depth"] * 4 + ["x", "x", "y", "y"]
+    channels = with_groups(classify(names), groups)
+    assert [one.electrode for one in channels[23::2]] == ["grid", "tip", "tip", "B", "C", "x", "y"]
+    pairs = set(names_of(build_montage(channels, "bipolar", grid_columns={"A": 6})))
+    assert {"A8-A9", "A25-A26", "7-8", "9-10"} <= pairs
+    assert not {"A6-A7", "A24-A25", "B2-C1", "8-9"} & pairs

@@ -67,7 +67,8 @@ def test_a_sound_file_needs_no_notice(name):
 def test_arguments_settle_what_a_file_leaves_open():
     assert read_recording(QUIRKS / "record_duration_zero.edf", 512).sfreq == 512
     assumed, given = (read_recording(QUIRKS / "unit_blank.edf", unit=unit) for unit in (None, "mV"))
-    assert (assumed.assumed, given.assumed, given.notices) == ({"unit": "µV"}, {}, ())
+    assert (assumed.assumed, given.assumed) == ({"unit": "µV"}, {})
+    assert "141 mV, which is implausible" in given.notices[0]
     np.testing.assert_allclose(given.read(0, 1), 1000 * assumed.read(0, 1))
     cyrillic = read_recording(QUIRKS / "annotation_latin1.edf", encoding="cp1251")
     assert (cyrillic.annotations[0].text, cyrillic.assumed) == ("dйbut de crise", {})

@@ -12,8 +12,10 @@ from conneeg.dashboard import controls, figures
 from conneeg.dashboard.access.handles import address, owned_entry, services
 from conneeg.dashboard.pages.frame import sheet
 from conneeg.errors import ConneegError, MissingOptionError, RecordingError
+from conneeg.recordings.log import counted, listing
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.recording import Recording
+from conneeg.recordings.settling import brain_channels_by_rate
 from conneeg.store.library import Entry
 
 # Lets the samples be previewed, against their number, before the rate is known.
@@ -28,6 +30,7 @@ _ENCODINGS = ("utf-8", "cp1252", "latin-1", "cp1250", "cp1251", "gbk", "big5", "
 class Id(StrEnum):
     HANDLE = "reading-handle"
     SFREQ = "sfreq"
+    RATES = "rates"
     UNIT = "unit"
     VARIABLE = "variable"
     ORIENTATION = "orientation"
@@ -65,6 +68,7 @@ def layout(entry: Entry) -> Component:
         html.Div(
             [html.Label([html.Span(name), field]) for name, field in fields.items()], className="fields"
         ),
+        _rate_choice(entry),
         html.Div([html.Button("Open", id=Id.OPEN, className="primary", disabled=True)], className="buttons"),
         html.Div(id=Id.OUTCOME),
         html.Div(id=Id.PREVIEW),
@@ -73,6 +77,10 @@ def layout(entry: Entry) -> Component:
 
 
 def register(app: Dash) -> None:
+    app.clientside_callback(  # type: ignore[no-untyped-call]
+        "(rate) => rate", Output(Id.SFREQ, "value"), Input(Id.RATES, "value"), prevent_initial_call=True
+    )
+
     @app.callback(
         Output(Id.QUESTION, "children"),
         Output(Id.PREVIEW, "children"),
@@ -106,6 +114,26 @@ def register(app: Dash) -> None:
         return html.Div(**controls.data(mount="redirect", to=address(f"r/{entry.id}")))
 
 
+def _rate_choice(entry: Entry) -> Component:
+    """Shown where the brain channels have several rates, as microwires and clinical contacts do."""
+    rates, chosen = {}, None
+    try:
+        recording, _ = services().library.open(entry)
+    except MissingOptionError as error:
+        rates = {rate: f"The channels at {rate} Hz" for rate in error.choices if error.option == "sfreq"}
+    except ConneegError:
+        pass  # The preview says why.
+    else:
+        rates = {
+            f"{rate:.7g}": f"{counted(len(names), 'channel')} at {rate:.7g} Hz: {listing(names, limit=4)}"
+            for rate, names in brain_channels_by_rate(recording.channels).items()
+        }
+        chosen = f"{recording.sfreq:.7g}"
+    options = [{"label": label, "value": rate} for rate, label in rates.items()]
+    question = html.P("Only channels of one rate can be analysed together. Which?", className="question")
+    return html.Div([question, dcc.RadioItems(options, chosen, id=Id.RATES)], hidden=len(rates) < 2)
+
+
 def _list(identifier: Id, options: Any, value: str | None) -> Component:
     return dcc.Dropdown(options, value, id=identifier, placeholder="From the file", searchable=False)
 
@@ -129,7 +157,7 @@ def _try_reading(entry: Entry, options: ReadOptions) -> tuple[object, ...]:
     try:
         recording, _ = library.open(entry, options)
     except MissingOptionError as error:
-        if error.option != "sfreq":
+        if error.option != "sfreq" or error.choices:
             raise
         recording, _ = library.open(entry, dataclasses.replace(options, sfreq=_STAND_IN_RATE))
         question = html.P(
@@ -146,7 +174,7 @@ def _try_reading(entry: Entry, options: ReadOptions) -> tuple[object, ...]:
 
 
 def _preview(recording: Recording, has_rate: bool) -> list[Component]:
-    channels = recording.channels[:_PREVIEW_CHANNELS]
+    channels = sorted(recording.channels, key=lambda channel: not channel.is_brain)[:_PREVIEW_CHANNELS]
     run = recording.runs[0]
     samples = recording.read_samples(run.first, run.first + min(run.length, _PREVIEW_SAMPLES), channels)
     samples = np.ma.masked_invalid(samples).anom(axis=1).filled(np.nan)

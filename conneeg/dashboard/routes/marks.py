@@ -11,7 +11,8 @@ from conneeg.dashboard.exports.names import sidecar_name
 from conneeg.dashboard.findings import decide, stored_fields
 from conneeg.dashboard.routes.requests import Body, read_body
 from conneeg.recordings.log import ReadLog, counted
-from conneeg.store.events import read_event_table, write_events
+from conneeg.recordings.readers.bids.events import Axis
+from conneeg.store.events import describe_events, read_event_table, write_events
 from conneeg.store.marks import MAX_MARKS, Change, Mark
 
 routes = Blueprint("marks", __name__, url_prefix="/<handle>/marks")
@@ -49,7 +50,7 @@ def change(handle: str) -> dict[str, Any]:
 def import_events(handle: str) -> dict[str, Any]:
     entry, opened = owned_entry(handle), open_handle(handle)
     log = ReadLog(entry.options)
-    read, dismissed = read_event_table(request.get_data(), opened.recording.duration, log)
+    read, dismissed = read_event_table(request.get_data(), opened.recording.duration, log, _axis(opened))
     in_file = set(file_marks(opened))
     undo = services().marks.add_missing(entry.id, [mark for mark in read if mark not in in_file])
     known = f"; {len(read) - len(undo):,} already there" if len(undo) < len(read) else ""
@@ -70,10 +71,13 @@ def import_events(handle: str) -> dict[str, Any]:
 def export_events(handle: str) -> dict[str, Any]:
     opened = open_handle(handle)
     dismissed = [start for start, verdict in stored_fields(opened)["verdicts"] if verdict == "dismissed"]
-    return {
-        "name": sidecar_name(opened, "events.tsv"),
-        "text": write_events(own_marks(opened).values(), dismissed),
-    }
+    text = write_events(own_marks(opened).values(), dismissed, _axis(opened))
+    description = {"name": sidecar_name(opened, "events.json"), "text": describe_events(text)}
+    return {"name": sidecar_name(opened, "events.tsv"), "text": text, "description": description}
+
+
+def _axis(opened: Opened) -> Axis:
+    return Axis(opened.recording.runs, opened.recording.sfreq)
 
 
 def _plain(changes: list[Change]) -> list[dict[str, Any]]:

@@ -1,6 +1,6 @@
 """What is known about one stored signal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 MICROVOLT = "µV"
 
@@ -20,6 +20,9 @@ class Channel:
         is_bad: Whether the file or a sidecar marks it as bad.
         position: x, y, z in the file's own coordinates.
         grid_columns: The contacts in a row of its electrode (0 for one row), if a sidecar states them.
+        group: The group that the file or a sidecar puts it in, as stated there.
+        reason: Why it is set aside, such as "labelled as ECG". It names no file, as receivers see it.
+        stated_unit: The voltage that the file says its numbers are in; "" if it names none.
     """
 
     name: str
@@ -32,3 +35,10 @@ class Channel:
     is_bad: bool = False
     position: tuple[float, float, float] | None = None
     grid_columns: int | None = None
+    group: str = field(default="", compare=False)
+    reason: str = field(default="", compare=False)
+    stated_unit: str = field(default=MICROVOLT, compare=False)
+
+    def set_aside(self, reason: str, kind: str = "") -> "Channel":
+        """Out of the analyses. An earlier reason stands."""
+        return replace(self, is_brain=False, kind=kind or self.kind, reason=self.reason or reason)

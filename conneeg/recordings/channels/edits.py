@@ -64,7 +64,8 @@ def _check_can_be_brain(channel: Channel, brain_rate: float) -> None:
 def _edited(channel: Channel, edit: ChannelEdit) -> Channel:
     if edit.is_brain is not None and edit.is_brain != channel.is_brain:
         kind = "scalp" if channel.kind == "scalp" else "brain" if edit.is_brain else "other"
-        channel = replace(channel, is_brain=edit.is_brain, kind=kind)
+        reason = "" if edit.is_brain else "decided by a person"
+        channel = replace(channel, is_brain=edit.is_brain, kind=kind, reason=reason)
     if edit.electrode is not None:
         electrode = edit.electrode.strip()
         channel = replace(channel, electrode=electrode, contact=channel.contact if electrode else None)

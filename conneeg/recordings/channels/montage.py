@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from conneeg.errors import RecordingError
 from conneeg.recordings.channels.channel import MICROVOLT, Channel
 from conneeg.recordings.channels.edits import ChannelEdit, apply_edits
-from conneeg.recordings.channels.grids import ends_row, guess_grid_columns
+from conneeg.recordings.channels.grids import ends_row, guess_grid_columns, measured_neighbours
 from conneeg.recordings.channels.parsing import natural_key, parse_labels, short_label
 from conneeg.recordings.channels.traces import Derivation, Montage, Trace
 from conneeg.recordings.log import listing
@@ -73,7 +73,7 @@ class _Builder:
         self.bad = {index for index, channel in enumerate(channels) if channel.name in bad}
         brain = [index for index, channel in enumerate(channels) if channel.is_brain]
         self.brain = sorted(brain, key=self._display_order)
-        parsed = parse_labels([channel.name for channel in channels])
+        self.parsed = parsed = parse_labels([channel.name for channel in channels])
         self.stored_pairs = {
             index for index in brain if parsed[index].pair and channels[index].contact is None
         }
@@ -104,7 +104,15 @@ class _Builder:
         guessed = {
             name: size for name, size in guess_grid_columns(self.channels).items() if name not in grid_columns
         }
-        following = self._following_contacts({**guessed, **grid_columns})
+        # A row length that was set under the labels' name holds for the group that begins there.
+        guessed |= {
+            one.electrode: grid_columns[label.electrode]
+            for one, label in zip(self.channels, self.parsed, strict=True)
+            if one.electrode == one.group not in grid_columns
+            and label.electrode in grid_columns
+            and label.contact == one.contact
+        }
+        following, apart = self._following_contacts(guessed, grid_columns)
         if not following:
             return self.recorded(
                 "No two channels are known to be neighbours on an electrode, so all are shown as recorded. "
@@ -115,7 +123,12 @@ class _Builder:
             f"{name} is taken for a grid with rows of {size} contacts, and no pair crosses a row's end. "
             "If that is wrong, set its number of columns."
             for name, size in guessed.items()
+            if size
         ]
+        if apart:
+            notices.append(
+                f"Not paired, as their positions lie too far apart for neighbours: {listing(apart)}."
+            )
         alone = [index for index in self.brain if index not in shown]
         notices += self._naming("Left out of the bipolar montage, with no neighbour to pair with", alone)
         taken = {*self.labels, *(channel.name for channel in self.channels)}
@@ -168,20 +181,32 @@ class _Builder:
         ]
         return self._montage(rows, notices)
 
-    def _following_contacts(self, grid_columns: Mapping[str, int]) -> dict[int, int]:
+    def _following_contacts(
+        self, guessed: Mapping[str, int], given: Mapping[str, int]
+    ) -> tuple[dict[int, int], list[str]]:
+        """Each contact's partner, and the pairs that only their positions rule out."""
         electrodes: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for index in self.brain:
             channel = self.channels[index]
             if channel.electrode and channel.contact is not None:
                 electrodes[channel.electrode][channel.contact].append(index)
-        following = {}
+        stated = {one.electrode: one.grid_columns for one in self.channels if one.grid_columns is not None}
+        decided, measured = stated | dict(given), measured_neighbours(self.channels)
+        following, apart = {}, []
         for name, contacts in electrodes.items():
-            lowest = min(contacts)
+            columns = decided.get(name, guessed.get(name, 0))
             for contact, here in contacts.items():
                 there = contacts.get(contact + 1, [])
-                if len(here) == len(there) == 1 and not ends_row(contact, grid_columns.get(name, 0), lowest):
+                if not len(here) == len(there) == 1:
+                    continue
+                is_near = True if decided.get(name) == 0 else measured.get((name, contact))
+                if ends_row(contact, columns, min(contacts)) and (name in decided or not is_near):
+                    continue
+                if is_near is False:
+                    apart.append(f"{self.labels[here[0]]}-{self.labels[there[0]]}")
+                else:
                     following[here[0]] = there[0]
-        return following
+        return following, apart
 
     def _display_order(self, index: int) -> tuple[object, ...]:
         """Channels on no electrode come last and keep the file's order."""

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from conneeg.recordings.channels.kinds import is_scalp_site
+from conneeg.recordings.channels.kinds import auxiliary_kind, is_scalp_site
 
 _PREFIX = re.compile(r"^(?:(?:POL|[is]?EEG|ECoG)[ _:]+)+(?=.*[^\W\d_]|\W)", re.IGNORECASE)
 _REFERENCE = re.compile(r"(?<=\S) ?[-_] ?(?:ref\d?|avg?|ave|car|le|ar|org|gnd)$", re.IGNORECASE)
@@ -16,9 +16,10 @@ _NUMBERED_TWICE = re.compile(r"(?P<first>.*[^0-9](?P<left>[0-9]{1,6}))-(?P<right
 _JOINED_PAIR = re.compile(r"((\D+)[0-9]+)[_/: ]?(\2[0-9]+)")
 _PLACEHOLDER = re.compile(
     r"|#|ch|chn|chan|channel|[is]?eeg|ecog|lfp|csc|raw|sig|signal|elec|electrode|contact|input"
-    r"|col|column|row|var|unnamed|trace",
+    r"|col|column|row|var|unnamed|trace|exg channel",
     re.IGNORECASE,
 )
+_MOST_CONTACTS = 20
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def parse_labels(names: Sequence[str]) -> list[Label]:
     texts = _without_shared_reference([short_label(text) for text in _without_copy_suffixes(texts)])
     abbreviated = _abbreviated_pairs(texts)
     labels = [_as_pair(text, abbreviated) or split_contact(text) for text in texts]
-    return _with_stray_primes_dropped(labels)
+    return _with_stray_primes_dropped(_with_numbered_electrodes(_with_lfp_electrode(labels)))
 
 
 def split_contact(text: str) -> Label:
@@ -60,6 +61,56 @@ def split_contact(text: str) -> Label:
     if not match or _PLACEHOLDER.fullmatch(match["stem"]):
         return Label(text)
     return Label(text, match["stem"] + match["prime"], int(match["number"]))
+
+
+def input_number(name: str) -> int | None:
+    """The number in a label that names no electrode: 7 for "Ch 7"."""
+    match = _CONTACT.fullmatch(short_label(name))
+    return int(match["number"]) if match and _PLACEHOLDER.fullmatch(match["stem"]) else None
+
+
+def _with_lfp_electrode(labels: list[Label]) -> list[Label]:
+    """Beside named electrodes LFP is one too; alone, it only says "local field potential"."""
+    sizes = Counter(
+        label.electrode
+        for label in labels
+        if label.electrode and not auxiliary_kind(label.text, has_neighbours=True)
+    )
+    if max(sizes.values(), default=0) < 2:
+        return labels
+    matches = (_CONTACT.fullmatch(label.text) for label in labels)
+    return [
+        Label(label.text, match["stem"] + match["prime"], int(match["number"]))
+        if match and match["stem"].upper() == "LFP"
+        else label
+        for label, match in zip(labels, matches, strict=True)
+    ]
+
+
+def _with_numbered_electrodes(labels: list[Label]) -> list[Label]:
+    """PLF11 to PLF19 and PLF110 are contacts 1 to 10 of PLF1."""
+    families = defaultdict(set)
+    for label in labels:
+        if label.contact is not None and label.text.endswith(f"{label.electrode}{label.contact}"):
+            families[label.electrode].add(str(label.contact))
+    split = {name for name, numbers in families.items() if _begin_with_electrode_digit(numbers)}
+    return [
+        Label(label.text, label.electrode + digits[0], int(digits[1:]))
+        if label.electrode in split and (digits := str(label.contact)) in families[label.electrode]
+        else label
+        for label in labels
+    ]
+
+
+def _begin_with_electrode_digit(numbers: set[str]) -> bool:
+    """Plain counting would pass through 20 or 100, and would not leap from 19 to 110."""
+    contacts = defaultdict(set)
+    for number in numbers:
+        contacts[number[0]].add(int(number[1:] or 0))
+    if not all(0 < min(some) <= max(some) <= _MOST_CONTACTS for some in contacts.values()):
+        return False
+    leaps = any(len(one) == 2 and f"{one[0]}{late}" in numbers for one in numbers for late in (10, 11, 12))
+    return leaps or (len(contacts) > 1 and all(some >= {1, 2, 3} for some in contacts.values()))
 
 
 def _without_copy_suffixes(texts: list[str]) -> list[str]:

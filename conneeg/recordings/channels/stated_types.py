@@ -8,7 +8,21 @@ from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.channels.kinds import auxiliary_kind
 
 _INTRACRANIAL = {"seeg", "ecog", "dbs"}
-_OTHER = {"bio", "adc", "dac", "pd", "ppg", "pupil", "eyegaze", "sysclock", "other", "mag", "grad"}
+_OTHER = {
+    "bio",
+    "adc",
+    "dac",
+    "pd",
+    "ppg",
+    "pupil",
+    "eyegaze",
+    "sysclock",
+    "other",
+    "mag",
+    "grad",
+    "ica",
+    "source",
+}
 
 
 def with_stated_types(channels: Sequence[Channel], types: Sequence[str]) -> list[Channel]:
@@ -25,7 +39,8 @@ def with_stated_types(channels: Sequence[Channel], types: Sequence[str]) -> list
     ):
         return list(channels)
     return [
-        _set_aside(channel, kind) if kind else channel for channel, kind in zip(channels, kinds, strict=True)
+        _set_aside(channel, kind, stated) if kind else channel
+        for channel, kind, stated in zip(channels, kinds, plain, strict=True)
     ]
 
 
@@ -44,7 +59,7 @@ def _kind(stated: str, has_intracranial: bool) -> str | None:
     return None if kind == "unused" else kind
 
 
-def _set_aside(channel: Channel, kind: str) -> Channel:
+def _set_aside(channel: Channel, kind: str, stated: str) -> Channel:
     if kind == "other" and channel.kind not in ("brain", "scalp"):
         kind = channel.kind
-    return replace(channel, is_brain=False, kind=kind, electrode="", contact=None)
+    return replace(channel.set_aside(f"of the type {stated.upper():.20}", kind), electrode="", contact=None)

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from neo.rawio.blackrockrawio import NSX_BASIC_HEADER_TYPES, NSX_DATA_HEADER_TYPES, NSX_EXT_HEADER_TYPES
 from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
@@ -20,7 +19,13 @@ from conneeg.recordings.binary import BLOCK_BYTES, FlatBinarySource, open_sample
 from conneeg.recordings.companions import find_companion
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.options import ReadOptions
-from conneeg.recordings.readers.binary_headers import BlockSource, decode_fields, read_array, valid_datetime
+from conneeg.recordings.readers.binary_headers import (
+    BlockSource,
+    decode_fields,
+    layout,
+    read_array,
+    valid_datetime,
+)
 from conneeg.recordings.readers.key_value_headers import count_samples, stated_rate
 from conneeg.recordings.recording import Recording, SampleSource
 from conneeg.recordings.timeline import Timeline, build_timeline, pieces_from_stamps
@@ -29,6 +34,21 @@ from conneeg.recordings.units import channels_with_gains
 # The period counts ticks of this clock, whatever the resolution of the time stamps.
 _CLOCK_HZ = 30_000.0
 _VERSIONS = {b"NEURALSG": "2.1", b"NEURALCD": "2.3", b"BRSMPGRP": "3.0"}
+_OLD_HEADER = layout(32, period=(24, "<u4"), channel_count=(28, "<u4"))
+_OLD_INPUT = layout(4, electrode_id=(0, "<u4"))
+_HEADER = layout(
+    314,
+    bytes_in_headers=(10, "<u4"),
+    period=(286, "<u4"),
+    timestamp_resolution=(290, "<u4"),
+    start=(294, "(8,)<u2"),
+    channel_count=(310, "<u4"),
+)
+_INPUT = layout(66, electrode_label=(4, "S16"), ranges=(22, "(4,)<i2"), units=(30, "S16"))
+_PACKET_HEADS = {
+    "2.3": layout(9, header_flag=(0, "u1"), timestamp=(1, "<u4"), nb_data_points=(5, "<u4")),
+    "3.0": layout(13, header_flag=(0, "u1"), timestamp=(1, "<u8"), nb_data_points=(9, "<u4")),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +83,9 @@ def read(path: Path, options: ReadOptions) -> Recording:
             raise RecordingError(
                 f"{path.name} does not begin like a Blackrock file. Copy or export it again."
             )
-        header = read_array(file, 0, NSX_BASIC_HEADER_TYPES[version])[0]
-        inputs = read_array(file, header.nbytes, NSX_EXT_HEADER_TYPES[version], header["channel_count"])
+        header_layout, input_layout = (_OLD_HEADER, _OLD_INPUT) if version == "2.1" else (_HEADER, _INPUT)
+        header = read_array(file, 0, header_layout)[0]
+        inputs = read_array(file, header.nbytes, input_layout, header["channel_count"])
         if not len(inputs):
             raise RecordingError(f"{path.name} holds no signals. Open another .ns file of the recording.")
         sfreq = stated_rate(
@@ -89,10 +110,7 @@ def _read_scaled(
 ) -> Recording:
     names = decode_fields(inputs["electrode_label"], log, "The text of the labels")
     channels, gains = channels_with_gains(names, inputs["units"].tolist(), sfreq, log)
-    low, high, bottom, top = (
-        inputs[name].astype(np.float64)
-        for name in ("min_digital_val", "max_digital_val", "min_analog_val", "max_analog_val")
-    )
+    low, high, bottom, top = inputs["ranges"].astype(np.float64).T
     if (low == high).any() or not header["timestamp_resolution"]:
         raise RecordingError(f"The scales in {path.name} are damaged. Copy or export it again.")
     steps = (top - bottom) / (high - low)
@@ -106,15 +124,21 @@ def _read_scaled(
         source, timeline = _open_stamped(file, block, resolution, sfreq, log)
     else:
         source, timeline = _open_packets(file, block, version, resolution, sfreq, log)
-    clock = [header[name] for name in ("year", "month", "day", "hour", "minute", "second")]
-    start = valid_datetime(*clock, 1000 * int(header["millisecond"]))
+    year, month, _, day, *clock, millisecond = header["start"].tolist()
+    start = valid_datetime(year, month, day, *clock, 1000 * millisecond)
     return assemble_recording(
         channels, sfreq, timeline.runs, source, log, format="Blackrock", files=[path], start=start
     )
 
 
+def _stamped_packet(count: int) -> np.dtype[np.void]:
+    return layout(
+        13 + 2 * count, timestamps=(1, "<u8"), num_data_points=(9, "<u4"), samples=(13, f"({count},)<i2")
+    )
+
+
 def _holds_single_samples(file: FileIO, block: FlatBinarySource) -> bool:
-    packet = np.dtype(NSX_DATA_HEADER_TYPES["3.0-ptp"](len(block.gains)))
+    packet = _stamped_packet(len(block.gains))
     count = min((block.path.stat().st_size - block.header_bytes) // packet.itemsize, 10)
     return count > 0 and bool(
         (read_array(file, block.header_bytes, packet, count)["num_data_points"] == 1).all()
@@ -124,7 +148,7 @@ def _holds_single_samples(file: FileIO, block: FlatBinarySource) -> bool:
 def _open_stamped(
     file: FileIO, block: FlatBinarySource, resolution: int, sfreq: float, log: ReadLog
 ) -> tuple[SampleSource, Timeline]:
-    source = _StampedSource(block, np.dtype(NSX_DATA_HEADER_TYPES["3.0-ptp"](len(block.gains))))
+    source = _StampedSource(block, _stamped_packet(len(block.gains)))
     count = count_samples(
         block.path, block.path.stat().st_size - block.header_bytes, source.packet.itemsize, log
     )
@@ -141,7 +165,7 @@ def _open_stamped(
 def _open_packets(
     file: FileIO, block: FlatBinarySource, version: str, resolution: int, sfreq: float, log: ReadLog
 ) -> tuple[SampleSource, Timeline]:
-    head, frame_bytes = np.dtype(NSX_DATA_HEADER_TYPES[version]), 2 * len(block.gains)
+    head, frame_bytes = _PACKET_HEADS[version], 2 * len(block.gains)
     position, size = block.header_bytes, block.path.stat().st_size
     firsts, positions, times = [0], [], []
     while position + head.itemsize + frame_bytes <= size:

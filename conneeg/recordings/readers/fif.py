@@ -55,6 +55,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
             f"{path.name} holds no continuous signals, but epochs, averages or something else. "
             "Open the raw file that it was made from."
         ) from error
+    if len(raw.filenames) != len(raw._parts):
+        raise RecordingError(
+            f"With this version of MNE, the parts of {path.name} cannot be checked. Install conneeg again."
+        )
     _drop_cut_off_buffer(raw, path, log)
     if any(not projector["active"] for projector in raw.info["projs"]):
         log.note("The file's projectors are not applied: the signals are shown as stored.")

@@ -1,4 +1,4 @@
-"""Nihon Kohden: .EEG samples, .21E labels and .LOG marks.
+"""Nihon Kohden: .EEG samples, .21E labels, .LOG marks and .CMT comments.
 
 Repaired: a cut-off end, a missing or damaged log. Each block starts a new span at its own clock time.
 Refused: a missing .21E, since the default labels can swap left and right; blocks that differ in
@@ -6,6 +6,8 @@ channels or rate; an EEG-1200 file with several blocks.
 """
 
 import math
+import re
+from collections import defaultdict
 from datetime import datetime
 from io import FileIO
 from pathlib import Path
@@ -19,7 +21,7 @@ from conneeg.recordings.binary import FlatBinarySource, open_samples
 from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.companions import find_companion, require_companion
 from conneeg.recordings.decoding import parse_integer, parse_start
-from conneeg.recordings.log import ReadLog
+from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.binary_headers import BlockSource, decode_fields, layout, read_array
 from conneeg.recordings.readers.key_value_headers import count_samples, fields_of, read_sections
@@ -28,7 +30,11 @@ from conneeg.recordings.timeline import Timeline, build_timeline
 
 _POINTER = layout(20, address=(0, "<u4"))
 _BLOCK = layout(39, sign=(0, "u1"), stamp=(20, "V6"), rate=(26, "<u2"), tenths=(28, "<u4"), count=(38, "u1"))
-_LOG_ENTRY = layout(45, text=(0, "V20"), elapsed=(20, "S6"), microseconds=(24, "S6"))
+_LOG_ENTRY = layout(45, text=(0, "V20"), elapsed=(20, "S6"), microseconds=(24, "S6"), clock=(27, "S12"))
+# A comment is its clock time, 24 bytes of settings, and its text.
+_COMMENT = re.compile(rb"(?:19|20)(\d{12})[\d\0 ]{6}.{24}(.{512})", re.DOTALL)
+_COMMENTS_START = 0x400
+_PLACEHOLDER = b"P_COMMENT"
 _DIRECTORY = 0x91
 _EXTENSION_POINTER = 0x3EE
 _LOG_BLOCKS_BEFORE_SUBLOGS = 22
@@ -46,14 +52,20 @@ class _Block(NamedTuple):
     start: datetime | None
 
 
+class _Entry(NamedTuple):
+    seconds: float | None
+    clock: bytes
+    text: bytes
+
+
 def read(path: Path, options: ReadOptions) -> Recording:
     log = ReadLog(options)
     with open_samples(path) as file:
         blocks = _read_blocks(file, path)
     label_file = require_companion(path, path.stem + ".21E", holds="the channel labels")
     sections = read_sections(label_file, log)
-    entries = fields_of(sections["electrode"] + sections["reference"])
-    labels = {parse_integer(number): label for number, label in entries.items()}
+    stated = fields_of(sections["electrode"] + sections["reference"])
+    labels = {parse_integer(number): label for number, label in stated.items()}
     sfreq, inputs = blocks[0].sfreq, blocks[0].inputs
     # Each sample ends with a word of event bits.
     low, high = np.array([_DC_RANGE if number in _DC_INPUTS else _EEG_RANGE for number in (*inputs, 0)]).T
@@ -70,16 +82,22 @@ def read(path: Path, options: ReadOptions) -> Recording:
     log_file = find_companion(path, path.stem + ".LOG")
     if log_file is None:
         log.note(f"{path.stem}.LOG is missing, so there are no annotations.")
+    comment_file = find_companion(path, path.stem + ".CMT")
+    entries = _with_comments(_read_log(log_file, log) if log_file else [], comment_file, log)
+    channels = [Channel(labels.get(number, ""), sfreq) for number in inputs]
     block = FlatBinarySource(path, "<u2", int(ends[-1]), (high - low) / 65_535, low)
     return assemble_recording(
-        [Channel(labels.get(number, ""), sfreq, is_brain=number not in _DC_INPUTS) for number in inputs],
+        [
+            channel.set_aside("on a DC input") if number in _DC_INPUTS else channel
+            for channel, number in zip(channels, inputs, strict=True)
+        ],
         sfreq,
         timeline.runs,
         BlockSource(block, firsts, [block.position for block in blocks]),
         log,
         format="Nihon Kohden",
-        files=[path, label_file, *filter(None, [log_file])],
-        annotations=_read_log(log_file, timeline, log) if log_file else [],
+        files=[path, label_file, *filter(None, [log_file, comment_file])],
+        annotations=_annotations(entries, timeline, log),
         start=origin,
     )
 
@@ -152,9 +170,8 @@ def _lengths(blocks: list[_Block], path: Path, log: ReadLog) -> list[int]:
     return lengths
 
 
-def _read_log(path: Path, timeline: Timeline, log: ReadLog) -> list[Annotation]:
-    """Marks count stored time."""
-    marks: list[tuple[float | None, bytes]] = []
+def _read_log(path: Path, log: ReadLog) -> list[_Entry]:
+    marks: list[_Entry] = []
     try:
         with open_samples(path) as file:
             addresses = _addresses(file, _DIRECTORY)
@@ -164,20 +181,44 @@ def _read_log(path: Path, timeline: Timeline, log: ReadLog) -> list[Annotation]:
                 marks += _read_log_block(file, address, sublog)
     except RecordingError:
         log.note(f"{path.name} is damaged, so annotations may be missing.")
-    texts = decode_fields([text for _, text in marks], log, f"The text of {path.name}")
+    return marks
+
+
+def _with_comments(entries: list[_Entry], path: Path | None, log: ReadLog) -> list[_Entry]:
+    """The log has only a placeholder for a typed comment. A text takes its place if their clocks agree."""
+    comments = defaultdict(list)
+    for clock, text in _COMMENT.findall(path.read_bytes(), _COMMENTS_START) if path else ():
+        comments[clock].append(text)
+    filled = [
+        entry._replace(text=comments[entry.clock].pop(0))
+        if entry.text.startswith(_PLACEHOLDER) and comments[entry.clock]
+        else entry
+        for entry in entries
+    ]
+    if textless := sum(entry.text.startswith(_PLACEHOLDER) for entry in filled):
+        cause = f"was not found in {path.name}" if path else "is in the .CMT file, which is missing"
+        log.note(f"The text of {counted(textless, 'mark')} called P_COMMENT {cause}.")
+    if path and (unplaced := sum(map(len, comments.values()))):
+        log.note(f"Not read, for lack of a mark in the log: {counted(unplaced, 'comment')} in {path.name}.")
+    return filled
+
+
+def _annotations(marks: list[_Entry], timeline: Timeline, log: ReadLog) -> list[Annotation]:
+    """Marks count stored time."""
+    texts = decode_fields([mark.text for mark in marks], log, "The text of the marks")
     return [
         Annotation(math.nan if seconds is None else timeline.at_stored(seconds * timeline.sfreq), 0.0, text)
-        for (seconds, _), text in zip(marks, texts, strict=True)
+        for (seconds, _, _), text in zip(marks, texts, strict=True)
     ]
 
 
-def _read_log_block(file: FileIO, address: int, sublog: int) -> list[tuple[float | None, bytes]]:
+def _read_log_block(file: FileIO, address: int, sublog: int) -> list[_Entry]:
     """The sublog holds the rest of each text and the fraction of its second."""
     count = _number(file, address + 18, "u1")
     entries = read_array(file, address + 20, _LOG_ENTRY, count)
     has_sublog = sublog and _number(file, sublog + 18, "u1") == count
     rests = read_array(file, sublog + 20, _LOG_ENTRY, count) if has_sublog else np.zeros(count, _LOG_ENTRY)
-    marks: list[tuple[float | None, bytes]] = []
+    marks = []
     for entry, rest in zip(entries, rests, strict=True):
         digits, fraction = parse_integer(entry["elapsed"]), (parse_integer(rest["microseconds"]) or 0) / 1e6
         seconds = (
@@ -185,5 +226,5 @@ def _read_log_block(file: FileIO, address: int, sublog: int) -> list[tuple[float
             if digits is None
             else digits // 10_000 * 3600 + digits // 100 % 100 * 60 + digits % 100 + fraction
         )
-        marks.append((seconds, entry["text"].tobytes() + rest["text"].tobytes()))
+        marks.append(_Entry(seconds, bytes(entry["clock"]), entry["text"].tobytes() + rest["text"].tobytes()))
     return marks

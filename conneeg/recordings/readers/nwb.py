@@ -113,7 +113,10 @@ def _columns(table: Any) -> dict[str, NDArray[Any]]:
 
 def _electrode_columns(file: Any, series: Any) -> dict[str, NDArray[Any]]:
     rows = series["electrodes"]
-    return {name: column[rows[()]] for name, column in _columns(file[rows.attrs["table"]]).items()}
+    columns = {name: column[rows[()]] for name, column in _columns(file[rows.attrs["table"]]).items()}
+    if "group" in columns and "group_name" not in columns:
+        columns["group_name"] = np.array([file[one].name.rpartition("/")[2] for one in columns["group"]])
+    return columns
 
 
 def _names(electrodes: dict[str, NDArray[Any]]) -> list[str]:
@@ -126,7 +129,8 @@ def _names(electrodes: dict[str, NDArray[Any]]) -> list[str]:
 def _described(channel: Channel, electrodes: dict[str, NDArray[Any]], row: int) -> Channel:
     values = {name: column[row] for name, column in electrodes.items()}
     is_bad = values.get("bad") == 1 or values.get("good") == 0 or _text(values.get("status")) == "bad"
-    return replace(channel, is_bad=bool(is_bad), position=valid_position(values.get(axis) for axis in "xyz"))
+    position = valid_position(values.get(axis) for axis in "xyz")
+    return replace(channel, is_bad=bool(is_bad), position=position, group=_text(values.get("group_name", "")))
 
 
 def _timeline(series: Any, path: Path, log: ReadLog) -> Timeline:

@@ -4,13 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from conneeg.recordings.assembly import main_rate
 from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.channels.labels import classify_channels
 from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.timeline import Timeline, build_timeline, pieces_between
+
+JITTER_SECONDS = 1e-4
+"""Time stamps are commonly off by up to this much, with no sample missing."""
+_LARGEST_JITTER = 2e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +35,7 @@ class Track:
         return (
             (self.sfreq, self.n_samples) == (other.sfreq, other.n_samples)
             and np.array_equal(self.firsts, other.firsts)
-            and bool((np.abs(self.times - other.times) < 0.5 / self.sfreq).all())
+            and bool((np.abs(self.times - other.times) < max(0.5 / self.sfreq, JITTER_SECONDS)).all())
         )
 
     def read_at(self, times: NDArray[np.float64], interval: float) -> NDArray[np.float64]:
@@ -84,7 +88,7 @@ def join_tracks(
     channels: Sequence[Channel], tracks: Sequence[Track], gains: NDArray[np.float64], log: ReadLog
 ) -> tuple[TrackSource, Timeline]:
     """Lay the time axis along the fullest brain channel at the main rate."""
-    sfreq = main_rate(channels)
+    sfreq = main_rate(channels, log)
     classified = classify_channels(channels)
     peers = [index for index, track in enumerate(tracks) if track.sfreq == sfreq]
     chosen = max(peers, key=lambda index: (classified[index].is_brain, tracks[index].n_samples))
@@ -99,7 +103,16 @@ def join_tracks(
     return TrackSource(tracks, gains, axis, is_aligned), timeline
 
 
-def piece_heads(times: NDArray[np.float64], lengths: NDArray[np.int64], sfreq: float) -> NDArray[np.bool_]:
-    """Which blocks do not continue the one before."""
-    pauses = np.diff(times) * sfreq - lengths[:-1]
-    return np.concatenate([[True], np.abs(pauses) > 0.5])
+def piece_heads(
+    times: NDArray[np.float64], lengths: NDArray[np.int64], sfreq: float, is_cut_short: ArrayLike = False
+) -> NDArray[np.bool_]:
+    """Which blocks do not continue the one before. After one that `is_cut_short`, any pause is real."""
+    pauses = np.diff(times) - lengths[:-1] / sfreq
+    longest = np.where(is_cut_short, 0.5 / sfreq, stamp_tolerance(pauses, sfreq))
+    return np.concatenate([[True], (pauses > longest) | (pauses < -stamp_tolerance(pauses, sfreq))])
+
+
+def stamp_tolerance(pauses: NDArray[np.float64], sfreq: float) -> float:
+    """The longest pause that means nothing. A block cannot begin early, so those that do show the jitter."""
+    early = -pauses[pauses > -_LARGEST_JITTER].min(initial=0.0)
+    return max(0.5 / sfreq, JITTER_SECONDS, 1.5 * float(early))

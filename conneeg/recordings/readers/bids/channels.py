@@ -10,6 +10,7 @@ from conneeg.errors import RecordingError
 from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.channels.edits import ChannelEdit, apply_edits
 from conneeg.recordings.channels.grids import guess_grid_columns
+from conneeg.recordings.channels.groups import with_groups
 from conneeg.recordings.channels.stated_types import with_stated_types
 from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.readers.bids.tables import Row, read_table, rows_by_channel
@@ -56,7 +57,10 @@ def matched_rows(channels: Sequence[Channel], table: list[Row], name: str, log: 
     table = [{column: unguarded(cell) for column, cell in row.items()} for row in table]
     rows = rows_by_channel(channels, table)
     matched = {row["name"] for row in rows if row}
-    if unknown := [row["name"] for row in table if row["name"] not in matched]:
+    unknown = [row["name"] for row in table if row["name"] not in matched]
+    if unknown and not matched:
+        log.note(f"{name} is not used, as none of its names is a channel's: {listing(unknown, limit=4)}.")
+    elif unknown:
         log.note(f"Listed in {name} but not in the recording: {listing(unknown)}.")
     return rows
 
@@ -68,12 +72,8 @@ def with_rows(channels: Sequence[Channel], rows: Sequence[Row]) -> list[Channel]
         ]
     typed = with_stated_types(channels, [row.get("type", "") for row in rows])
     return [
-        replace(
-            channel,
-            is_bad=channel.is_bad or row.get("status", "").lower() == "bad",
-            electrode=channel.electrode or (row.get("group", "") if channel.kind == "brain" else ""),
-        )
-        for channel, row in zip(typed, rows, strict=True)
+        replace(channel, is_bad=channel.is_bad or row.get("status", "").lower() == "bad")
+        for channel, row in zip(with_groups(typed, [row.get("group", "") for row in rows]), rows, strict=True)
     ]
 
 
@@ -88,6 +88,7 @@ def _as_decided(channel: Channel, row: Row) -> Channel:
     return replace(
         apply_edits([channel], [edit])[0],
         is_bad=row.get("status", "").lower() == "bad",
+        group=row.get("group", ""),
         grid_columns=_count(row, "grid_columns"),
     )
 

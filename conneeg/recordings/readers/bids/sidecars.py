@@ -1,62 +1,52 @@
-"""BIDS sidecars in the data file's own folder: bad channels, types, events, positions and mains.
+"""What BIDS sidecars add: bad channels, types, groups, events, positions and mains.
 
 Events outside the recording are left out.
 A sidecar that cannot be read, or that contradicts the file's rate or unit, is reported.
 """
 
-import json
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from conneeg.recordings.channels.channel import MICROVOLT
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
 from conneeg.recordings.channels.edits import edits_between
-from conneeg.recordings.channels.stated_types import valid_position
-from conneeg.recordings.companions import find_companion, is_inside
-from conneeg.recordings.decoding import decode_text, parse_number
+from conneeg.recordings.channels.groups import with_groups
+from conneeg.recordings.decoding import parse_number
 from conneeg.recordings.log import ReadLog, counted, listing
 from conneeg.recordings.readers.bids.channels import matched_rows, with_rows
-from conneeg.recordings.readers.bids.tables import Row, read_table, rows_by_channel
+from conneeg.recordings.readers.bids.electrodes import electrode_rows, positions_by_name, space_and_unit
+from conneeg.recordings.readers.bids.events import Axis, event_spans, event_texts
+from conneeg.recordings.readers.bids.finding import find_sidecars, sidecar_stem, space_in_name
+from conneeg.recordings.readers.bids.tables import Row, read_fields, read_table
 from conneeg.recordings.recording import Annotation, LazyAnnotations, Recording
 from conneeg.recordings.units import microvolts_per_unit
 
-_DATA_NAME = re.compile(r"(.+)_(i?eeg)(\.\w+)+", re.IGNORECASE)
-_SUFFIXES = re.compile(r"(_i?eeg)?(\.[a-z][a-z0-9]{0,4})?(\.gz)?$", re.IGNORECASE)
+__all__ = ["apply_sidecars", "main_entry", "sidecar_stem"]
+
 _RATE_TOLERANCE = 1e-3
 
 
-def apply_sidecars(recording: Recording) -> Recording:
-    """The recording with what its sidecars add, and with them among its `files`."""
+def apply_sidecars(recording: Recording, within: Path | None = None) -> Recording:
+    """The recording with what its sidecars inside `within` add, and with them among its `files`."""
     if (main := main_entry(recording)) is None:
         return recording
-    name = _DATA_NAME.fullmatch(main.name)
     log = ReadLog(recording.options, list(recording.notices), dict(recording.assumed))
-    steps = {
-        "channels.tsv": _apply_channels,
-        "electrodes.tsv": _apply_electrodes,
-        "events.tsv": _apply_events,
-        f"{name[2].lower() if name else 'ieeg'}.json": _apply_settings,
-    }
-    for ending, apply in steps.items():
-        sidecar = _find_sidecar(main.parent, name[1], ending, log) if name else _namesake(main, ending)
-        if sidecar:
-            recording = apply(recording, sidecar, log)
-            files = (*recording.files, sidecar)
-            recording = replace(recording, files=files, notices=tuple(log.notices), assumed=log.assumed)
-    return recording
-
-
-def sidecar_stem(name: str) -> str:
-    """What the names of a file's sidecars begin with."""
-    return _SUFFIXES.sub("", name)
-
-
-def _namesake(main: Path, ending: str) -> Path | None:
-    """A file that is not named as in BIDS has only the sidecars of its own name."""
-    return find_companion(main, f"{sidecar_stem(main.name)}_{ending}")
+    sidecars = find_sidecars(main, log, within)
+    steps = {"channels": _apply_channels, "electrodes": _apply_electrodes, "events": _apply_events}
+    for kind, apply in steps.items():
+        for path in sidecars[kind]:
+            recording = apply(recording, path, log)
+    if sidecars["coordinates"] and any(one.position for one in recording.channels):
+        recording = _apply_coordinates(recording, sidecars["coordinates"], log)
+    if sidecars["settings"]:
+        recording = _apply_settings(recording, sidecars["settings"], log)
+    files = (*recording.files, *(path for paths in sidecars.values() for path in paths))
+    if (files, tuple(log.notices)) == (recording.files, recording.notices):
+        return recording
+    return replace(recording, files=files, notices=tuple(log.notices), assumed=log.assumed)
 
 
 def main_entry(recording: Recording) -> Path | None:
@@ -66,21 +56,6 @@ def main_entry(recording: Recording) -> Path | None:
     first = recording.files[0]
     folders = first.parents[:3] if recording.format == "MEF3" else ()
     return next((folder for folder in folders if folder.suffix.lower() == ".mefd"), first)
-
-
-def _find_sidecar(folder: Path, stem: str, ending: str, log: ReadLog) -> Path | None:
-    """The sidecar that shares most of the data's name and contradicts none of it."""
-    own = set(stem.lower().split("_"))
-    matches = {}
-    for entry in sorted(folder.iterdir()):
-        *parts, last = entry.name.lower().split("_")
-        entities = {part for part in parts if not part.startswith("space-")}
-        if last == ending and entities <= own and is_inside(entry, folder) and entry.is_file():
-            matches[entry] = len(entities)
-    best = [entry for entry, shared in matches.items() if shared == max(matches.values())]
-    if len(best) > 1:
-        log.note(f"Of {len(best)} files that end in {ending}, {best[0].name} is used.")
-    return best[0] if best else None
 
 
 def _table(path: Path, key: str, log: ReadLog) -> list[Row]:
@@ -93,12 +68,14 @@ def _apply_channels(recording: Recording, path: Path, log: ReadLog) -> Recording
     changes = list(zip(recording.channels, channels, strict=True))
     if aside := [new.name for old, new in changes if old.is_brain and not new.is_brain]:
         log.note(f"Set aside by their type in {path.name}: {listing(aside)}.")
+    if odd := sorted(
+        {row["status"] for row in rows if row.get("status", "").lower() not in ("", "good", "bad")}
+    ):
+        words = listing([f"“{status:.20}”" for status in odd])
+        log.note(f"In {path.name}, a status must be good or bad. Taken as good: {words}.")
     if bad := [new.name for old, new in changes if new.is_bad and not old.is_bad]:
         log.note(f"Marked as bad in {path.name}: {listing(bad)}.")
-    if edited := [
-        edit.name for edit in edits_between(recording.channels, channels) if edit.name not in aside
-    ]:
-        log.note(f"Given their electrode, contact or kind by {path.name}: {listing(edited)}.")
+    _note_placed([new for new in channels if new.name not in aside], recording.channels, path, log)
     units = {row.get("units", "") for channel, row in zip(channels, rows, strict=True) if channel.is_brain}
     other_units = sorted(unit for unit in units if microvolts_per_unit(unit) not in (None, 1.0))
     if other_units and recording.assumed.get("unit") == MICROVOLT:
@@ -108,31 +85,46 @@ def _apply_channels(recording: Recording, path: Path, log: ReadLog) -> Recording
     return replace(recording, channels=channels)
 
 
-def _apply_electrodes(recording: Recording, path: Path, log: ReadLog) -> Recording:
-    channels = []
-    rows = rows_by_channel(recording.channels, _table(path, "name", log))
-    for channel, row in zip(recording.channels, rows, strict=True):
-        # Positions on a photograph have no z.
-        position = valid_position(
-            map(parse_number, (row.get("x", ""), row.get("y", ""), row.get("z") or "0"))
+def _note_placed(channels: Sequence[Channel], before: Sequence[Channel], path: Path, log: ReadLog) -> None:
+    names = {channel.name for channel in channels}
+    if edits := edits_between([old for old in before if old.name in names], channels):
+        log.note(
+            f"Given their electrode, contact or kind by {path.name}: {listing([one.name for one in edits])}."
         )
-        channels.append(replace(channel, position=position))
-    if not any(channel.position for channel in channels):
-        return recording
-    return replace(recording, channels=tuple(channels))
+
+
+def _apply_electrodes(recording: Recording, path: Path, log: ReadLog) -> Recording:
+    channels = list(recording.channels)
+    rows = electrode_rows(channels, path.read_bytes(), path.name, log)
+    if not any(channel.group for channel in channels):
+        channels = with_groups(channels, [row.get("group", "") for row in rows])
+        _note_placed(channels, recording.channels, path, log)
+    if not (positions := positions_by_name(channels, rows, path.name, log)):
+        return replace(recording, channels=tuple(channels))
+    placed = tuple(replace(channel, position=positions.get(channel.name)) for channel in channels)
+    return replace(recording, channels=placed, position_space=space_in_name(path))
+
+
+def _apply_coordinates(recording: Recording, paths: Sequence[Path], log: ReadLog) -> Recording:
+    space, unit = space_and_unit(_fields(paths, log))
+    return replace(recording, position_space=space or recording.position_space, position_unit=unit)
 
 
 def _apply_events(recording: Recording, path: Path, log: ReadLog) -> Recording:
     rows = _table(path, "onset", log)
-    events = []
-    for row in rows:
-        onset, duration = parse_number(row["onset"]), max(parse_number(row.get("duration", "")) or 0.0, 0.0)
-        if onset is not None and -duration <= onset <= recording.duration:
-            text = row.get("trial_type") or row.get("eventtype") or row.get("value") or "event"
-            events.append(Annotation(onset, duration, text))
+    spans = event_spans(rows, Axis(recording.runs, recording.sfreq), path.name, log, is_sidecar=True)
+    events = [
+        Annotation(span.onset, max(span.duration, 0.0), text)
+        for span, text in zip(spans, event_texts(rows), strict=True)
+        if span and -max(span.duration, 0.0) <= span.onset <= recording.duration
+    ]
     if len(events) < len(rows):
         dropped = counted(len(rows) - len(events), "event")
         log.note(f"Left out for lack of a time within the recording: {dropped} in {path.name}.")
+    if odd := sum(bool(row.get("duration")) and parse_number(row["duration"]) is None for row in rows):
+        log.note(
+            f"Taken as moments, since their duration is no number: {counted(odd, 'event')} in {path.name}."
+        )
     merge = partial(_merged, recording.annotations, events, recording.sfreq)
     is_lazy = isinstance(recording.annotations, LazyAnnotations)
     return replace(recording, annotations=LazyAnnotations(merge) if is_lazy else merge()[0])
@@ -146,22 +138,28 @@ def _merged(
         (round(event.onset * sfreq) + step, text)
         for event in events
         for step in (-1, 0, 1)
-        for text in (event.text, event.text.partition("/")[2])
+        for text in (event.text, event.text.partition("/")[2], event.text.rpartition("/")[0])
     }
     kept = [mark for mark in stored if (round(mark.onset * sfreq), mark.text) not in listed]
     notices = stored.load()[1] if isinstance(stored, LazyAnnotations) else ()
     return tuple(sorted([*kept, *events], key=lambda mark: mark.onset)), notices
 
 
-def _apply_settings(recording: Recording, path: Path, log: ReadLog) -> Recording:
-    try:
-        settings = dict(json.loads(decode_text(path.read_bytes(), log, f"The text of {path.name}")))
-    except (ValueError, TypeError, RecursionError):
-        log.note(f"{path.name} is not valid JSON, so it is not used.")
-        return recording
+def _fields(paths: Sequence[Path], log: ReadLog) -> dict[str, Any]:
+    """A later file overrides an earlier one."""
+    return {
+        key: value for path in paths for key, value in read_fields(path.read_bytes(), path.name, log).items()
+    }
+
+
+def _apply_settings(recording: Recording, paths: Sequence[Path], log: ReadLog) -> Recording:
+    settings = _fields(paths, log)
     rate, mains = (
-        parse_number(str(settings.get(key))) for key in ("SamplingFrequency", "PowerLineFrequency")
+        parse_number(str(settings.get(key)).lower().removesuffix("hz"))
+        for key in ("SamplingFrequency", "PowerLineFrequency")
     )
     if rate and not math.isclose(rate, recording.sfreq, rel_tol=_RATE_TOLERANCE):
-        log.note(f"{path.name} states {rate:g} Hz, but the data file's own {recording.sfreq:g} Hz is used.")
+        log.note(
+            f"{paths[-1].name} states {rate:g} Hz, but the data file's own {recording.sfreq:g} Hz is used."
+        )
     return replace(recording, mains=mains if mains and mains > 0 else recording.mains)

@@ -40,9 +40,9 @@ def read(path: Path, options: ReadOptions) -> Recording:
     texts = [signal for signal in header.signals if signal.count and signal.is_annotations]
     channels, gains, offsets = _describe(header, signals, log)
     # Until here a channel's rate is its samples per record, since the duration may be unknown.
-    count = round(main_rate(channels))
-    seconds = _record_seconds(header, count, log)
+    seconds = _record_seconds(header, round(main_rate(channels)), log)
     channels = [replace(channel, sfreq=channel.sfreq / seconds) for channel in channels]
+    count = round(main_rate(channels, log) * seconds)
     sfreq = count / seconds
 
     is_short = layout.n_records <= SHORT_RECORDS and layout.locate(layout.n_records) <= SHORT_BYTES
@@ -81,7 +81,7 @@ def _describe(
     channels, factors = channels_with_gains(labels, units, counts, log)
     uncalibrated = [index for index, found in enumerate(calibrations) if not found]
     for index in uncalibrated if any(calibrations) else ():
-        channels[index] = replace(channels[index], is_brain=False, kind="other", unit="counts")
+        channels[index] = replace(channels[index].set_aside("without a usable scale", "other"), unit="counts")
         factors[index] = 1.0
     reports = {
         "No usable physical or digital range, so the stored numbers are given": [

@@ -1,13 +1,16 @@
-"""MATLAB files: a bare matrix, a matrix with its rate and labels beside it, or a FieldTrip struct."""
+"""MATLAB files: a bare matrix, a matrix with its rate and labels beside it, or what a known program saves."""
 
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from conneeg.errors import RecordingError
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.options import ReadOptions
+from conneeg.recordings.readers.matlab.brainstorm import brainstorm_table, is_brainstorm, is_channel_file
 from conneeg.recordings.readers.matlab.fieldtrip import fieldtrip_table, is_fieldtrip, trial_names
 from conneeg.recordings.readers.matlab.files import load_variables
+from conneeg.recordings.readers.matlab.vectors import find_vectors, recording_from_vectors
 from conneeg.recordings.readers.matrix.table import recording_from_table
 from conneeg.recordings.readers.matrix.variables import choose_variable, flatten, signal_names, table_of
 from conneeg.recordings.recording import Recording
@@ -20,6 +23,14 @@ def read(path: Path, options: ReadOptions) -> Recording:
         from conneeg.recordings.readers.eeglab import read as read_eeglab
 
         return read_eeglab(path, options)
+    if is_channel_file(tree):
+        raise RecordingError(f"{path.name} is Brainstorm's list of channels. Open a data_ file beside it.")
+    # Naming a variable reads that matrix alone.
+    if options.variable is None and is_brainstorm(tree):
+        table = brainstorm_table(tree, path, log)
+        return recording_from_table(table, path, f"MATLAB {version} (Brainstorm)", log, read)
+    if options.variable is None and (vectors := find_vectors(tree, path.name, log)):
+        return recording_from_vectors(vectors, path, version, log, read)
     if is_fieldtrip(tree):
         tree = {"data": tree}
     structs = {name: value for name, value in tree.items() if is_fieldtrip(value)}

@@ -1,7 +1,6 @@
 """Missing values in a matrix become gaps."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +54,7 @@ def set_missing_apart(
         )
         runs = runs_without(runs, is_gap)
     return [
-        replace(channel, is_brain=False) if is_empty else channel
+        channel.set_aside("mostly empty") if is_empty else channel
         for channel, is_empty in zip(channels, is_sparse, strict=True)
     ], runs
 

@@ -1,16 +1,18 @@
 """From a matrix and what stands beside it to a recording: shared by MATLAB, NumPy and text files."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from conneeg.errors import MissingOptionError, RecordingError
 from conneeg.recordings.assembly import assemble_recording
+from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.options import Orientation
 from conneeg.recordings.readers.matrix.gaps import set_missing_apart
@@ -27,6 +29,7 @@ from conneeg.recordings.readers.matrix.times import (
     TimeAxis,
     is_counter_name,
     is_time_name,
+    is_wrapping_counter,
     looks_like_time,
     read_time_axis,
     seconds_per_unit,
@@ -49,6 +52,9 @@ class Table:
         is_in_rows: Whether channels lie in rows, if the format settles it.
         pieces: Start in seconds and length in samples of each piece, if the matrix joins several.
         marks: The sample at which each text stands.
+        annotations: Marks that have their time already.
+        describe: Adds what else the file states about the channels.
+        companions: The other files that were read.
     """
 
     matrix: Matrix
@@ -60,6 +66,9 @@ class Table:
     pieces: tuple[Sequence[float], Sequence[int]] | None = None
     marks: Sequence[tuple[int, str]] = ()
     start: datetime | None = None
+    annotations: Sequence[Annotation] = ()
+    describe: Callable[[list[Channel]], list[Channel]] = list
+    companions: Sequence[Path] = ()
 
 
 def recording_from_table(
@@ -83,10 +92,7 @@ def recording_from_table(
     has_labels = any(labels[row] for row in rows)
     names = [labels[row] if has_labels else f"Ch{number}" for number, row in enumerate(rows, 1)]
     channels, gains = channels_with_gains(names, [units[row] for row in rows], sfreq, log)
-    source = MatrixSource(stored, rows, gains)
-    is_unitless = bool(channels) and not log.options.unit and not any(channel.unit for channel in channels)
-    if is_unitless and is_too_small_for_microvolts(source, len(rows), n_samples):
-        log.note("The values are too small for EEG in µV. They are probably V or mV: give the unit.")
+    channels, source = table.describe(channels), MatrixSource(stored, rows, gains)
     marks = [Annotation(_seconds_at(sample, runs, sfreq), 0.0, text) for sample, text in table.marks]
     if table.matrix.dtype.kind == "f" and channels:
         channels, runs = set_missing_apart(source, channels, runs, path.name, log)
@@ -98,8 +104,8 @@ def recording_from_table(
         source if is_on_disk else ReloadingSource(path, log.options, file_version(path), source, reader),
         log,
         format=format,
-        files=[path],
-        annotations=marks,
+        files=[path, *table.companions],
+        annotations=[*marks, *table.annotations],
         start=table.start,
     )
 
@@ -164,7 +170,11 @@ def _take_times(
             continue
         # "T" or "N" may be an electrode, but "Time" is not.
         is_certain = is_time_name(label) and len(label) > 3
-        if is_certain or looks_like_time(stored.read([row], 0, min(n_samples, _GLIMPSE_SAMPLES))[0]):
+        glimpse = stored.read([row], 0, min(n_samples, _GLIMPSE_SAMPLES))[0]
+        if is_counter_name(label) and is_wrapping_counter(glimpse):
+            rows.remove(row)
+            _note_counter(label, stored.read([row], 0, n_samples)[0], log)
+        elif is_certain or looks_like_time(glimpse):
             values = stored.read([row], 0, n_samples)[0]
             is_single = table.matrix.dtype == np.float32
             axis = TimeAxis(values.astype(np.float32) if is_single else values, seconds_per_unit(label))
@@ -173,6 +183,15 @@ def _take_times(
             if not is_time_name(label):
                 log.note(f"Signal {row + 1} rises steadily, so it is taken as time and not as a channel.")
     return min(axes, key=_vagueness, default=None), rows
+
+
+def _note_counter(label: str, counts: NDArray[np.float64], log: ReadLog) -> None:
+    steps = np.diff(counts) % (np.nanmax(counts) - np.nanmin(counts) + 1)
+    skips = int((steps > 1).sum())
+    lost = f" It skips at {counted(skips, 'place')}: samples were lost there, and no gap is shown." * bool(
+        skips
+    )
+    log.note(f"{label} counts the samples again and again, so it is neither time nor a channel.{lost}")
 
 
 def _vagueness(axis: TimeAxis) -> tuple[bool, bool]:

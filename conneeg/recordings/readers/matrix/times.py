@@ -24,6 +24,7 @@ _SECONDS = {"s": 1.0, "ms": 1e-3, "mil": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e
 # In milliseconds, a smaller step would mean more than 50 kHz.
 _LONGEST_STEP_THAT_MUST_BE_SECONDS = 0.02
 _FEWEST_ROUNDED_STEPS = 3
+_LONGEST_DELAY = 1.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ def is_counter_name(name: str) -> bool:
 def seconds_per_unit(name: str) -> float | None:
     """The unit that a name such as "Time (ms)" states."""
     match = _TIME_NAME.fullmatch(_letters(name))
-    unit = match[1] if match and _letters(name) not in ("ts", "times", "timestamps") else None
+    # "Time (s)" has a unit, and "times" has none.
+    unit = match and ("s" if re.search(r"[^\W_][\W_]+s\W*$", name.casefold()) else match[1])
     return next((seconds for prefix, seconds in _SECONDS.items() if unit and unit.startswith(prefix)), None)
 
 
@@ -58,6 +60,12 @@ def looks_like_time(values: NDArray[np.float64]) -> bool:
     return bool((np.abs(steps[steps > 0] - typical) <= 0.51 * typical).mean() > 0.6)
 
 
+def is_wrapping_counter(values: NDArray[np.float64]) -> bool:
+    """Whether numbers count up by one, and fall back to start again."""
+    steps = np.diff(values)
+    return len(steps) > 4 and (steps == 1).mean() > 0.8 and bool((values[1:][steps < 0] <= 1).any())
+
+
 def read_time_axis(
     axis: TimeAxis, stated_rate: float | None, name: str, log: ReadLog
 ) -> tuple[float, tuple[Run, ...]]:
@@ -68,7 +76,15 @@ def read_time_axis(
         _rounding(times), np.spacing(np.abs(axis.values)) if axis.values.dtype.kind == "f" else 0
     )
     times -= times[0]
-    heads, step = _segments(times, precision[1:], name)
+    try:
+        heads, step = _segments(times, precision[1:], name)
+    except RecordingError:
+        if not (stated_rate and _are_arrival_times(times * (axis.seconds or 1.0), stated_rate)):
+            raise
+        log.note(
+            f"The times are uneven, as times of arrival are, so the stated {stated_rate:g} Hz is trusted."
+        )
+        return stated_rate, (Run(0, 0, len(times)),)
     lengths = np.diff(heads, append=len(times))
     seconds = axis.seconds or (1.0 if step <= _LONGEST_STEP_THAT_MUST_BE_SECONDS else None)
     known = stated_rate or log.options.sfreq
@@ -94,6 +110,14 @@ def read_time_axis(
     # Rounded times may put a piece a sample early, which must not close the gap before it.
     positions[1:] += np.cumsum(np.maximum(ends[:-1] + 1 - positions[1:], 0))
     return sfreq, runs_from_pieces(positions / sfreq, lengths, sfreq)
+
+
+def _are_arrival_times(seconds: NDArray[np.float64], sfreq: float) -> bool:
+    """Samples arrive in bunches throughout, but keep pace with the rate. A few odd steps are faulty rows."""
+    steps = np.diff(seconds) * sfreq
+    drift = abs(steps.mean() - 1)
+    is_in_pace = drift < 0.02 + _LONGEST_DELAY / len(steps) * sfreq and steps.max() < _LONGEST_DELAY * sfreq
+    return bool(is_in_pace and drift < 0.2 and (np.abs(steps - 1) > 0.5).mean() > 0.1)
 
 
 def _letters(name: str) -> str:

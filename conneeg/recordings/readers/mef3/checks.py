@@ -88,7 +88,9 @@ def _checked_blocks(metadata: Path, index: Path, data: Path, first: int) -> NDAr
     _require(
         lengths.max() <= stated["largest_block"] < _LARGEST_BLOCK and 1e-6 < stated["sfreq"] < 1e9, metadata
     )
-    _require((blocks["first"] == np.cumsum(lengths) - lengths).all(), index)
+    # Some writers count from the segment's first sample, and others from the channel's.
+    counted = np.cumsum(lengths) - lengths
+    _require(any((blocks["first"] == counted + origin).all() for origin in (0, first)), index)
     _require((blocks["position"] == _HEADER.itemsize + np.cumsum(sizes) - sizes).all(), index)
     _require(_HEADER.itemsize + sizes.sum() <= data.stat().st_size, data)
     return blocks

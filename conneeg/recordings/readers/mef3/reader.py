@@ -66,6 +66,11 @@ class _Session:
                 raise RecordingError(f"{self.path.name} holds no samples. Copy the whole folder again.")
             metadata: dict[str, Any] = library.read_mef_session_metadata(f"{self.path.as_posix()}/", "")
         weakref.finalize(self, library.clean_mef_session_metadata, metadata["session_specific_metadata"])
+        # The library gives wrong samples unless each index counts from its segment's start, which that of
+        # mef3io does not. These arrays are the library's own memory.
+        for channel in metadata["time_series_channels"].values():
+            for segment in channel["segments"].values():
+                segment["indices"]["start_sample"] -= segment["indices"]["start_sample"][0]
         return metadata
 
     def read(self, name: str, first: int, end: int) -> NDArray[np.float64]:

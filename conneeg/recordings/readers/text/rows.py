@@ -1,5 +1,6 @@
 """The rows of a text table. NumPy's C parser reads each block; one that it refuses is read cell by cell."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.readers.text.layout import Layout, is_comment, is_empty
 
 _LONGEST_FOOTER = 20
+_TRAILING_COMMENT = re.compile(r"\t#(?:\*|\d+) ")
 # People put in an empty row or two; a longer stretch of empty cells is a program's way to write a gap.
 _SHORTEST_EMPTY_GAP = 3
 
@@ -102,6 +104,8 @@ class Rows:
                 self._empty_cell_rows += has_cells
                 self._blank_lines += not has_cells
                 continue
+            # LabChart puts a comment behind its sample.
+            line, *comment = _TRAILING_COMMENT.split(line, maxsplit=1)
             cells = self.layout.fitted(line)
             values = self.layout.values(cells) if cells else [None]
             if cells is None or None in values:
@@ -112,6 +116,8 @@ class Rows:
                 rows += self._pending_gap()
                 for column in (column for column in others if cells[column]):
                     self.words[column][self.count + len(rows)] = cells[column]
+                if comment:
+                    self.words[self.layout.n_columns][self.count + len(rows)] = comment[0].strip()
                 rows.append(values)
         self._blocks.append(np.array(rows, dtype=np.float64).reshape(len(rows), len(self.layout.numeric)))
         self.count += len(rows)
