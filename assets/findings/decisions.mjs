@@ -89,6 +89,9 @@ export const adoptVisit = () => inTurn(() => store({ before: shared.findings, af
 /** @type {(file: File) => Promise<{message: string}>} */
 export const importChannels = (file) => inTurn(() => store(file, {}, "/channels"));
 
+/** @type {(files: {name: string, table: string, system?: string}) => Promise<{message: string}>} */
+export const importPositions = (files) => inTurn(() => store(files, {}, "/positions"));
+
 /** @type {(names: string[], isBad: boolean) => Promise<boolean>} */
 export const setBad = (names, isBad) =>
   decide(({ bad }) => {

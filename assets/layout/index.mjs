@@ -28,7 +28,7 @@ export function mountLayout() {
   closeMenusWhenLeft();
 }
 
-/** A part that the layout has no room for brings the linked layout with it. @param {string} part */
+/** A part that the layout has no room for brings its own layout with it. @param {string} part */
 function switchPart(part) {
   const wasShown = isShown(part);
   update({
@@ -36,7 +36,10 @@ function switchPart(part) {
     enlarged: view.enlarged === part ? "" : view.enlarged,
   });
   if (!wasShown && !isShown(part))
-    update({ layout: "linked", enlarged: PHONE.matches && part in boot.panels ? part : "" });
+    update({
+      layout: boot.panels[part]?.layout ?? "linked",
+      enlarged: PHONE.matches && part in boot.panels ? part : "",
+    });
 }
 
 function switchFullScreen() {

@@ -7,14 +7,16 @@ export const PHONE = matchMedia("(max-width: 620px), (max-height: 480px)");
 /** The fields of the view, and the news, after which `isShown` may answer otherwise. */
 export const SHOWING = ["layout", "hidden_parts", "enlarged", "drawer", "origin", "beside_panels", "screen"];
 
-const isPhone = () => PHONE.matches && !window.frameElement;
+export const isPhone = () => PHONE.matches && !window.frameElement;
 
 /** @type {(id: string) => boolean} */
 function isPanelShown(id) {
   if (boot.panels[id].is_in_drawer) return view.drawer === id;
   if (view.enlarged) return view.enlarged === id;
-  if (view.layout !== "linked" || isPhone()) return false;
-  return view.origin === null ? !view.hidden_parts.includes(id) : view.beside_panels.includes(id);
+  if (view.layout !== boot.panels[id].layout || isPhone()) return false;
+  return view.origin === null || view.layout === "onset"
+    ? !view.hidden_parts.includes(id)
+    : view.beside_panels.includes(id);
 }
 
 /** A panel's id, "overview", or "strip" or "strength" under the traces. @type {(part: string) => boolean} */

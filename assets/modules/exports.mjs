@@ -4,7 +4,8 @@ import { byId, element } from "./dom.mjs";
 import { download } from "./download.mjs";
 import { addAction } from "./keys.mjs";
 import { loadPlotly } from "./plotly.mjs";
-import { ask, boot, view } from "./state.mjs";
+import { screens } from "../onsets/beside.mjs";
+import { boot, view } from "./state.mjs";
 
 const SCALE = 2.5;
 // No XML can hold these, so one of them in a label would spoil a whole picture.
@@ -21,13 +22,17 @@ function showDialog() {
   const progress = element("progress", { max: 1, hidden: true });
   const code = element("textarea", { id: "snippet", readOnly: true, hidden: true, rows: 11, wrap: "off", ariaLabel: "Python snippet" });
   // Playing may go on behind the dialog; what is exported is the view it was opened on.
-  const changes = structuredClone(view);
+  const halves = screens().map(({ title, view, ask }) => ({ title, changes: structuredClone(view), ask }));
+  const which = element("select", { ariaLabel: "The seizure to export" });
+  if (view.beside) which.append(...halves.map(({ title }, at) => new Option(`${at ? "Right" : "Left"}: ${title()}`)));
+  const choosing = element("p", { hidden: !view.beside }, "The report has both seizures. All else is of one: ", which);
 
   async function run(make) {
     running?.abort();
     const { signal } = (running = new AbortController());
     const say = (words, className = "note") => signal.aborted || Object.assign(status, { textContent: words, className });
     async function get(route) {
+      const { ask, changes } = halves[route === "report" ? 0 : Math.max(0, which.selectedIndex)];
       for (;;) {
         const answer = await ask(`export/${route}`, { changes, signal });
         if (!("progress" in answer)) return answer;
@@ -45,7 +50,8 @@ function showDialog() {
   const table = (what, part) => button("CSV", what, file(`table/${part}`));
   const onlyTable = (what, part) => [what, element("span"), element("span"), table(what, part)];
   const panelRows = Object.keys(boot.panels).flatMap((id) => {
-    if (boot.panels[id].is_in_drawer && view.drawer !== id) return [];
+    const { is_in_drawer, layout } = boot.panels[id];
+    if (is_in_drawer ? view.drawer !== id : (layout === "onset") !== (view.layout === "onset") && view.enlarged !== id) return [];
     const title = byId(id).querySelector("h2")?.textContent ?? id[0].toUpperCase() + id.slice(1);
     const more = id === "graph" ? [button("GraphML", title, file("graphml"))] : [];
     return [[title, ...pictures(title, id), table(title, id), ...more]];
@@ -55,9 +61,11 @@ function showDialog() {
     ...panelRows,
     onlyTable("Time courses", "courses"),
     onlyTable("Onset ranking", "ranking"),
+    onlyTable("Case table", "case"),
   ];
   const whole = [
-    element("button", { className: "primary", onclick: () => run(report) }, "Save the report"),
+    element("button", { className: "primary", onclick: () => run(report("report")) }, "Save the report"),
+    element("button", { onclick: () => run(report("case-report")) }, "Report on the case"),
     element("button", { onclick: () => run(python(code)) }, "Copy as Python"),
   ];
   const dialog = element(
@@ -65,7 +73,8 @@ function showDialog() {
     { id: "export", ariaLabel: "Export" },
     element("h2", {}, "Export this view"),
     element("div", { className: "buttons" }, ...whole),
-    element("p", { className: "note" }, "The report is one file to print: traces, panels, marks and ranking."),
+    element("p", { className: "note" }, "A report is one file to print: on the picked onset, or on all stored seizures of the case."),
+    choosing,
     element("div", { className: "formats" }, ...rows.flatMap(([title, ...cells]) => [element("strong", {}, title), ...cells])),
     code,
     progress,
@@ -95,13 +104,13 @@ const picture = (part, format) => async (get) => {
   return save(`${name}.${format}`, format === "svg" ? image : bytes());
 };
 
-async function report(get) {
-  const { name, text, figures } = await get("report");
+const report = (route) => async (get) => {
+  const { name, text, figures } = await get(route);
   const images = [];
   for (const figure of figures) images.push(await render(figure, "png"));
   // Users' text cannot forge these places, since its quotes are escaped.
   return save(name, text.replace(/src="figure:(\d+)"/g, (_, index) => `src="data:image/png;base64,${images[index]}"`));
-}
+};
 
 const python = (code) => async (get) => {
   const { text } = await get("python");

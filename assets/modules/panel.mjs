@@ -34,9 +34,10 @@ export class Panel {
   }
 
   keyFor(changes = {}) {
-    const { ignores } = boot.panels[this.id];
+    const { ignores, layout } = boot.panels[this.id];
     const fields = Object.entries({ ...view, ...changes }).filter(([name]) => !ignores.includes(name));
-    return this.id + JSON.stringify(fields.map(([, value]) => value));
+    // The onset's panels also draw what is stored about seizures.
+    return this.id + (layout === "onset" ? shared.seizureRevision : "") + JSON.stringify(fields.map(([, value]) => value));
   }
 
   /** Returns true if the view has moved on from what the panel shows. */

@@ -26,7 +26,7 @@ export function mountPanels() {
   });
   watch(["theme"], () => panels.forEach((panel) => panel.redraw()));
   lastCursor = view.cursor;
-  watch(["*", "screen"], follow);
+  watch(["*", "screen", "seizureRevision"], follow);
 }
 
 function follow() {

@@ -9,6 +9,7 @@ import { update, view } from "./state.mjs";
 const PAIRS = {
   cell: (point) => ({ rows: [point.y, point.x], value: point.z }),
   row: (point) => ({ rows: [point.y], value: point.z }),
+  "row-in-time": (point) => ({ rows: [point.y], value: point.z, time: point.x }),
   edge: (point, { edges, values }) => ({ rows: edges[point.pointIndex], value: values[point.pointIndex] }),
   "edge-in-time": (point, { edges }) => ({ rows: edges[point.y], value: point.z, time: point.x }),
 };

@@ -1,4 +1,5 @@
 // Loads the Plotly that Dash serves, and draws figures in the page's theme.
+import { withContactsToScale } from "../panels/contacts.mjs";
 import { dashConfig } from "./api.mjs";
 import { isDark, themed } from "./colours.mjs";
 import { element, style } from "./dom.mjs";
@@ -53,5 +54,5 @@ export async function plot(target, figure, { width, height }) {
   const layout = { ...structuredClone(given), template: template(size), width, height, autosize: false };
   const room = size / MARGINS_FONT_SIZE;
   for (const side of "lrtb") if (layout.margin?.[side]) layout.margin[side] *= room;
-  await window.Plotly.react(target, data, layout, CONFIG);
+  await window.Plotly.react(target, withContactsToScale(data, layout), layout, CONFIG);
 }

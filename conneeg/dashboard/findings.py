@@ -12,7 +12,7 @@ from conneeg.dashboard.view import FINDING_FIELDS, View, parse_query
 from conneeg.errors import RecordingError, SettingsError
 from conneeg.recordings.channels.edits import ChannelEdit, apply_edits
 from conneeg.recordings.log import listing
-from conneeg.store.findings import VERDICT, Decisions, Subject, Value, described
+from conneeg.store.findings import POSITIONS, VERDICT, Decisions, Subject, Value, described
 
 Fields = dict[str, Any]
 
@@ -120,6 +120,8 @@ def _decisions(fields: Mapping[str, Any]) -> dict[Subject, Value]:
         decisions |= {Subject(kind, edit["name"]): edit[kind] for kind in _EDITED if edit[kind] is not None}
     decisions |= {Subject("montage", one["name"]): json.dumps(one) for one in fields.get("montages", ())}
     decisions |= {Subject("grid", name): columns for name, columns in fields.get("grids", ())}
+    if positions := fields.get("positions"):
+        decisions[POSITIONS] = json.dumps(positions)
     return decisions | {
         Subject(VERDICT, repr(float(time))): word for time, word in fields.get("verdicts", ())
     }
@@ -140,5 +142,6 @@ def _fields(decisions: Decisions) -> Fields:
         ],
         "grids": [[name, columns] for name, columns in by_kind["grid"].items()],
         "montages": [json.loads(text) for text in by_kind["montage"].values()],
+        "positions": json.loads(by_kind[POSITIONS.kind].get(POSITIONS.name, "null")),
         "verdicts": sorted([float(time), word] for time, word in by_kind[VERDICT].items()),
     }

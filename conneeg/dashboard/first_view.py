@@ -7,6 +7,7 @@ import numpy as np
 from conneeg.analysis.settings import PAPER_PENALTIES, Settings, default_settings
 from conneeg.analysis.signals import Signals
 from conneeg.analysis.windows import WindowGrid
+from conneeg.dashboard.electrodes.schematic import has_electrodes
 from conneeg.dashboard.view import View, parse_query
 from conneeg.recordings.recording import Recording
 
@@ -47,6 +48,7 @@ def first_view(recording: Recording) -> View:
         rows=0 if rows == len(signals.traces) else rows,
         baseline=(start, start + min(30, max(5, math.floor(length / 4)), length)),
         channel=signals.names[0] if signals.names else "",
+        graph_face="electrodes" if has_electrodes(recording.channels) else "ring",
     )
 
 

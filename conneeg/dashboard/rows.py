@@ -35,6 +35,9 @@ class Arrangement:
 def arrange(traces: Sequence[Trace], channels: Sequence[Channel], view: View) -> Arrangement:
     order = _ordered(traces, channels, view)
     hidden, selection = set(view.hidden), set(view.selection)
+    if leading := {trace.name for trace in traces}.intersection(view.leading):
+        hidden.update(trace.name for trace in traces if trace.name not in leading)
+    folded = () if leading else view.folded
     groups: dict[object, list[int]] = defaultdict(list)
     pinned = []
     for index in order:
@@ -42,9 +45,7 @@ def arrange(traces: Sequence[Trace], channels: Sequence[Channel], view: View) ->
         if trace.name in view.pinned:
             pinned.append(Row(trace.label, (index,)))
         elif trace.name in selection if view.only_selection and selection else trace.name not in hidden:
-            groups[trace.electrode if trace.electrode and trace.electrode in view.folded else index].append(
-                index
-            )
+            groups[trace.electrode if trace.electrode and trace.electrode in folded else index].append(index)
     scrolling = [
         Row(f"{key} ({len(some)})", tuple(some), True)
         if isinstance(key, str)

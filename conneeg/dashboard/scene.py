@@ -15,6 +15,7 @@ from conneeg.compute.jobs import Job, Priority
 from conneeg.compute.results import unwrap
 from conneeg.dashboard.access.handles import Opened, services
 from conneeg.dashboard.access.limits import check_course, check_page, check_task
+from conneeg.dashboard.electrodes.positions import with_positions
 from conneeg.dashboard.rows import Arrangement, arrange
 from conneeg.dashboard.times import Times
 from conneeg.dashboard.view import View
@@ -48,7 +49,8 @@ class Scene:
 
     @cached_property
     def traces(self) -> dict[str, Trace]:
-        return {trace.name: trace for trace in montage_of(self.recording, self.view).traces}
+        traces = with_positions(montage_of(self.recording, self.view).traces, self.recording, self.view)
+        return {trace.name: trace for trace in traces}
 
     @cached_property
     def signals(self) -> Signals:

@@ -15,23 +15,27 @@ from conneeg.store.findings import MAX_FINDINGS
 # An address leaves out what equals the default, so a default never changes.
 LINK_VERSION = "2"
 # These come from the store. An address that names one lays it over the stored one, for that visit.
-SHARED_FINDINGS = ("bad", "edits", "grids", "verdicts")
+_FIRST_FINDINGS = ("bad", "edits", "grids", "verdicts")
+SHARED_FINDINGS = (*_FIRST_FINDINGS, "positions")
 FINDING_FIELDS = (*SHARED_FINDINGS, "montages")
 ROW_FIELDS = (
     *("order", "electrode_order", "trace_order", "hidden", "folded", "pinned"),
-    *("selection", "only_selection"),
+    *("selection", "only_selection", "leading"),
 )
 LAYOUT_FIELDS = ("layout", "hidden_parts", "dividers")
 MAX_BASELINE_SECONDS = 600
+MAX_CONTACTS = 2048
 
 Seconds = Annotated[float, Field(ge=-1e8, le=1e8)]
 Handle = Annotated[str, Field(pattern=r"^[\w-]{0,64}$")]
+Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
 Radius = Annotated[float, Field(gt=0)]
 Verdict = Literal["accepted", "dismissed"]
 Names = Annotated[tuple[Name, ...], Field(max_length=4096)]
 Strip = Literal["eigenvalues", "strength", "edges", "recruitment", "spectrogram", "dimension"]
 Layout = Literal["linked", "traces", "onset"]
-Part = Literal["overview", "strip", "strength", "correlation", "spectrum", "graph", "dimension"]
+PanelId = Literal["correlation", "spectrum", "graph", "dimension", "electrodes", "recruitment"]
+Part = Literal["overview", "strip", "strength", PanelId]
 Divider = Literal["traces", "columns", "rows", "overview", "strip", "strength", "onset"]
 
 
@@ -43,6 +47,18 @@ class OwnMontage(BaseModel):
     name: Name = Field(min_length=1)
     pairs: tuple[tuple[Name, Name], ...] = Field(default=(), max_length=2048)
     reference: Names = ()
+
+
+class Positions(BaseModel):
+    """From an electrodes.tsv that was added to the case: each contact's x, y and z, as it states them."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    space: str = Field(default="", pattern=r"^\w{0,40}$")
+    unit: Literal["", "m", "cm", "mm"] = ""
+    contacts: tuple[tuple[Name, tuple[Coordinate, Coordinate, Coordinate]], ...] = Field(
+        max_length=MAX_CONTACTS
+    )
 
 
 class View(Settings):
@@ -57,6 +73,7 @@ class View(Settings):
         order, electrode_order, trace_order: The rows' order, and the user's changes to it.
         hidden, folded, pinned: Traces left out, electrodes drawn in one row, and traces always in sight.
         selection, only_selection: The selected traces, and whether the others are left out.
+        leading: The only traces that the onset layout shows, unless a selection says otherwise.
         layout, hidden_parts, dividers: What is on screen, and the shares of the room that were dragged.
         clock: Whether times are told by the clock, where the recording has one.
         overview: The span that the overview is zoomed to.
@@ -66,7 +83,9 @@ class View(Settings):
         embedding, radius: m and r of the pair-distance heatmap; None takes the paper's radius.
         compare: Whether the panels show the cursor's window, the baseline, or their difference.
         strip: The map under the traces.
-        candidate, verdicts: The picked onset candidate, and those decided on, each by its start.
+        candidate: The start of the onset that is analysed: a candidate's, a mark's or the user's.
+        verdicts: The candidates that were decided on, each by its start.
+        at_positions: Whether the electrode map uses the contacts' positions, where there are any.
         talk, slide: The talk whose captions are shown, and which of its views (from 0).
         origin: The time that the axis counts from, where two seizures are aligned.
         beside: The recording ("" for this one) and the onset of the seizure shown beside this one.
@@ -90,6 +109,8 @@ class View(Settings):
     pinned: tuple[Name, ...] = Field(default=(), max_length=8)
     selection: Names = ()
     only_selection: bool = False
+    leading: Names = ()
+    positions: Positions | None = None
     montages: tuple[OwnMontage, ...] = Field(default=(), max_length=50)
     layout: Layout = "linked"
     hidden_parts: tuple[Part, ...] = Field(default=(), max_length=16)
@@ -103,15 +124,19 @@ class View(Settings):
     channel: Name = ""
     pair: tuple[Name, Name] | None = None
     eigen: int | None = Field(default=None, ge=1, le=4096)
-    enlarged: Literal["", "correlation", "spectrum", "graph", "dimension"] = ""
+    enlarged: Literal["", PanelId] = ""
     drawer: Literal["", "onsets", "marks", "pair", "rows", "channels", "talks", "file"] = ""
     compare: Literal["now", "baseline", "difference"] = "now"
     strip: Strip = "eigenvalues"
     pair_face: Literal["relation"] = "relation"
     correlation_face: Literal["matrix", "genuine"] = "matrix"
     spectrum_face: Literal["spectrum", "chance"] = "spectrum"
-    graph_face: Literal["ring", "positions", "matrix", "history"] = "ring"
+    graph_face: Literal["ring", "electrodes", "positions", "matrix", "history"] = "ring"
     dimension_face: Literal["curves", "distances", "channels"] = "curves"
+    electrodes_face: Literal["score", "index", "delay", "strength", "eigenvector", "consensus"] = "score"
+    recruitment_face: Literal["leading", "all"] = "leading"
+    ranking_face: Literal["seizure", "case"] = "seizure"
+    at_positions: bool = True
     min_edge: float | None = Field(default=None, ge=0, le=1)
     kernel: Literal["classic", "modified"] = "classic"
     fit_range: tuple[Radius, Radius] | None = None
@@ -169,7 +194,7 @@ def parse_query(query: str) -> tuple[bool, dict[str, Any]]:
     if version not in (None, "1", LINK_VERSION):
         raise SettingsError("This link was made by a newer conneeg than the one on this server.")
     # Version 1 always carried the findings, and left out those that were empty.
-    values: dict[str, Any] = {name: [] for name in SHARED_FINDINGS if version == "1"}
+    values: dict[str, Any] = {name: [] for name in _FIRST_FINDINGS if version == "1"}
     for name, text in fields.items():
         if name not in View.model_fields:
             raise SettingsError(f"The link has a setting {name!r:.60} that conneeg does not know.")

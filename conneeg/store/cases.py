@@ -116,7 +116,7 @@ def add_case(connection: sqlite3.Connection, identifier: str, owner: str, name: 
 
 
 def _about(entry: Entry, decisions: dict[Subject, Value]) -> dict[Subject, Value]:
-    """Those that may concern the recording. Grids and montages always may."""
+    """Those that may concern the recording. Grids, montages and positions always may."""
     return {
         subject: value
         for subject, value in decisions.items()

@@ -19,7 +19,8 @@ class Subject(NamedTuple):
     """What is decided: a verdict belongs to the recording, and every other kind to its case.
 
     Attributes:
-        kind: "bad", "is_brain", "electrode" or "contact" of a channel; "grid"; "montage"; "verdict".
+        kind: "bad", "is_brain", "electrode" or "contact" of a channel; "grid"; "montage"; "positions";
+            "verdict".
         name: The channel, the grid's electrode, the montage's name, or the candidate's start.
     """
 
@@ -28,8 +29,11 @@ class Subject(NamedTuple):
 
     @property
     def is_of_channel(self) -> bool:
-        return self.kind not in ("grid", "montage", VERDICT)
+        return self.kind not in ("grid", "montage", "positions", VERDICT)
 
+
+# One value for all contacts, so that two coordinate spaces never mix.
+POSITIONS = Subject("positions", "")
 
 Value = bool | int | str | None
 Decisions = Mapping[Subject, Value]
@@ -95,6 +99,8 @@ def write_finding(
 
 
 def _words(subject: Subject) -> str:
+    if subject == POSITIONS:
+        return "the contacts' positions"
     if subject.kind == VERDICT:
         return f"the verdict on the candidate at {float(subject.name):g} s"
     return f"the {_KINDS.get(subject.kind, 'status')} of {subject.name}"
@@ -108,6 +114,8 @@ def described(decisions: Decisions) -> list[str]:
             phrases.append(f"{name} is {'bad' if value else 'good'}")
         elif kind == "montage":
             phrases.append(f"there is {'a' if value else 'no'} montage {name}")
+        elif kind == POSITIONS.kind:
+            phrases.append(f"the contacts have {'the' if value else 'no'} added positions")
         elif kind == VERDICT:
             phrases.append(f"the candidate at {float(name):g} s is {value or 'undecided'}")
         elif value is None:

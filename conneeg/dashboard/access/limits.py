@@ -12,7 +12,9 @@ from conneeg.analysis.courses import CHUNK_WINDOWS, course_chunk, eigen_course
 from conneeg.analysis.dimension import integral_at, integrals_at
 from conneeg.analysis.graph import graph_block, graph_preview
 from conneeg.analysis.graph_checks import chance_edges_at
+from conneeg.analysis.onsets.changes import ONSET_SECONDS, dimension_change
 from conneeg.analysis.onsets.chunks import CHUNK_FRAMES
+from conneeg.analysis.onsets.given_start import onset_at
 from conneeg.analysis.onsets.sections import scan_section
 from conneeg.analysis.pair import pair_at
 from conneeg.analysis.penalties import penalties_at
@@ -56,7 +58,9 @@ def check_task(recording: Recording, task: Task[Any]) -> int:
     elif function in _INDEX_BASELINES:
         start, stop = cast(tuple[float, float], task.arguments[:2])
         seconds = min(stop - start, dynamics.LONGEST_BASELINE)
-    elif function is scan_section:
+    elif function is dimension_change:
+        seconds = ONSET_SECONDS
+    elif function in (scan_section, onset_at):
         seconds = CHUNK_FRAMES * FRAME
     elif function in _WINDOWS_HELD:
         seconds = _WINDOWS_HELD[function] * settings.window
@@ -71,7 +75,7 @@ def check_task(recording: Recording, task: Task[Any]) -> int:
             )
         seconds += 2 * band_margin(recording.sfreq, settings.band) / recording.sfreq
     # These take a few traces at a time, though an average reference draws on every channel.
-    is_few = function in (integral_at, pair_at, scan_section, *_INDEX_SPANS, *_INDEX_BASELINES)
+    is_few = function in (integral_at, pair_at, scan_section, onset_at, *_INDEX_SPANS, *_INDEX_BASELINES)
     return check_reading(signals, seconds, signals.analysed[:2] if is_few else signals.analysed)
 
 

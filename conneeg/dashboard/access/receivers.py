@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from conneeg.dashboard.electrodes.positions import plain_space, plain_unit
 from conneeg.errors import RecordingError
 from conneeg.recordings.log import counted
 from conneeg.recordings.recording import Annotation, LazyAnnotations, Recording, SampleSource
@@ -34,6 +35,8 @@ def stripped(recording: Recording, terms: Terms) -> Recording:
         options=dataclasses.replace(recording.options, variable=None),
         mains=recording.mains,
         is_simulated=recording.is_simulated,
+        position_space=plain_space(recording.position_space),
+        position_unit=plain_unit(recording.position_unit),
     )
 
 

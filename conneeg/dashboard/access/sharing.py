@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from conneeg.analysis.tasks import cut_to
 from conneeg.dashboard.access.handles import Opened, services
 from conneeg.dashboard.access.visible import own_marks, talks_of
+from conneeg.dashboard.electrodes.positions import only_of
 from conneeg.dashboard.times import Times
 from conneeg.dashboard.view import SHARED_FINDINGS, View, parse_query
 from conneeg.errors import SettingsError
@@ -74,6 +75,7 @@ def _fitted_talk(opened: Opened, talk: Talk, span: Span | None) -> Talk:
 
 def _fitted(opened: Opened, view: View, span: Span | None, what: str) -> tuple[View, list[str]]:
     changes = []
+    view = view.replace(positions=only_of(opened.recording, view.positions))
     if view.beside:
         handle, onset = view.beside
         if handle in ("", opened.handle) and _holds(span, onset):

@@ -8,7 +8,7 @@ from conneeg.dashboard.access.handles import Opened
 from conneeg.dashboard.pages.toolbar import MONTAGES
 from conneeg.dashboard.panels.graph.results import MEASURES
 from conneeg.dashboard.times import IN_SECONDS, Times
-from conneeg.dashboard.view import LAYOUT_FIELDS, ROW_FIELDS, View
+from conneeg.dashboard.view import View
 from conneeg.recordings.channels.montage import ChannelEdit
 
 _NAMES = {
@@ -28,6 +28,7 @@ _NAMES = {
     "eigen": "picked rank",
     "channel": "picked channel",
     "pair": "picked pair",
+    "candidate": "onset at",
 }
 _UNITS = {
     **dict.fromkeys(("high_pass", "low_pass", "notch", "band"), " Hz"),
@@ -37,8 +38,6 @@ _UNITS = {
 }
 _AUTOMATIC = ("lag", "theiler", "min_edge", "fit_range", "radius")
 _FILTERS = ("high_pass", "low_pass", "notch")
-# These only arrange the screen, and `beside` holds the address of another recording.
-_LAYOUT = (*LAYOUT_FIELDS, *ROW_FIELDS, "montages", "drawer", "enlarged", "beside", "beside_panels")
 # The words for λ and γ include these.
 _SWITCHES = ("auto_sparsity", "auto_smoothness")
 
@@ -48,10 +47,6 @@ def extent(opened: Opened) -> str:
     if span := opened.source.span:
         return f"{span[0]:.10g} s to {span[1]:.10g} s of a longer recording"
     return f"{opened.recording.duration:.6g} s"
-
-
-def every_setting(view: View) -> list[tuple[str, str]]:
-    return [setting(view, field) for field in View.model_fields if field not in (*_LAYOUT, *_SWITCHES)]
 
 
 def settings_line(view: View, fields: Iterable[str], times: Times = IN_SECONDS) -> str:

@@ -18,7 +18,9 @@ def visible_panels(view: View) -> list[Panel]:
 
 
 def _is_in_grid(view: View, panel: Panel) -> bool:
-    return view.enlarged == panel.id if view.enlarged else panel.id not in view.hidden_parts
+    if view.enlarged:
+        return view.enlarged == panel.id
+    return (panel.layout == "onset") == (view.layout == "onset") and panel.id not in view.hidden_parts
 
 
 def draw_all(scene: Scene, panels: Iterable[Panel]) -> list[tuple[Panel, Drawing | str]]:

@@ -31,12 +31,12 @@ def shown_span(scene: Scene) -> str:
     )
 
 
-def trace_figure(scene: Scene, width: int) -> Figure:
+def trace_figure(scene: Scene, width: int, usual_height: int | None = None) -> Figure:
     """The y axis is in pixels, from the top down, so the gain is the screen's."""
     view, traces = scene.view, list(scene.traces.values())
     if not (rows := scene.arrangement.in_sight(view)):
         raise MeasureError("Every trace is hidden. Show some in the Rows tab.")
-    row_height = max(_USUAL_HEIGHT / len(rows), _LEAST_ROW_PIXELS)
+    row_height = max((usual_height or _USUAL_HEIGHT) / len(rows), _LEAST_ROW_PIXELS)
     height, centres = row_height * len(rows), row_height * (np.arange(len(rows)) + 0.5)
     stop, gains = view.start + view.page, dict(view.gains)
     envelope, colours = scene.envelope(width), figures.trace_colours(traces)

@@ -15,7 +15,7 @@ def drawer_tabs(scene: Scene) -> Component:
     """The buttons above the drawer, which open it and close it."""
     count = len(scene.recording.notices)
     tabs = {
-        "onsets": ("Onsets", "Proposed seizures, and their channels"),
+        "onsets": ("Onsets", "Stored and proposed seizures, and their channels"),
         "marks": ("Marks", "The file's marks, and your own"),
         "pair": ("Pair", "The two channels of the picked cell or edge"),
         "rows": ("Rows", "Show, hide, fold, reorder and select traces"),
@@ -61,10 +61,10 @@ def _onsets_tab() -> list[Component]:
     ]
     return [
         html.P(id="scan-status", role="status", className="note"),
+        html.Div(id="onset-tools", className="buttons"),
         html.Ul(id="candidates", className="marks"),
-        html.Div(id="candidate"),
-        html.Div(id="ranking"),
-        html.Div(id="beside-form"),
+        html.Div(id="set-aside"),
+        html.Div(id="onset-in-drawer"),
         html.Details([html.Summary("Scan settings"), html.Div(settings, className="settings")]),
     ]
 

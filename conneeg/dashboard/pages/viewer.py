@@ -11,15 +11,19 @@ from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import Opened, address, is_askers, services
 from conneeg.dashboard.findings import Fields, beyond_the_file, stored_fields
 from conneeg.dashboard.first_view import GAIN_STEPS
+from conneeg.dashboard.onsets.case import CASE_KEY
+from conneeg.dashboard.onsets.picked import SAME_SEIZURE_SECONDS
+from conneeg.dashboard.onsets.ranking import COLUMNS
 from conneeg.dashboard.opening import opening_view
 from conneeg.dashboard.pages.drawer import drawer, drawer_tabs
 from conneeg.dashboard.pages.panel_frame import panel_frame
 from conneeg.dashboard.pages.toolbar import LAYOUTS, PAGE_SECONDS, toolbar
 from conneeg.dashboard.panels import PANELS
-from conneeg.dashboard.panels.graph.results import MEASURES
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.times import PLAIN_SECONDS, TICK_SPACINGS
 from conneeg.dashboard.view import FINDING_FIELDS, LINK_VERSION, MAX_BASELINE_SECONDS, ROW_FIELDS, View
+
+_RANKING: dict[str, Any] = {"aria-label": "Ranking"}
 
 
 def layout(opened: Opened, query: str) -> Component:
@@ -32,6 +36,10 @@ def layout(opened: Opened, query: str) -> Component:
         controls.divider("rows", "Height of the panels"),
     ]
     parts = [_signals(), controls.divider("traces", "Room for the traces"), html.Div(panels, id="panels")]
+    parts += [
+        controls.divider("onset", "Room for the ranking"),
+        html.Section(id="onset-column", **_RANKING),
+    ]
     screen = html.Div(
         [
             html.Div([toolbar(scene), html.Div(id="visit", role="status")], id="top"),
@@ -114,10 +122,10 @@ def _transport() -> Component:
 
 def _one_at_a_time() -> list[Component]:
     """A phone has room for one part."""
-    titles = {"": "Traces"} | {name: panel.title for name, panel in PANELS.items() if not panel.is_in_drawer}
+    parts = [(name, panel.title, panel.layout) for name, panel in PANELS.items() if not panel.is_in_drawer]
     return [
-        controls.switch("enlarged", title, f"Show only: {title}", name, name)
-        for name, title in titles.items()
+        controls.switch("enlarged", title, f"Show only: {title}", name, name, className=layout)
+        for name, title, layout in [("", "Traces", ""), *parts]
     ]
 
 
@@ -127,6 +135,7 @@ def _boot(scene: Scene) -> dict[str, Any]:
         name: {
             "ignores": sorted(panel.ignored_fields(PANELS.values())),
             "is_in_drawer": panel.is_in_drawer,
+            "layout": panel.layout,
             "explanations": {
                 face_name: [face.explanation, face.difference_explanation]
                 for face_name, face in panel.faces.items()
@@ -155,7 +164,10 @@ def _boot(scene: Scene) -> dict[str, Any]:
         "graph_fields": GRAPH_FIELDS,
         "settings_fields": list(Settings.model_fields),
         "scan_fields": [*MONTAGE_FIELDS, *(name for name in View.model_fields if name.startswith("onset_"))],
-        "measures": MEASURES,
+        "ranking_columns": [column._asdict() for column in COLUMNS],
+        "case_key": CASE_KEY,
+        "same_seizure_seconds": SAME_SEIZURE_SECONDS,
+        "has_positions": any(channel.position for channel in scene.recording.channels),
         "gain_steps": GAIN_STEPS,
         "page_seconds": PAGE_SECONDS,
         "max_baseline": MAX_BASELINE_SECONDS,

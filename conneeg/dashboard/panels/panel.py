@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.dashboard.times import IN_SECONDS, Times
-from conneeg.dashboard.view import LAYOUT_FIELDS, ROW_FIELDS, View
+from conneeg.dashboard.view import LAYOUT_FIELDS, ROW_FIELDS, Layout, View
 
 NOT_COMPARED = "This view shows the cursor, not the baseline."
 
@@ -23,7 +23,7 @@ TRACE_FIELDS = (
     *LAYOUT_FIELDS,
     *("start", "page", "gain", "gains", "negative_up", "rows", "first_row", "hide_marks", "overview"),
     *("drawer", "strip", "montages", "onset_rise", "onset_bias", "onset_threshold", "candidate", "verdicts"),
-    *("origin", "beside", "beside_panels", "talk", "slide"),
+    *("origin", "beside", "beside_panels", "talk", "slide", "ranking_face"),
 )
 
 
@@ -86,6 +86,7 @@ class Panel:
         controls: Always in sight.
         more_controls: In sight when the panel is enlarged.
         is_in_drawer: Shown in the drawer's tab of the same name, not among the four.
+        layout: The one that shows it.
         own_fields: Fields of the view that only the panels which list them depend on.
     """
 
@@ -96,6 +97,7 @@ class Panel:
     more_controls: Callable[[Scene], list[Component]] = lambda scene: []
     own_fields: tuple[str, ...] = ()
     is_in_drawer: bool = False
+    layout: Layout = "linked"
 
     def ignored_fields(self, panels: Iterable["Panel"]) -> set[str]:
         """The fields of the view whose change leaves this panel as it is."""

@@ -9,14 +9,16 @@ from conneeg.dashboard.exports.course_table import course_table
 from conneeg.dashboard.exports.graphml import graphml
 from conneeg.dashboard.exports.names import file_name
 from conneeg.dashboard.exports.pictures import panel_picture, traces_picture
-from conneeg.dashboard.exports.report import report
+from conneeg.dashboard.exports.report import case_report as report_on_case
+from conneeg.dashboard.exports.report import seizure_report
 from conneeg.dashboard.exports.snippet import snippet
-from conneeg.dashboard.onsets import ranking_table
+from conneeg.dashboard.onsets.case import case_table
+from conneeg.dashboard.onsets.ranking import ranking_table
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.panels.panel import NOT_COMPARED, Panel, Rows
 from conneeg.dashboard.routes.requests import patiently
 from conneeg.dashboard.scene import Scene
-from conneeg.errors import MeasureError, NotFoundError
+from conneeg.errors import NotFoundError
 from conneeg.spreadsheets import to_csv
 
 routes = Blueprint("exports", __name__, url_prefix="/<handle>/export")
@@ -42,10 +44,8 @@ def table(handle: str, part: str) -> Answer:
                 "name": file_name(scene.opened, "courses.csv"),
                 "text": to_csv(_with_clock(scene, course_table(scene))),
             }
-        if part == "ranking":
-            if not (ranking := list(ranking_table(scene))):
-                raise MeasureError("No onset candidate is proposed here. Pick one in the Onsets tab.")
-            return {"name": file_name(scene.opened, "ranking.csv"), "text": to_csv(ranking)}
+        if onset_table := {"ranking": ranking_table, "case": case_table}.get(part):
+            return {"name": file_name(scene.opened, f"{part}.csv"), "text": to_csv(onset_table(scene))}
         rows = _panel(part).face(scene.view).draw(scene).table()
         return {"name": f"{_panel_name(scene, part)}.csv", "text": to_csv(_with_clock(scene, rows))}
 
@@ -63,10 +63,19 @@ def graph(handle: str) -> Answer:
 
 
 @routes.post("/report")
+def report(handle: str) -> Answer:
+    def answer(scene: Scene) -> Answer:
+        text, figures = seizure_report(scene)
+        return {"name": f"{_name(scene, 'report', scene.view.cursor)}.html", "text": text, "figures": figures}
+
+    return _export(handle, answer)
+
+
+@routes.post("/case-report")
 def case_report(handle: str) -> Answer:
     def answer(scene: Scene) -> Answer:
-        text, figures = report(scene)
-        return {"name": f"{_name(scene, 'report', scene.view.cursor)}.html", "text": text, "figures": figures}
+        text, figures = report_on_case(scene)
+        return {"name": file_name(scene.opened, "case_report.html"), "text": text, "figures": figures}
 
     return _export(handle, answer)
 

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from flask import Blueprint, request
+from pydantic import Base64Bytes, Field
 
 from conneeg.dashboard.access.handles import Opened, open_handle, services
+from conneeg.dashboard.electrodes.positions import matched, placement, read_positions
 from conneeg.dashboard.exports.names import sidecar_name
 from conneeg.dashboard.findings import decide, differences, stored_fields, unused_findings
 from conneeg.dashboard.routes.requests import Body, read_body
@@ -17,6 +19,8 @@ from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.readers.bids.channels import read_channel_table, write_channel_table
 
 routes = Blueprint("findings", __name__, url_prefix="/<handle>/findings")
+
+_MOST_TABLE_BYTES = 2 << 20
 
 
 class DecisionBody(Body):
@@ -29,6 +33,14 @@ class DecisionBody(Body):
 
 class VisitBody(Body):
     visit: dict[str, Any]
+
+
+class PositionsBody(Body):
+    """An electrodes.tsv with its `name`, and its coordsystem.json."""
+
+    name: str = Field(max_length=255)
+    table: Base64Bytes = Field(max_length=_MOST_TABLE_BYTES)
+    system: Base64Bytes | None = Field(default=None, max_length=_MOST_TABLE_BYTES)
 
 
 @routes.get("")
@@ -69,6 +81,21 @@ def import_channels(handle: str) -> dict[str, Any]:
     undo = decide(opened, before, after)
     message = " ".join([f"{counted(count, 'finding')} changed.", *log.notices])
     return {"undo": undo, "message": message, **_listing(opened)}
+
+
+@routes.post("/positions")
+def import_positions(handle: str) -> dict[str, Any]:
+    opened, body = open_handle(handle), read_body(PositionsBody)
+    positions, notices = read_positions(opened.recording, body.name, body.table, body.system)
+    undo = decide(opened, stored_fields(opened), {"positions": positions})
+    count = len(matched(opened.recording.channels, positions))
+    placed = placement(opened.recording, View(positions=positions))
+    sentences = [
+        f"Positions are stored for {counted(count, 'channel')}.",
+        *notices,
+        *(placed.notices if placed else ()),
+    ]
+    return {"undo": undo, "message": " ".join(sentences), **_listing(opened)}
 
 
 def _listing(opened: Opened) -> dict[str, Any]:

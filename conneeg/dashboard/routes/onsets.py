@@ -1,4 +1,4 @@
-"""Onset candidates, their ranked channels, and the automatic choice of λ and γ."""
+"""Onset candidates, the analysis of one onset and of a case, and the automatic choice of λ and γ."""
 
 import math
 from typing import Any
@@ -9,8 +9,13 @@ from conneeg.analysis.graph import block_of
 from conneeg.analysis.penalties import penalties_at
 from conneeg.analysis.settings import WINDOW_FIELDS
 from conneeg.compute.jobs import Priority
-from conneeg.dashboard import onsets
 from conneeg.dashboard.access.handles import current_owner, services
+from conneeg.dashboard.onsets import released
+from conneeg.dashboard.onsets.candidates import candidates as scanned
+from conneeg.dashboard.onsets.candidates import reach
+from conneeg.dashboard.onsets.case import case_analysis
+from conneeg.dashboard.onsets.picked import leading_rows, picked_analysis
+from conneeg.dashboard.onsets.ranking import ranking as ranked
 from conneeg.dashboard.routes.requests import ViewBody, patiently, read_body
 from conneeg.dashboard.scene import Scene
 
@@ -25,30 +30,87 @@ _LEADING_CHANNELS = 10
 def candidates(handle: str) -> dict[str, Any]:
     body = read_body(ViewBody)
     scene = body.scene(handle)
-    found = onsets.candidates(scene, Priority.BACKGROUND)
+    found = scanned(scene, Priority.BACKGROUND)
     scene.send_wishes(f"{body.tab}:onsets", _SCAN_SECONDS)
     listed = [
         {
             "start": one.start,
             "end": one.end,
             "leading": [c.name for c in one.channels[:_LEADING_CHANNELS]],
-            "reach": onsets.reach(one),
+            "reach": reach(one),
             "baseline": one.baseline,
+            "confidence": one.confidence,
+            "reason": one.reason,
             "channels": [c.name for c in one.channels[:_FIRST_CHANNELS]],
         }
         for one in found.seizures
     ]
-    return {"candidates": listed, "notices": found.notices, "progress": found.progress}
+    return {
+        "candidates": listed,
+        "set_aside": found.set_aside,
+        "notices": found.notices,
+        "progress": found.progress,
+    }
+
+
+@routes.post("/<handle>/onset")
+def onset(handle: str) -> dict[str, Any]:
+    """The picked onset's channels, with `progress` until every column is there."""
+    known: dict[str, Any] = {}
+
+    def answer(scene: Scene) -> dict[str, Any]:
+        analysis = picked_analysis(scene)
+        table = ranked(scene, analysis)
+        known.update(
+            finding=analysis.finding,
+            notices=table.notices,
+            baseline=analysis.baseline,
+            proposed=analysis.leading,
+            leading=leading_rows(analysis),
+            rows=[row._asdict() for row in table.rows],
+        )
+        if table.pending:
+            raise table.pending
+        return {}
+
+    return {**patiently(handle, "onset", answer), **known}
+
+
+@routes.post("/<handle>/consensus")
+def consensus(handle: str) -> dict[str, Any]:
+    def answer(scene: Scene) -> dict[str, Any]:
+        case = case_analysis(scene)
+        seizures = [
+            {
+                "handle": own.opened.handle,
+                "title": own.opened.title,
+                "start": mark.onset,
+                "time": own.times.at(mark.onset),
+                "room": mark.onset - own.recording.segments[0][0],
+                "leading": leading_rows(analysis),
+                "finding": analysis.finding,
+            }
+            for _, own, mark, analysis in case.seizures
+        ]
+        return {
+            "finding": case.finding,
+            "notices": case.notices,
+            "seizures": seizures,
+            "unmarked": case.unmarked,
+            "rows": [{**row._asdict(), "cells": [cell._asdict() for cell in row.cells]} for row in case.rows],
+        }
+
+    return patiently(handle, "consensus", answer)
 
 
 @routes.post("/<handle>/ranking")
 def ranking(handle: str) -> dict[str, Any]:
-    """The rows known so far, with `progress` until they are whole."""
+    """As in 0.1.0: a candidate's rows so far, with `progress` until they are whole."""
     known: dict[str, Any] = {}
 
     def answer(scene: Scene) -> dict[str, Any]:
-        seizure = onsets.picked_seizure(scene)
-        rows, pending = onsets.ranking(scene, seizure) if seizure else ([], None)
+        seizure = released.picked_seizure(scene)
+        rows, pending = released.ranking(scene, seizure) if seizure else ([], None)
         known["rows"] = [
             [None if isinstance(cell, float) and math.isnan(cell) else cell for cell in row] for row in rows
         ]
@@ -77,7 +139,7 @@ def penalties(handle: str) -> dict[str, Any]:
 
 @routes.get("/recordings")
 def recordings() -> dict[str, Any]:
-    """The asker's own recordings, for a seizure to be set beside another."""
+    """The asker's own recordings."""
     entries = services().library.recent(current_owner())
     return {
         "recordings": [{"handle": entry.id, "title": entry.name} for entry in entries if entry.is_confirmed]

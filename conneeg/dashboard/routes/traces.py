@@ -18,6 +18,7 @@ from conneeg.errors import MeasureError
 from conneeg.measures.caliper import measure_stretch
 from conneeg.recordings.channels.montage import apply_edits, guess_grid_columns
 from conneeg.recordings.channels.quality import suggest_bad_channels
+from conneeg.recordings.onset_marks import is_onset_mark
 from conneeg.recordings.recording import Recording
 
 routes = Blueprint("traces", __name__)
@@ -102,7 +103,9 @@ def channels(handle: str) -> dict[str, Any]:
 def annotations(handle: str) -> dict[str, Any]:
     """Apart from the outline, since a long file may take a while to give them."""
     recording = open_handle(handle).recording
-    marks = [dataclasses.asdict(annotation) for annotation in recording.annotations]
+    marks = [
+        {**dataclasses.asdict(one), "is_onset": is_onset_mark(one.text)} for one in recording.annotations
+    ]
     return {"annotations": marks, "notices": recording.annotation_notices}
 
 

@@ -14,7 +14,7 @@ from conneeg.analysis.onsets.sections import SECTION_SECONDS, onset_sections
 from conneeg.analysis.settings import CORRELATION_FIELDS
 from conneeg.analysis.spans import blocks_over
 from conneeg.dashboard import figures
-from conneeg.dashboard.onsets import section_task
+from conneeg.dashboard.onsets.candidates import section_task
 from conneeg.dashboard.panels.graph.results import block_task, graph_in
 from conneeg.dashboard.scene import Scene
 from conneeg.errors import MeasureError

@@ -13,6 +13,7 @@ from conneeg.analysis.graph import WindowGraph, graph_preview
 from conneeg.analysis.graph_checks import band_warnings
 from conneeg.analysis.settings import PENALTY_FIELDS
 from conneeg.dashboard import controls
+from conneeg.dashboard.electrodes.schematic import schematic
 from conneeg.dashboard.panels.graph.finding import finding
 from conneeg.dashboard.panels.graph.history import draw_history
 from conneeg.dashboard.panels.graph.network import MOST_EDGES, network_figure, strongest_edges
@@ -138,6 +139,10 @@ def _network(scene: Scene, shown: ShownGraph) -> Drawing:
     edges, shared = strongest_edges(shown.edges, 0), np.argwhere(np.triu(scene.signals.shared))
     is_difference = view.compare == "difference"
     quantity = MEASURES[view.measure] + " gained (+) or lost (−):" * is_difference
+    traces = list(scene.traces.values())
+    electrodes = (
+        schematic(scene.recording.channels, traces, view) if view.graph_face == "electrodes" else None
+    )
     drawn = network_figure(
         roster,
         shown.edges,
@@ -148,6 +153,7 @@ def _network(scene: Scene, shown: ShownGraph) -> Drawing:
         is_signed=is_difference or view.measure == "partial",
         is_bold=follows_chance(view),
         shared=shared,
+        electrodes=electrodes,
     )
     notes = [f"strongest {MOST_EDGES} drawn"] if len(edges) > MOST_EDGES else []
     if is_difference:
@@ -241,6 +247,7 @@ PANEL = Panel(
     "graph",
     "Graph",
     {
+        "electrodes": _face("Electrodes", _EDGES, _network),
         "ring": _face("Ring", _EDGES, _network),
         "positions": _face("Positions", _EDGES, _network),
         "matrix": _face("Matrix", "The strength of every edge in this window; blank is no edge.", _matrix),

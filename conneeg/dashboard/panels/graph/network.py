@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.dashboard import figures
+from conneeg.dashboard.electrodes.arrangement import Arrangement
 from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.errors import MeasureError
@@ -15,6 +16,7 @@ Edges = NDArray[np.intp]
 _Classes = tuple[tuple[float, float, float], ...]
 
 MOST_EDGES = 600
+_KEY_SHARE = 0.08
 # The lower end of each class of edges, with its line's width and opacity. They never change with the data.
 _CLASSES = ((0.0, 0.5, 0.25), (0.05, 0.8, 0.45), (0.1, 1.2, 0.65), (0.2, 1.9, 0.85), (0.4, 2.8, 1.0))
 _DENSE_CLASSES = ((0.0, 0.4, 0.15), (0.5, 0.5, 0.25), (0.7, 0.9, 0.45), (0.8, 1.4, 0.7), (0.9, 2.2, 1.0))
@@ -71,12 +73,17 @@ def network_figure(
     is_signed: bool = False,
     is_bold: bool = False,
     shared: Edges | None = None,
+    electrodes: Arrangement | None = None,
 ) -> Figure:
     """Signed edges are warm if positive and cool if negative. `shared` pairs are dotted and grey.
 
     `is_bold` is for edges that are all beyond chance, of which even the weakest should be seen.
+    The nodes lie on the `electrodes` if there are any, and else on the ring or at their positions.
     """
-    points = ring_points(roster) if on_ring else position_points(roster)
+    if electrodes:
+        points = electrodes.points_of(roster.names)
+    else:
+        points = ring_points(roster) if on_ring else position_points(roster)
     values = weights[tuple(edges.T)]
     curves, handles = _curves(points[edges], on_ring)
     is_signed = is_signed or bool((values < 0).any())
@@ -105,16 +112,18 @@ def network_figure(
     if shared is not None and len(shared):
         dotted = figures.path(_curves(points[shared], on_ring)[0], figures.GREY, 1.3, layer="below")
         shapes.insert(0, {**dotted, "line": {**dotted["line"], "dash": "1px,4px"}})
-    reach = [-1.22, 1.22]
+    axes = {
+        "xaxis": figures.axis(visible=False, range=[-1.22, 1.22]),
+        "yaxis": figures.axis(visible=False, range=[-1.4, 1.22], scaleanchor="x"),
+    }
     return figures.figure(
         [
             _edge_handles(roster, edges, handles, values, quantity),
-            _nodes(roster, points),
-            _names(roster, points, on_ring),
+            _nodes(roster, points, electrodes),
+            electrodes.caption_trace() if electrodes else _names(roster, points, on_ring),
         ],
         (2, 2, 2, 2),
-        xaxis=figures.axis(visible=False, range=reach),
-        yaxis=figures.axis(visible=False, range=[-1.4, 1.22], scaleanchor="x"),
+        **electrodes.axes(_KEY_SHARE) if electrodes else axes,
         shapes=shapes + _key(classes, figures.GREY if is_signed else figures.BLUE),
         hovermode="closest",
         hoverdistance=10,
@@ -125,7 +134,9 @@ def _curves(ends: Points, on_ring: bool) -> tuple[list[str], Points]:
     """The path between each two ends, and its middle."""
     middles = ends.mean(axis=1)
     # On the ring, edges bow inwards, or those between neighbours would hide behind their nodes.
-    bends = middles * (0.72 - 0.3 * np.abs(ends[:, 0] - ends[:, 1])) if on_ring else middles
+    # Elsewhere they bow aside, or those along one shaft would cover each other.
+    chords = ends[:, 1] - ends[:, 0]
+    bends = middles * (0.72 - 0.3 * np.abs(chords)) if on_ring else middles + 0.2j * chords
     curves = [
         f"M{a.real:.3f},{a.imag:.3f}Q{c.real:.3f},{c.imag:.3f} {b.real:.3f},{b.imag:.3f}"
         for (a, b), c in zip(ends.tolist(), bends.tolist(), strict=True)
@@ -148,7 +159,7 @@ def _edge_handles(
     }
 
 
-def _nodes(roster: Roster, points: Points) -> dict[str, Any]:
+def _nodes(roster: Roster, points: Points, electrodes: Arrangement | None) -> dict[str, Any]:
     size = float(np.clip(520 / len(points), 4, 11)) * (1.5 if roster.is_large else 1)
     sizes = [size] * len(points)
     colours = [group.colour for group in roster.groups for _ in range(group.first, group.end)]
@@ -162,7 +173,8 @@ def _nodes(roster: Roster, points: Points) -> dict[str, Any]:
         "hovertext": [figures.text(label) for label in roster.labels],
         "hoverinfo": "text",
         "name": "channels",
-        "meta": {"pick": "channel", "names": roster.names},
+        "meta": {"pick": "channel", "names": roster.names}
+        | (electrodes.marker_meta([0.5 * one / size for one in sizes]) if electrodes else {}),
     }
 
 

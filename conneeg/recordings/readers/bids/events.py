@@ -21,7 +21,7 @@ ELAPSED_COLUMNS = ("elapsed_onset", "elapsed_duration")
 LINE_SEPARATOR = "\u2028"
 """Stands for a line break in what conneeg writes, since MNE-BIDS cannot read a quoted one."""
 
-_TEXT_COLUMNS = ("trial_type", "value", "description", "label", "text", "annotation")
+_TEXT_COLUMNS = ("trial_type", "eventtype", "value", "description", "label", "text", "annotation")
 # Without a sample column, conneeg wrote these, and counted the gaps.
 _EARLIER_EXPORT = ["onset", "duration", "trial_type", "channel"]
 # Some writers count samples from 1.

@@ -1,0 +1,174 @@
+"""The stored seizures of a case, each analysed from its own start, and what they agree on."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from conneeg.dashboard.access.handles import open_handle, services
+from conneeg.dashboard.findings import stored_fields
+from conneeg.dashboard.onsets.picked import analysis_at, stored_seizures, traces_showing
+from conneeg.dashboard.onsets.ranking import known
+from conneeg.dashboard.panels.panel import Rows
+from conneeg.dashboard.scene import PendingError, Scene
+from conneeg.errors import ConneegError, MeasureError
+from conneeg.measures.onset.case import CaseOnsets, compare_onsets
+from conneeg.measures.onset.given_start import OnsetAnalysis
+from conneeg.store.marks import Mark
+
+MAX_SEIZURES = 40
+NO_SEIZURE = (
+    "No seizure of this case is stored yet. Accept one in each recording, and they are compared here."
+)
+CASE_KEY = (
+    "A cell has the channel's score in that seizure and, if it joins, its delay from that seizure's start. "
+    "The consensus is its mean score. It leads where it joins with a score of 0.5 or more. The agreement is "
+    "the mean correlation of the seizures' scores."
+)
+
+
+class CaseSeizure(NamedTuple):
+    """`scene` is of its own recording, and `number` counts from 1."""
+
+    number: int
+    scene: Scene
+    mark: Mark
+    analysis: OnsetAnalysis
+
+    @property
+    def ticked(self) -> list[str]:
+        return traces_showing(self.scene.traces, self.mark.channels)
+
+
+class Cell(NamedTuple):
+    """A contact in one seizure. All is None if the seizure lacks the contact, or has no onset."""
+
+    score: float | None
+    rank: float | None
+    delay: float | None
+    is_ticked: bool
+
+
+class ContactRow(NamedTuple):
+    name: str
+    label: str
+    consensus: float | None
+    leads: int
+    cells: list[Cell]
+
+
+@dataclass(frozen=True)
+class CaseAnalysis:
+    """`unmarked` has the handle and the title of each recording in which no seizure is stored."""
+
+    title: str
+    seizures: list[CaseSeizure]
+    unmarked: list[tuple[str, str]]
+    comparison: CaseOnsets | None
+    notices: list[str]
+
+    @property
+    def finding(self) -> str:
+        return self.comparison.finding if self.comparison else NO_SEIZURE
+
+    @property
+    def rows(self) -> list[ContactRow]:
+        if not (found := self.comparison):
+            return []
+        labels, ticked = _labels(self.seizures), [set(seizure.ticked) for seizure in self.seizures]
+
+        def cell(row: int, column: int) -> Cell:
+            has_onset = self.seizures[column].analysis.has_onset
+            score, rank, delay = (
+                known(table[row, column]) if has_onset else None
+                for table in (found.scores, found.ranks, found.delays)
+            )
+            return Cell(score, rank, delay, found.contacts[row] in ticked[column])
+
+        return [
+            ContactRow(
+                name,
+                labels[name],
+                known(found.consensus[row]),
+                int(found.leads[row]),
+                [cell(row, column) for column in range(len(self.seizures))],
+            )
+            for row, name in enumerate(found.contacts)
+        ]
+
+
+def scene_of(scene: Scene, handle: str, **changes: Any) -> Scene:
+    """The view on a recording that the asker may open, with that one's findings. "" is this recording."""
+    is_own = handle in ("", scene.opened.handle)
+    opened = scene.opened if is_own else open_handle(handle)
+    other = Scene(opened, scene.view.replace(**({} if is_own else stored_fields(opened)) | changes))
+    other.wishes = scene.wishes
+    return other
+
+
+def case_analysis(scene: Scene) -> CaseAnalysis:
+    """A receiver's case is the shared recording, with the seizures that came along."""
+    title, members = _members(scene)
+    stored: list[tuple[Scene, Mark]] = []
+    unmarked, notices = [], []
+    for handle, name, has_seizures in members:
+        try:
+            own = scene_of(scene, handle) if has_seizures else None
+        except ConneegError as error:
+            notices.append(f"{name} is left out. {error}")
+            continue
+        stored += [(own, mark) for mark in stored_seizures(own)] if own else []
+        unmarked += [] if own else [(handle, name)]
+    if len(stored) > MAX_SEIZURES:
+        notices.append(f"Only the first {MAX_SEIZURES} of the {len(stored)} seizures are compared.")
+    seizures = _analysed(stored[:MAX_SEIZURES], notices)
+    if not seizures:
+        return CaseAnalysis(title, [], unmarked, None, notices)
+    comparison = compare_onsets([seizure.analysis for seizure in seizures], labels=_labels(seizures))
+    return CaseAnalysis(title, seizures, unmarked, comparison, [*notices, *comparison.notices])
+
+
+def case_table(scene: Scene) -> Rows:
+    """Contacts against seizures, under a header."""
+    case = case_analysis(scene)
+    if not case.seizures:
+        raise MeasureError(" ".join([NO_SEIZURE, *case.notices]))
+    header = ["channel", "consensus", "seizures that it leads in"]
+    for number, own, mark, _ in case.seizures:
+        which = f"seizure {number} ({own.opened.title} at {own.times.at(mark.onset)})"
+        header += [f"{what} in {which}" for what in ("score", "rank", "delay (s)", "ticked")]
+    lines: list[list[object]] = [list(header)]
+    for row in case.rows:
+        cells = [part for cell in row.cells for part in (*cell[:3], "yes" * cell.is_ticked)]
+        lines.append([row.label, row.consensus, row.leads, *cells])
+    return lines
+
+
+def _members(scene: Scene) -> tuple[str, list[tuple[str, str, bool]]]:
+    """The case's title; and each recording's handle, its title, and whether it has seizures."""
+    opened = scene.opened
+    if opened.link:
+        return opened.title, [(opened.handle, opened.title, True)]
+    entry = services().library.get(opened.store_id)
+    case, marked = services().cases.get(entry.owner, entry.case_id), services().marks.seizures_of(entry.owner)
+    return case.name or opened.title, [(one.id, one.name, one.id in marked) for one in case.recordings]
+
+
+def _analysed(stored: list[tuple[Scene, Mark]], notices: list[str]) -> list[CaseSeizure]:
+    """All that is missing is wished for at once."""
+    seizures: list[CaseSeizure] = []
+    progress = []
+    for own, mark in stored:
+        try:
+            seizures.append(CaseSeizure(len(seizures) + 1, own, mark, analysis_at(own, mark.onset)))
+        except PendingError as pending:
+            progress.append(pending.progress)
+        except ConneegError as error:
+            notices.append(
+                f"The seizure at {own.times.at(mark.onset)} of {own.opened.title} is left out. {error}"
+            )
+    if progress:
+        raise PendingError((len(seizures) + sum(progress)) / len(stored))
+    return seizures
+
+
+def _labels(seizures: list[CaseSeizure]) -> dict[str, str]:
+    return {name: trace.label for seizure in seizures for name, trace in seizure.scene.traces.items()}

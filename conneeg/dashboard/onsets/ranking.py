@@ -1,0 +1,125 @@
+"""Every analysed channel of one onset, as a table."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from conneeg.analysis.onsets.changes import dimension_change
+from conneeg.analysis.settings import DIMENSION_FIELDS
+from conneeg.dashboard.onsets.picked import picked_analysis, ticked_traces
+from conneeg.dashboard.panels.panel import Rows
+from conneeg.dashboard.scene import PendingError, Scene
+from conneeg.errors import MeasureError
+from conneeg.measures.onset.given_start import OnsetAnalysis
+
+
+class Column(NamedTuple):
+    """With `rises`, sorting starts with the least."""
+
+    key: str
+    title: str
+    explanation: str
+    decimals: int
+    rises: bool = False
+
+
+_OF_CHANNEL = (
+    Column(
+        "score",
+        "Score",
+        "Orders the table: the logarithm of the early rise over the highest, averaged with the index if the "
+        "seizure starts with fast activity. The first channel has 1.",
+        2,
+    ),
+    Column(
+        "early_rise",
+        "Early rise",
+        "Its slope as a multiple of its baseline, weighted towards the first seconds: high if it rises "
+        "early and strongly.",
+        1,
+    ),
+    Column(
+        "epileptogenicity",
+        "Index",
+        "Epileptogenicity Index: early, strong fast activity scores 1. It is 0 without fast activity.",
+        2,
+    ),
+    Column(
+        "delay",
+        "Delay (s)",
+        "From the start until the channel joins. Negative if it is ahead; a dash if it does not join.",
+        2,
+        rises=True,
+    ),
+)
+_DIMENSION = Column(
+    "dimension",
+    "Δ dim.",
+    "Its effective dimension in the first 5 s, less that in the baseline. An onset zone can change either "
+    "way, so this is not part of the score.",
+    1,
+)
+COLUMNS = (*_OF_CHANNEL, _DIMENSION)
+
+
+class Row(NamedTuple):
+    """`values` follow `COLUMNS`. Where nothing starts, no channel has a `rank`."""
+
+    name: str
+    label: str
+    rank: int | None
+    values: list[float | None]
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """`pending` is there while a column is on its way."""
+
+    rows: list[Row]
+    notices: list[str]
+    pending: PendingError | None
+
+
+def ranking(scene: Scene, analysis: OnsetAnalysis) -> Ranking:
+    dimensions: dict[str, float] = {}
+    notices, pending = list(analysis.notices), None
+    try:
+        # It has its own window, so the view's must not make it compute again.
+        fields = set(DIMENSION_FIELDS) - {"dimension_window"}
+        dimensions = scene.later(scene.task(dimension_change, fields, analysis.start, analysis.baseline))
+    except PendingError as error:
+        pending = error
+    except MeasureError as error:
+        notices.append(f"There is no change in dimension. {error}")
+    rows = []
+    for rank, channel in enumerate(analysis.channels, 1):
+        values = [*(getattr(channel, column.key) for column in _OF_CHANNEL), dimensions.get(channel.name)]
+        label = scene.traces[channel.name].label
+        rows.append(Row(channel.name, label, rank if analysis.has_onset else None, list(map(known, values))))
+    if not analysis.has_onset:
+        rows.sort(key=lambda row: analysis.names.index(row.name))
+    return Ranking(rows, notices, pending)
+
+
+def whole_ranking(scene: Scene, analysis: OnsetAnalysis) -> Ranking:
+    ranked = ranking(scene, analysis)
+    if ranked.pending:
+        raise ranked.pending
+    return ranked
+
+
+def ranking_table(scene: Scene) -> Rows:
+    """Of the picked onset, under a header."""
+    analysis = picked_analysis(scene)
+    ticked = ticked_traces(scene, analysis.start)
+    return [
+        ["channel", "rank", *(column.title for column in COLUMNS), "ticked", "start"],
+        *(
+            [row.label, row.rank, *row.values, "yes" * (row.name in ticked), scene.times.at(analysis.start)]
+            for row in whole_ranking(scene, analysis).rows
+        ),
+    ]
+
+
+def known(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
