@@ -43,7 +43,9 @@ QUIET_CASES = {
 }
 
 
-def seizure_trial(seed, pattern=None, spread=0.5, size=1.0, start=None, extras=(), around=None, **scene_options):
+def seizure_trial(
+    seed, pattern=None, spread=0.5, size=1.0, start=None, extras=(), around=None, **scene_options
+):
     """The truth and the proposals for one seizure. By default the patterns take turns."""
     start = start or (60 if around else 20) + seed * 7.3 % 60
     scene = Scene(seed, start + (100 if around else 60), **scene_options)

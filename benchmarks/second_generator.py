@@ -11,7 +11,7 @@ from scipy import signal
 from conneeg.recordings.assembly import recording_from_array
 
 PATTERNS = ("fast", "spiking", "theta", "alpha")
-SCALP = "Fp1 Fp2 F7 F3 Fz F4 F8 T3 C3 Cz C4 T4 T5 P3 Pz P4 T6 O1 O2".split()
+SCALP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T3", "C3", "Cz", "C4", "T4", "T5", "P3", "Pz", "P4", "T6", "O1", "O2"]
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,9 @@ class Scene:
         """One channel outside the focus is about three times as steep from 8 s before the seizure."""
         row, hertz = self.rng.choice(self._rows(truth, False)), self.rng.uniform(14, 22)
         length = self._time(truth.end - truth.start + 8).size
-        self._add(row, truth.start - 8, self.rng.uniform(0.7, 1.1) * self._band_noise(hertz, hertz + 5, length))
+        self._add(
+            row, truth.start - 8, self.rng.uniform(0.7, 1.1) * self._band_noise(hertz, hertz + 5, length)
+        )
 
     def add_spiking_lead(self, truth):
         """The focus spikes, 1.5 to 3 times a second, for the 6 to 20 s before the seizure."""

@@ -99,7 +99,10 @@ def _summary(summary: dict[str, Any], simulated: int, skipped: int) -> Iterator[
         f"Recordings: {summary['recordings']} scored{f' ({simulated} simulated)' * bool(simulated)}, "
         f"{skipped} skipped. Subjects: {summary['subjects']}. Hours: {summary['hours']:.2f}"
     )
-    for title, key in (("All candidates", "detection"), (f"Confidence {CONFIDENT} or more", "confident_detection")):
+    for title, key in (
+        ("All candidates", "detection"),
+        (f"Confidence {CONFIDENT} or more", "confident_detection"),
+    ):
         counts = summary[key]
         found = "no seizure is marked"
         if counts["seizures"]:

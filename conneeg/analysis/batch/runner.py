@@ -28,7 +28,9 @@ class Crew:
         """Hand each result to `keep` with the task's number, in any order."""
         self.run_each({number: (source, task) for number, task in tasks.items()}, keep)
 
-    def run_each(self, tasks: Mapping[int, tuple[Source, Task[Any]]], keep: Callable[[int, Any], None]) -> None:
+    def run_each(
+        self, tasks: Mapping[int, tuple[Source, Task[Any]]], keep: Callable[[int, Any], None]
+    ) -> None:
         """Like `run`, for tasks on several recordings."""
         left, failures = dict(tasks), 0
         while left:

@@ -22,7 +22,9 @@ _SIDECAR = re.compile(r"(sub-.+_task-.+_i?eeg)\.json", re.IGNORECASE)
 _ICTAL_TASK = re.compile(r"_task-(ictal|seizure|sz)\d*_", re.IGNORECASE)
 # OpenNeuro ds003029 keeps its onset zones here, one row a patient.
 _WORKBOOK = Path("sourcedata", "clinical_data_summary.xlsx")
-_CONTACTS = re.compile(r"([a-z][a-z']*) ?(\d{1,3})(?: ?- ?(?:\1)?(\d{1,3})\b)?|\b(\d{1,3})(?: ?- ?(\d{1,3}))?\b")
+_CONTACTS = re.compile(
+    r"([a-z][a-z']*) ?(\d{1,3})(?: ?- ?(?:\1)?(\d{1,3})\b)?|\b(\d{1,3})(?: ?- ?(\d{1,3}))?\b"
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,9 @@ class DataSet:
         self.recordings = [entry for entry in signals if entry.exists()]
         stems = {entry.with_suffix("") for entry in signals}
         self.absent = [entry for entry in signals if not entry.exists()] + [
-            entry for entry in entries if _SIDECAR.fullmatch(entry.name) and entry.with_suffix("") not in stems
+            entry
+            for entry in entries
+            if _SIDECAR.fullmatch(entry.name) and entry.with_suffix("") not in stems
         ]
         if not self.recordings:
             found = f"{len(self.absent)} recordings have sidecars only: download their signals"
@@ -60,7 +64,9 @@ class DataSet:
             )
 
     def _places(self) -> Iterator[Path]:
-        subjects = [self.folder] if self.folder.resolve().name.startswith("sub-") else self.folder.glob("sub-*")
+        subjects = (
+            [self.folder] if self.folder.resolve().name.startswith("sub-") else self.folder.glob("sub-*")
+        )
         for subject in subjects:
             for pattern in ("ieeg", "eeg", "ses-*/ieeg", "ses-*/eeg"):
                 yield from filter(Path.is_dir, subject.glob(pattern))

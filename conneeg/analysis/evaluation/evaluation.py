@@ -75,13 +75,17 @@ class Evaluation:
             self._parts[self._work[number]] = part
             advance()
 
-        crew.run_each({number: work for number, work in enumerate(self._work) if work not in self._parts}, keep)
+        crew.run_each(
+            {number: work for number, work in enumerate(self._work) if work not in self._parts}, keep
+        )
 
     def scores(self) -> list[RecordingScore]:
         """After `compute`. A recording whose samples could not be read joins `skipped`."""
         scores = []
         for plan in self._plans:
-            scans, rankings = ([self._parts[plan.source, task] for task in tasks] for tasks in (plan.scans, plan.rankings))
+            scans, rankings = (
+                [self._parts[plan.source, task] for task in tasks] for tasks in (plan.scans, plan.rankings)
+            )
             if errors := [part["error"] for part in (*scans, *rankings) if "error" in part]:
                 self.skipped[plan.file] = errors[0]
             else:
@@ -116,7 +120,9 @@ class Evaluation:
             zone=zone,
             notices=tuple(notices),
             scans=[Task(candidates_in, settings, (one, criteria)) for one in sections_in_order(recording)],
-            rankings=[Task(ranking_at, settings, (one.start, one.end, criteria)) for one in truth.seizures if zone],
+            rankings=[
+                Task(ranking_at, settings, (one.start, one.end, criteria)) for one in truth.seizures if zone
+            ],
         )
 
 

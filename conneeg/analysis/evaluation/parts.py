@@ -24,7 +24,9 @@ def candidates_in(recording: Recording, settings: Settings, section: int, criter
         found = scan_section(recording, settings, section, criteria)
     except (ConneegError, OSError) as error:
         return {"error": str(error)}
-    candidates = [{"start": one.start, "end": one.end, "confidence": one.confidence} for one in found.seizures]
+    candidates = [
+        {"start": one.start, "end": one.end, "confidence": one.confidence} for one in found.seizures
+    ]
     return {"candidates": candidates, "notices": list(found.notices)}
 
 

@@ -78,7 +78,9 @@ class RecordingScore:
     notices: tuple[str, ...]
 
 
-def count_events(seizures: Sequence[MarkedSeizure], candidates: Sequence[Candidate], duration: float) -> Events:
+def count_events(
+    seizures: Sequence[MarkedSeizure], candidates: Sequence[Candidate], duration: float
+) -> Events:
     samples = math.ceil(duration * _SFREQ)
     scoring = EventScoring(
         Annotation(_marked_spans(seizures, duration), _SFREQ, samples),

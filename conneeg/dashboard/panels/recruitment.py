@@ -39,7 +39,10 @@ def _draw(is_ranked: bool, scene: Scene) -> Drawing:
         "hoverinfo": "none",
         "meta": {"pick": "row-in-time", "quantity": "slope over its baseline"},
     }
-    every: dict[str, Any] = {"tickvals": list(range(len(names))), "ticktext": list(map(figures.text, roster.labels))}
+    every: dict[str, Any] = {
+        "tickvals": list(range(len(names))),
+        "ticktext": list(map(figures.text, roster.labels)),
+    }
     ticks = every if is_ranked else roster.ticks()
     offsets = range(-60, 61, _TICK_SECONDS)
     drawn = figures.figure(
