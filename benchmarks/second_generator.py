@@ -11,7 +11,8 @@ from scipy import signal
 from conneeg.recordings.assembly import recording_from_array
 
 PATTERNS = ("fast", "spiking", "theta", "alpha")
-SCALP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T3", "C3", "Cz", "C4", "T4", "T5", "P3", "Pz", "P4", "T6", "O1", "O2"]
+_FRONT = ("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T3", "C3", "Cz")
+SCALP = (*_FRONT, "C4", "T4", "T5", "P3", "Pz", "P4", "T6", "O1", "O2")
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Scene:
     """Channels x samples, in units of each channel's background, to which events are added."""
 
     def __init__(self, seed, duration, sfreq=250, channels=16, white=0.05, scalp=False):
-        self.names = SCALP[:channels] if scalp else [f"G{row + 1}" for row in range(channels)]
+        self.names = list(SCALP[:channels]) if scalp else [f"G{row + 1}" for row in range(channels)]
         self.rng, self.sfreq, self.duration = np.random.default_rng(seed), sfreq, duration
         shape = (channels, round(duration * sfreq))
         sources = sum(self._relaxation(hertz, shape) / hertz**0.3 for hertz in (1, 4, 16))
@@ -122,7 +123,7 @@ class Scene:
                 self.samples[:, round(spell * self.sfreq) : round((spell + 8) * self.sfreq)] *= 1.7
 
     def add_alpha(self, per_minute=0.2):
-        """The eyes close for 10 to 60 s: a rhythm of 8.5 to 11.5 Hz waxes and wanes on the last 6 channels."""
+        """The eyes close for 10 to 60 s: 8.5 to 11.5 Hz waxes and wanes on the last 6 channels."""
         hertz = self.rng.uniform(8.5, 11.5)
         for start in self._moments(per_minute):
             wave = self._band_noise(hertz - 0.5, hertz + 0.5, self._time(self.rng.uniform(10, 60)).size)

@@ -86,11 +86,13 @@ def _recordings(scores: Sequence[RecordingScore]) -> Iterator[str]:
             line = f'  "{seizure.mark}" at {seizure.start:.2f} s: '
             line += "missed" if error is None else f"found, start {error:+.2f} s"
             if zone:
-                line += f"; AUC {zone.auc:.2f}, the zone's best rank {min(zone.ranks.values()):g} of {zone.channels}"
+                best = min(zone.ranks.values())
+                line += f"; AUC {zone.auc:.2f}, the zone's best rank {best:g} of {zone.channels}"
                 line += "" if zone.has_onset else " (nothing rises at the mark)"
             yield line
         if score.events.false_alarms or not score.seizures:
-            yield f"  {'' if score.seizures else 'No seizure marked. '}False alarms: {score.events.false_alarms}"
+            lack = "" if score.seizures else "No seizure marked. "
+            yield f"  {lack}False alarms: {score.events.false_alarms}"
         yield from (f"  Note: {notice}" for notice in score.notices)
 
 
@@ -107,7 +109,8 @@ def _summary(summary: dict[str, Any], simulated: int, skipped: int) -> Iterator[
         found = "no seizure is marked"
         if counts["seizures"]:
             found = f"sensitivity {counts['sensitivity']:.0%} ({counts['found']} of {counts['seizures']})"
-        yield f"{title}: {found}; false alarms {counts['false_alarms']} ({counts['false_alarms_per_hour']:.2f} an hour)"
+        alarms = f"{counts['false_alarms']} ({counts['false_alarms_per_hour']:.2f} an hour)"
+        yield f"{title}: {found}; false alarms {alarms}"
     if timing := summary["start_error"]:
         yield (
             f"Start error: median {timing['median']:+.2f} s; of {timing['seizures']} found, "

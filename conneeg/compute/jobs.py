@@ -147,6 +147,8 @@ class JobQueue:
                 self._review_running(wanted)
                 self._start_next(wanted)
             except Exception as error:
+                if isinstance(self._executor, LocalPool) and self._executor.is_closed:
+                    return  # The process is ending.
                 # The pool's own errors name the scheduler at most, and the operator needs them.
                 cause = f" {error}" * isinstance(error, ConneegError)
                 log_fault(logger, f"The worker pool cannot be used.{cause}", error)

@@ -63,6 +63,10 @@ class LocalPool(Executor):
         atexit.register(self.terminate)
 
     @property
+    def is_closed(self) -> bool:
+        return self._is_closed
+
+    @property
     def _processes(self) -> dict[int | None, BaseProcess]:
         with self._changed:
             return {worker.process.pid: worker.process for worker in self._workers}

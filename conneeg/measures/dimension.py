@@ -31,7 +31,7 @@ _LARGEST_CHANGE, _PLAIN_CHANGE = 1.5, 2.5
 # A trend adds a direction of its own. This is its share of the variance.
 _LARGEST_DRIFT = 0.3
 # Where noise is clipped, its vectors crowd onto a few lines.
-_QUIETEST_SLOPE = 0.33
+_QUIETEST_SLOPE = 0.4
 
 
 @dataclass(frozen=True, eq=False)

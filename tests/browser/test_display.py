@@ -13,12 +13,12 @@ def test_the_theme_follows_the_system_until_it_is_chosen_and_is_set_without_wait
     expect(page.locator("body")).to_have_css("background-color", DARK)
     page.emulate_media(color_scheme="light")
     expect(page.locator("body")).to_have_css("background-color", LIGHT)
-    expect(page.locator(".cards a")).to_have_count(8)
+    expect(page.locator(".cards a")).to_have_count(9)
     page.locator("[data-action=theme]").click()
     expect(page.locator("body")).to_have_css("background-color", DARK)
     page.route("**/main.mjs*", lambda route: route.abort())
     page.reload()
-    expect(page.locator(".cards a")).to_have_count(8)
+    expect(page.locator(".cards a")).to_have_count(9)
     expect(page.locator("body")).to_have_css("background-color", DARK)
 
 

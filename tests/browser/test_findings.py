@@ -78,10 +78,10 @@ def test_an_accepted_candidate_is_one_seizure_at_every_address_and_on_the_start_
     expect(accept).to_be_visible()
     earlier = page.url
     accept.click()
-    page.get_by_role("button", name="Edit", exact=True).click()
-    page.get_by_label("Comment on the seizure").fill("<i>Hippocampal</i> onset")
-    page.get_by_role("button", name="Save", exact=True).click()
-    expect(page.locator("#mark-editor")).to_be_hidden()
+    expect(page.locator("#onset-form")).to_contain_text("Stored.")
+    page.get_by_label("Your comment on the onset").fill("<i>Hippocampal</i> onset")
+    with page.expect_response(lambda answer: answer.request.method == "POST" and "/marks" in answer.url):
+        page.keyboard.press("Tab")
     page.goto(earlier)
     expect(page.locator("#candidates")).to_contain_text("accepted")
     expect(accept).to_have_count(0)

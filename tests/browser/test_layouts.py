@@ -12,7 +12,8 @@ AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 
 OUT_OF_PLACE = """() => {
     const box = (part) => part.getBoundingClientRect();
-    const inSight = (selector) => [...document.querySelectorAll(selector)].filter((part) => part.checkVisibility());
+    const inSight = (selector) =>
+        [...document.querySelectorAll(selector)].filter((part) => part.checkVisibility());
     const outside = inSight("#viewer :is(#transport > *, .panel button, .stage, canvas)")
         .filter((part) => box(part).right > innerWidth + 0.5 || box(part).bottom > innerHeight + 0.5);
     const cut = inSight("#labels .name").filter((label) => label.scrollWidth > label.clientWidth);

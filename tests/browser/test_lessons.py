@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 from scipy.signal import hilbert
 from scipy.spatial.distance import pdist
 
-from conneeg import coupled_neurons, rossler_benchmark, simulate_seizure
-from conneeg.dashboard.lessons import LESSONS, dimension_kernels, matrix, pearson
+from conneeg import Settings, Signals, coupled_neurons, rossler_benchmark, simulate_seizure
+from conneeg.dashboard.lessons import LESSONS, chance, dimension_kernels, matrix, pearson
 from tests.browser.screen import settle
 
 # Dash starts itself with an inline script; nothing may use eval or another host.
@@ -80,6 +80,11 @@ def pplv_on_absent_links():
     return total
 
 
+def largest_eigenvalue_of_noise():
+    recording = chance.simulation({"channels": 8, "window": 2.0, "band": "theta", "link": 0.0}).recording
+    return np.linalg.eigvalsh(np.corrcoef(Signals(recording, Settings(high_pass=0.5)).read(4, 6)))[-1]
+
+
 def modified_integral():
     signal = dimension_kernels.signal_of("background", 0)
     distances = pdist(np.lib.stride_tricks.sliding_window_view(signal / abs(signal).sum(), 15))
@@ -97,6 +102,7 @@ MOVES = {
     "eigenvalues": ("part=repulsion", "size", "End", 1, "16", "largest", lambda: 1 + 15 * 0.6, 0.006),
     "partial": ("", "noise", "Home", 1, "0.05", "r", driven_r, 0.006),
     "pplv": ("sparsity=0.1", "sparsity", "Home", 1, "0", "absent", pplv_on_absent_links, 0.06),
+    "chance": ("", "channels", "Home", 1, "8", "eigenvalue", largest_eigenvalue_of_noise, 0.06),
     "dimension": ("part=kernels", "radius", "ArrowRight", 2, "0.008", "modified", modified_integral, 0.0006),
     "homework": ("seed=4&start=40&reveal=true", "start", "ArrowRight", 4, "41", "start", start_error, 0.06),
 }
@@ -108,7 +114,7 @@ OUT_OF_SIGHT = """() => [...document.querySelectorAll("figure, #numbers p, #inpu
 
 
 def test_moving_a_control_in_every_lesson_gives_the_right_number_in_sight_on_a_projector(projector, server):
-    # One page for all lessons: its cache spares loading Plotly and MathJax eight times.
+    # One page for all lessons: its cache spares loading Plotly and MathJax for each.
     for lesson, following in zip_longest(LESSONS, list(LESSONS)[1:]):
         query, control, key, times, value, number, expected, tolerance = MOVES[lesson]
         visit(projector, server, f"{lesson}?{query}")

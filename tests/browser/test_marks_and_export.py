@@ -47,10 +47,10 @@ def test_marks_are_added_edited_undone_and_still_there_after_a_reload(odd):
     expect_marks(odd, "5 s<i>spike</i>")
     press(odd, "Edit <i>spike</i>")
     press(odd, "Window")
-    odd.get_by_label("Start (s)").fill("soon")
+    odd.locator("#mark-editor").get_by_label("Start").fill("soon")
     press(odd, "Save")
     expect(odd.locator("#mark-editor .problem")).to_contain_text("must be a time")
-    odd.get_by_label("Start (s)").fill("0:02,5")
+    odd.locator("#mark-editor").get_by_label("Start").fill("0:02,5")
     odd.get_by_label("Tie to another channel").select_option(ODD_NAMES[0])
     press(odd, "Save")
     expect_marks(odd, "2.5 s<i>spike</i> 3.5 s · =1+1")
@@ -110,7 +110,7 @@ def test_pictures_tables_the_report_and_the_snippet_are_taken_away(odd, tmp_path
     expect(odd.locator("#export-status")).to_contain_text("to pick a pair")
 
     odd.goto(report.as_uri())
-    expect(odd.locator("#marks")).to_contain_text("<b>$5 & up$</b>")
+    expect(odd.locator("table.marks")).to_contain_text("<b>$5 & up$</b>")
     assert odd.evaluate("[...document.images].map((image) => image.naturalWidth > 1000)") == [True] * 5
 
 

@@ -65,7 +65,7 @@ def test_a_calibrated_wave_is_drawn_at_its_size_in_millimetres(page, server, tmp
     page.locator("#choose-files-input").set_input_files(path)
     settle(page)
     choose(page, "high_pass", "Off")
-    choose(page, "gain", "5")
+    choose(page, "gain", "5 µV/mm")
     settle(page)
     inked_rows = page.locator("#traces canvas").first.evaluate(
         """(canvas) => {

@@ -15,9 +15,7 @@ def test_the_first_line_tells_the_change_and_the_summary_its_numbers(demo):
     assert "no change" in demo.panel("dimension", cursor=15, channel="LA1")["finding"]
 
 
-@pytest.mark.parametrize(
-    ("baseline", "words"), [([0, 2], "baseline too short"), ([500, 510], "not compared with the baseline")]
-)
+@pytest.mark.parametrize(("baseline", "words"), [([0, 2], "baseline too short"), ([500, 510], "no baseline")])
 def test_the_curves_are_drawn_without_a_usable_baseline(demo, baseline, words):
     state = demo.panel("dimension", baseline=baseline)
     assert state["state"] == "final"

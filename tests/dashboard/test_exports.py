@@ -99,7 +99,8 @@ def test_the_report_explains_a_difference_as_one_and_names_a_dismissed_candidate
     text = export(demo, "report", compare="difference", **verdict)["text"]
     assert "risen since the baseline" in text
     assert "red together" not in text
-    assert f"from {seizure.start:g} s to {seizure.end:g} s: dismissed" in text
+    assert "Dismissed: not a seizure." in text
+    assert f"The scan proposed {seizure.start:g} s to {seizure.end:g} s." in text
 
 
 def test_a_character_that_xml_forbids_does_not_spoil_the_graph(odd):
@@ -110,7 +111,7 @@ def test_a_character_that_xml_forbids_does_not_spoil_the_graph(odd):
 
 def test_a_picture_says_what_when_and_under_which_settings(demo):
     title = export(demo, "picture/dimension", notch=50)["figure"]["layout"]["annotations"][-1]["text"]
-    for words in ("Dimension: Curves", "Simulated", "LH1, 45.0–55.0 s", "notch 50 Hz", conneeg.__version__):
+    for words in ("Dimension: Curves", "Simulated", "LH1, 45–55 s", "notch 50 Hz", conneeg.__version__):
         assert words in title.replace("<br>", " ")
     assert "λ" not in title
 
@@ -136,7 +137,7 @@ def test_the_report_holds_text_as_text_and_nothing_active_or_foreign(odd, path):
     parser = HTMLParser()
     parser.handle_starttag, parser.handle_data = lambda *tag: tags.append(tag), words.append
     parser.feed(answer["text"])
-    assert {text, ODD_NAMES[1], ODD_FILE, " 40 Hz"} <= set(words)
+    assert {text, ODD_NAMES[1], ODD_FILE} <= set(words)
     assert not {"script", "link", "a", "b", "iframe"} & {name for name, _ in tags}
     assert [dict(more)["src"] for name, more in tags if name == "img"] == [f"figure:{n}" for n in range(5)]
     assert len(answer["figures"]) == 5

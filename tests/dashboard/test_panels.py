@@ -73,7 +73,7 @@ def test_no_panel_depends_on_a_field_that_the_page_ignores_for_it(demo):
     }
     for name, panel in PANELS.items():
         ignored = panel.ignored_fields(PANELS.values())
-        assert set(TRACE_FIELDS) <= ignored <= set(View.model_fields)
+        assert set(TRACE_FIELDS) - set(panel.own_fields) <= ignored <= set(View.model_fields)
         changes = {field: value for field, value in others.items() if field in ignored}
         assert demo.panel(name, pair=["LH1", "LA2"], **changes) == demo.panel(name, pair=["LH1", "LA2"])
 

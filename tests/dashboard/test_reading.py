@@ -25,7 +25,7 @@ SFREQ, SECONDS = 64, 1800
 
 @pytest.fixture(scope="module")
 def night(application, tmp_path_factory):
-    """Simulated 1/f noise from 23:50. B'2 has a rhythm for 20 s from 1000 s, and A1 a large spike at 300 s."""
+    """Simulated 1/f noise from 23:50. B'2 has a rhythm for 20 s from 1000 s, and A1 a spike at 300 s."""
     noise = unrelated_recording("1/f", channels=len(NAMES), seconds=SECONDS, sfreq=SFREQ)
     samples = np.array(noise.read(0, SECONDS, noise.channels))
     samples[7, 1000 * SFREQ : 1020 * SFREQ] += 200 * np.sin(2 * np.pi * 9 * np.arange(20 * SFREQ) / SFREQ)
@@ -107,7 +107,7 @@ def test_panels_and_tables_tell_the_clock(night):
     rows = csv.DictReader(
         io.StringIO(finished(night, "export/table/courses", view).json["text"].lstrip("\ufeff"))
     )
-    assert [(float(row["time (s)"]), row["clock time"]) for row in rows][0] == (601, "Day 2 00:00:01")
+    assert next((float(row["time (s)"]), row["clock time"]) for row in rows) == (601, "Day 2 00:00:01")
 
 
 def test_the_clock_goes_with_a_link_only_if_the_owner_lets_it(night):

@@ -13,7 +13,7 @@ from tests.dashboard.client import Tab, numbers
 from tests.recordings.edf_files import GRID, simulated
 from tests.server.people import boot, mark_change, page, person, remove, share
 
-NOTHING = {"bad": [], "edits": [], "grids": [], "verdicts": [], "montages": []}
+NOTHING = {"bad": [], "edits": [], "grids": [], "verdicts": [], "montages": [], "positions": None}
 
 
 def drop(client, root, *files):

@@ -79,8 +79,10 @@ def test_the_heaviest_requests_are_refused_under_a_cap_on_memory_and_time(tmp_pa
         names = [trace["name"] for trace in tab.post("outline").json["traces"]]
         tab.view["pair"] = names[:2]
         for name, panel in PANELS.items():
-            for face in panel.faces:
-                state = tab.post("panels", {f"{name}_face": face}, panels=[name]).json[name]
+            # No seizure is stored, so there is no consensus to compute.
+            for face in panel.faces.keys() - {"consensus"}:
+                changes = {f"{name}_face": face, "candidate": 300}
+                state = tab.post("panels", changes, panels=[name]).json[name]
                 assert "million samples" in state["reason"] or "up to 512 channels" in state["reason"], (
                     name,
                     face,

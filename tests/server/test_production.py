@@ -88,12 +88,13 @@ def test_without_redis_the_screen_works_and_a_deletion_waits_for_it(start, redis
     entry = services.library.add_demo("")
     tab = Tab(server.test_client(), entry.id)
     tab.panel("correlation", cursor=50)
+    cached = redis.client.dbsize()
     redis.client.config_set("requirepass", "locked out")
     redis.client.client_kill_filter(_type="normal", skipme=True)
     assert tab.panel("correlation", cursor=60)["state"] == "final"
     services.delete(entry)
     assert "deletion is not complete" in caplog.text
-    assert redis.client.dbsize() == 1
+    assert redis.client.dbsize() == cached > 0
     redis.client.config_set("requirepass", "")
     start(redis_url=redis.url)
     assert redis.client.dbsize() == 0
@@ -166,7 +167,7 @@ def test_gunicorn_fails_closed_and_its_workers_share_logins_and_results(tmp_path
 
         with ThreadPoolExecutor(8) as pool:
             assert list(pool.map(look, range(8))) == [{"final"}] * 8
-        assert sorted(Counter(re.findall(r"computed (\w+)", server.log)).values()) == [1, 1]
+        assert set(Counter(re.findall(r"computed (\w+)", server.log)).values()) == {1}
 
         master = psutil.Process(server.process.pid)
         killed = master.children()

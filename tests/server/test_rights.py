@@ -26,10 +26,10 @@ from tests.server.people import (
 # Written by address, apart from the server's own table.
 READING = [
     *(f"POST {name}" for name in ("outline", "traces", "channels", "check", "panels", "overview", "courses")),
-    *(f"POST {name}" for name in ("onsets", "ranking", "penalties", "links")),
+    *(f"POST {name}" for name in ("onsets", "onset", "consensus", "ranking", "penalties", "links")),
     *(
         f"POST export/{name}"
-        for name in ("picture/traces", "table/correlation", "graphml", "report", "python")
+        for name in ("picture/traces", "table/correlation", "graphml", "report", "case-report", "python")
     ),
     *(f"GET {name}" for name in ("annotations", "marks", "marks/events", "talks", "links/terms")),
     *("GET findings", "GET findings/channels", "POST findings/differences", "POST stretch"),
@@ -38,6 +38,7 @@ OWNING = [
     "POST last-view",
     "POST findings",
     "POST findings/channels",
+    "POST findings/positions",
     "PUT name",
     "PUT case",
     "POST marks",
@@ -102,9 +103,9 @@ def other(department):
 def test_every_route_and_callback_has_a_right_and_is_tried_here(department):
     urls = department.server.url_map
     assert {rule.endpoint for rule in urls.iter_rules()} == {*ROUTES, CALLBACKS_ENDPOINT}
-    assert sorted(callback_name(department, output) for output in department.callback_map) == sorted(
-        CALLBACKS
-    )
+    # One that runs in the browser has no name, and so no right on the server.
+    names = filter(None, (callback_name(department, output) for output in department.callback_map))
+    assert sorted(names) == sorted(CALLBACKS)
     tried = [*(route.replace(" ", " x/") for route in READING + OWNING), *LOGGED_IN, *OPEN]
     endpoints = {urls.bind("").match(f"/api/{path}", method)[0] for method, path in map(str.split, tried)}
     assert endpoints == {name for name in ROUTES if name.startswith("api.")}

@@ -78,6 +78,7 @@ def test_a_store_of_version_2_keeps_its_case_findings_and_seizure(start, tmp_pat
         "grids": [["G", 0]],
         "verdicts": [],
         "montages": [montage],
+        "positions": None,
     }
     assert first == second | {"verdicts": [[9, "dismissed"]]}
     (mark,) = client.get(f"/api/{case['recordings'][0]['handle']}/marks").json["marks"]
@@ -96,6 +97,7 @@ def test_the_last_view_of_version_1_becomes_findings_while_its_link_and_talk_kee
         "edits": [{"name": "G4", "is_brain": None, "electrode": "É & co", "contact": 1}],
         "grids": [["G", 3]],
         "montages": [],
+        "positions": None,
         "verdicts": [[25.5, "dismissed"], [33, "accepted"]],
     }
     marks = client.get(f"/api/{entry.id}/marks").json["marks"]

@@ -103,7 +103,8 @@ def start_errors(
             for low, high in spans
             if low < end + _RULES.toleranceEnd and high > start - _RULES.toleranceStart
         ]
-        errors.append(round(min(within) if within else min(near, key=abs), 3) if near else None)
+        nearest = sorted(within) or sorted(near, key=abs)
+        errors.append(round(nearest[0], 3) if nearest else None)
     return errors
 
 

@@ -77,9 +77,19 @@ def ranked(
     ratio = rises.means[:, FAST_ENERGY] / rises.means[:, SLOW_ENERGY]
     rise = np.fmax.reduce(held(slopes), axis=1)
     detected = _fast_frames(rises, slopes, max(0, given - TOGETHER), settings)
+    for channel in _weak_and_ahead(rises, slopes, raised, given, settings.min_channels):
+        detected[channel] = None
     first = _first_lasting(raised, given)
     missed = settings.rise if first is None or first > given + ONSET_REACH else None
     return rank_channels(list(names), rise, ratio, feet, detected, rises.offset, start, missed)
+
+
+def _weak_and_ahead(rises: Rises, slopes: Levels, raised: Flags, given: int, fewest: int) -> list[int]:
+    """Channels too few and too weak to have set the start. Their fast activity does not start here."""
+    earlier = slice(max(0, given - TOGETHER - VOTE), max(0, given - TOGETHER))
+    ahead = np.flatnonzero(raised[earlier].sum(axis=0) == VOTE).tolist()
+    is_weak = [not (held(slopes[earlier, :, one]) > rises.threshold**2).any() for one in ahead]
+    return ahead if len(ahead) < fewest and all(is_weak) else []
 
 
 def _first_lasting(raised: Flags, given: int) -> int | None:

@@ -34,6 +34,7 @@ _SPIKY = 2.0
 _WHITE_SLOW_SHARE = 0.26
 _FLATTENED = 0.7
 _MOSTLY = 0.8
+_PURE = 0.3
 _ALPHA_HZ = (7.5, 13.0)
 _STEADY_HZ = 1.0
 
@@ -148,5 +149,5 @@ class Rises:
             if _ALPHA_HZ[0] <= (own := known_median(opening)) <= _ALPHA_HZ[1]:
                 steady[:, channel] = np.abs(hertz[:, channel] - own) <= _STEADY_HZ
         steady &= ~self.is_spiky & (_FLATTENED * beta < slow) & ~(gamma > self.lower_threshold)
-        # No normal rhythm within the skull grows that much.
-        return mostly(steady & (self.on_scalp | (slow < self.threshold**2)))
+        # No normal rhythm within the skull grows that much, and on the scalp only one without harmonics.
+        return mostly(steady & ((slow < self.threshold**2) | (self.on_scalp & (beta < _PURE * slow))))
