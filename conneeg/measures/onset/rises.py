@@ -149,5 +149,6 @@ class Rises:
             if _ALPHA_HZ[0] <= (own := known_median(opening)) <= _ALPHA_HZ[1]:
                 steady[:, channel] = np.abs(hertz[:, channel] - own) <= _STEADY_HZ
         steady &= ~self.is_spiky & (_FLATTENED * beta < slow) & ~(gamma > self.lower_threshold)
-        # No normal rhythm within the skull grows that much, and on the scalp only one without harmonics.
-        return mostly(steady & ((slow < self.threshold**2) | (self.on_scalp & (beta < _PURE * slow))))
+        # Within the skull a normal rhythm is small and pure. On the scalp it may be either.
+        is_small, is_pure = slow < self.threshold**2, beta < np.maximum(_PURE * slow, self.lower_threshold)
+        return mostly(steady & np.where(self.on_scalp, is_small | is_pure, is_small & is_pure))

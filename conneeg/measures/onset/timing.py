@@ -1,5 +1,7 @@
 """Where a candidate starts and ends, and when each channel joins. All in frames of one `Rises`."""
 
+from itertools import dropwhile
+
 import numpy as np
 
 from conneeg.measures.onset.baseline import SECOND
@@ -28,10 +30,11 @@ def crossings(raised: Flags, alarm: int) -> dict[int, int]:
 
 
 def foot(rises: Rises, slopes: Levels, channel: int, crossing: int) -> int:
-    """Where a channel's rise began. Not in what `slopes` leaves out, nor in spikes before a rhythm."""
+    """Where a channel's rise began. Not in what `slopes` leaves out, nor in spikes before fast activity."""
     rise = rises.unsmoothed(channel) * slopes[..., channel] / rises.slopes[..., channel]
-    spiky = rises.is_spiky[:, channel]
-    if spiky[crossing : crossing + INDEX_FRAMES].mean() < 0.5:
+    spiky, opening = rises.is_spiky[:, channel], slice(crossing, crossing + INDEX_FRAMES)
+    is_fast = np.median(np.nan_to_num(rise[opening, SLOW], nan=1)) < rises.lower_threshold
+    if is_fast and spiky[opening].mean() < 0.5:
         rise[:crossing][spiky[:crossing]] = 1
     return foot_of_rise(rise, crossing, rises.threshold)
 
@@ -41,14 +44,34 @@ def start_of(rises: Rises, slopes: Levels, alarm: int, end: int, fewest: int) ->
     raised = is_raised(slopes[:end], rises.threshold)
     if (fast := _fast_after_spikes(rises, slopes, raised, alarm, end)) is not None:
         return fast
-    feet = {channel: foot(rises, slopes, channel, low) for channel, low in crossings(raised, alarm).items()}
+    feet = {
+        channel: foot(rises, slopes, channel, _before_handover(rises, slopes, raised, channel, low))
+        for channel, low in crossings(raised, alarm).items()
+    }
     order = sorted(feet, key=feet.__getitem__)
-    while len(order) >= max(fewest, 2) and (joined := feet[order[fewest - 1]]) - feet[order[0]] > TOGETHER:
-        alone = held(slopes[feet[order[0]] : joined - SECOND // 2, :, order[0]])
-        if (alone > rises.threshold**2).any():
+    joined = feet[order[min(fewest, len(order)) - 1]]
+
+    def is_weak_and_ahead(channel: int) -> bool:
+        if joined - feet[channel] <= TOGETHER:
+            return False
+        return not (held(slopes[feet[channel] : joined - SECOND // 2, :, channel]) > rises.threshold**2).any()
+
+    return first_together([feet[channel] for channel in dropwhile(is_weak_and_ahead, order)])
+
+
+def _before_handover(rises: Rises, slopes: Levels, raised: Flags, channel: int, crossing: int) -> int:
+    """An earlier crossing, if a discharge that slows was only passing from one band to the next.
+
+    Within the skull, fast activity that leads straight into it counts even below the threshold.
+    """
+    stirring = slopes[:, :, channel] > rises.lower_threshold
+    is_fast = mostly(stirring[:, BETA:].any(axis=1)) & ~rises.on_scalp[channel]
+    for low, high in reversed(runs(raised[:crossing, channel] | is_fast[:crossing])):
+        is_unbroken = crossing - high <= TOGETHER and (is_fast[high - 1] or stirring[high:crossing].any())
+        if not is_unbroken or rises.is_spiky[low:high, channel].mean() > 0.5:
             break
-        order.pop(0)
-    return first_together([feet[channel] for channel in order])
+        crossing = low
+    return crossing
 
 
 def _fast_after_spikes(rises: Rises, slopes: Levels, raised: Flags, alarm: int, end: int) -> int | None:
