@@ -23,7 +23,9 @@ from conneeg.dashboard.application import create_app
 from conneeg.errors import ConneegError, MeasureError
 from conneeg.measures.parallel import thread_count
 from tests.analysis.batch_runs import analyze, load, noise_edf, started
+from tests.commands.test_evaluate_command import add_run, evaluate
 from tests.dashboard.client import Tab, eventually
+from tests.seizing_files import spreading
 
 pytest.importorskip("distributed")
 
@@ -50,6 +52,15 @@ def cluster(tmp_path, monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
     with Cluster(tmp_path) as running:
         yield running
+
+
+def test_an_evaluation_on_the_cluster_finds_the_marked_seizure(cluster, tmp_path, capsys):
+    cluster.add_worker()
+    add_run(tmp_path / "bids", "a", "ictal", spreading("LH"), [(30, "sz onset")], zone=("LH1", "LH2"))
+    summary = json.loads(evaluate(capsys, tmp_path / "bids", "--json", "--scheduler", cluster.address).out)[
+        "summary"
+    ]
+    assert (summary["detection"]["found"], summary["ranking"]["auc"]) == (1, 1)
 
 
 def test_a_worker_killed_midway_changes_no_number(cluster, tmp_path):

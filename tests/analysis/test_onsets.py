@@ -51,7 +51,7 @@ def test_a_seizure_of_the_second_generator_is_found_with_its_focus(case):
 
 @pytest.mark.parametrize("case", [name for name in QUIET_CASES if "waking" not in name])
 def test_artifacts_alpha_and_interictal_events_raise_no_alarm(case):
-    assert false_alarms(0, **QUIET_CASES[case], duration=600, sfreq=200) == 0
+    assert false_alarms(0, **QUIET_CASES[case], duration=600) == 0
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -62,6 +62,41 @@ def test_a_broad_rhythm_in_the_alpha_band_of_the_scalp_is_not_set_aside(seed):
 
 def test_a_false_alarm_does_not_keep_the_baseline_from_following_the_background():
     assert false_alarms(0, ("waking",), duration=1100, sfreq=128, channels=8) <= 1
+
+
+@pytest.mark.parametrize(("pattern", "seed"), [("fast", 6), ("fast", 15), ("spiking", 3), ("spiking", 5)])
+def test_the_start_is_traced_back_through_a_change_of_band_or_of_pattern(pattern, seed):
+    options = {"duration": 70, "n_channels": 18, "start": 25, "end": 45 + seed % 3 * 10, "pattern": pattern}
+    ((start, _),) = spans(conneeg.simulate_seizure(seed, **options).recording)
+    assert start == pytest.approx(25, abs=2)
+
+
+def test_a_weak_broad_rhythm_within_the_skull_is_not_taken_for_alpha():
+    truth, (seizure,) = seizure_trial(77004, "fast", size=0.5)
+    assert seizure.start == pytest.approx(truth.start, abs=2)
+
+
+def test_a_seizure_is_more_confident_than_a_short_steady_rise():
+    scene = seizing(400, (300, 340))
+    scene.samples[:, 100 * 128 : 108 * 128] *= 3.5
+    rise, seizure = conneeg.find_onsets(scene.recording()).seizures
+    assert rise.confidence < 0.5 < seizure.confidence
+    assert "hardly evolves" in rise.reason
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "end", "most"),
+    [("neurovista_2ch", 2, 5, 1), ("siena_1ch", 8, 15, 3), ("icu_seizure", 2, 5, 1)],
+)
+def test_a_real_seizure_heads_the_list_within_its_known_errors(outside_data, name, start, end, most):
+    truth = json.loads(outside_data("seizures/cases.json").read_text())[f"{name}.edf"]
+    seizures = conneeg.find_onsets(conneeg.read_recording(outside_data(f"seizures/{name}.edf"))).seizures
+    best = max(seizures, key=lambda one: one.confidence)
+    assert (best.start, best.end) == (
+        pytest.approx(truth["onset"], abs=start),
+        pytest.approx(truth["end"], abs=end),
+    )
+    assert len(seizures) <= most
 
 
 def test_the_evidence_follows_the_true_recruitment():

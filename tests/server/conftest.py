@@ -48,4 +48,8 @@ def recording(store, owner, tmp_path):
     identifier = store.library.add_local(write_named_recording(tmp_path), "proxy:owner").id
     assert owner.post(f"/api/{identifier}/marks", json=mark_change()).status_code == 200
     assert owner.post(f"/api/{identifier}/talks", json=talk()).status_code == 200
-    return identifier
+    yield identifier
+    # One whose file a test has moved would pass for the next test's, which has the same content.
+    for entry in store.library.recent("proxy:owner"):
+        if entry.id == identifier:
+            store.delete(entry)

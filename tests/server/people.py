@@ -11,6 +11,7 @@ PROXY = "127.0.0.9"
 SIGN_ON = {"proxies": (PROXY,), "user_header": "X-User"}
 SECRETS = ("Zzpatient", "Zzfile", "Zzfolder", "Zzhospital", "2021", "02.03.21")
 VIEW = {"cursor": 30.0, "start": 25.0, "baseline": [20.0, 35.0], "channel": "LA1", "pair": ["LA1", "LA2"]}
+VIEW |= {"candidate": 30.0}
 MARK_ID, TALK_ID = "a" * 32, "b" * 32
 
 
@@ -41,6 +42,11 @@ def person(application, name=None, address=PROXY):
 
 def mark_change(text="Zzmark", identifier=MARK_ID, onset=28, duration=0):
     return {"changes": [{"id": identifier, "mark": {"onset": onset, "duration": duration, "text": text}}]}
+
+
+def seizure_change(onset=30):
+    mark = {"onset": onset, "duration": 5, "text": "Seizure", "seizure": {"comment": "Zzcomment"}}
+    return {"changes": [{"id": "e" * 32, "mark": mark}]}
 
 
 def talk(caption="Zzcaption", identifier=TALK_ID, **view):

@@ -12,6 +12,7 @@ from conneeg.dashboard.view import View
 from conneeg.recordings.options import ReadOptions
 from conneeg.store import links
 from tests.dashboard.client import Tab, numbers
+from tests.recordings.edf_files import simulated
 from tests.server.people import (
     SECRETS,
     TALK_ID,
@@ -20,6 +21,7 @@ from tests.server.people import (
     finished,
     mark_change,
     page,
+    seizure_change,
     share,
     talk,
     write_named_recording,
@@ -27,6 +29,7 @@ from tests.server.people import (
 
 WORDS = ("Zzannotation", "Zzmark", "Zzcaption", "Zztalk")
 ROUTES = ["outline", "channels", "check", "overview", "courses", "onsets", "ranking", "penalties", "traces"]
+ROUTES += ["onset", "consensus"]
 EXPORTS = [
     "picture/traces",
     "picture/graph",
@@ -203,3 +206,20 @@ def test_links_are_limited_in_number(recording, owner, monkeypatch, limit):
     monkeypatch.setattr(links, limit, 2)
     handle = recording if limit == "MAX_LINKS" else share(owner, recording)
     assert [Tab(owner, handle).post("links").status_code for _ in range(3)] == [200, 200, 400]
+
+
+def test_a_receivers_case_is_the_shared_recording_alone(store, owner, stranger, recording, tmp_path):
+    sibling = store.library.add_local(simulated(tmp_path / "Zzsibling.edf"), "proxy:owner").id
+    case = owner.put(f"/api/{recording}/case", json={"name": "Zzcase"})
+    owner.put(f"/api/{sibling}/case", json={"case": store.library.get(recording).case_id})
+    assert case.status_code == 200
+    for handle in (recording, sibling):
+        assert owner.post(f"/api/{handle}/marks", json=seizure_change()).status_code == 200
+
+    def sent(client, handle):
+        routes = ("consensus", "export/case-report", "export/table/case")
+        return " ".join(finished(Tab(client, handle, **VIEW), route).text for route in routes)
+
+    words = ["Zzsibling", "Zzcase", "Zzfile", sibling, "Zzcomment"]
+    assert found(sent(owner, recording), *words) == words
+    assert found(sent(stranger, share(owner, recording, with_marks=True)), *words) == ["Zzcomment"]

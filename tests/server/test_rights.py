@@ -1,5 +1,6 @@
 """The rights table: every kind of person against every route and every Dash callback."""
 
+import base64
 import gzip
 import json
 
@@ -19,6 +20,7 @@ from tests.server.people import (
     page,
     person,
     remove,
+    seizure_change,
     share,
     talk,
 )
@@ -61,10 +63,12 @@ LOGGED_IN = [
     "DELETE examples/absent/download",
 ]
 OPEN = ["POST session", "DELETE session"]
+POSITIONS = base64.b64encode(b"name\tx\ty\tz\nLA1\t1\t2\t3\n").decode()
 BODIES = {
     "POST stretch": {"json": {"view": VIEW, "trace": "LA1", "span": [30, 31]}},
     "POST findings": {"json": {"before": {}, "after": {"bad": ["LA4"]}}},
     "POST findings/channels": {"data": "name\tstatus\nLA3\tbad\n"},
+    "POST findings/positions": {"json": {"name": "a.tsv", "table": POSITIONS}},
     "POST findings/differences": {"json": {"visit": {"bad": []}}},
     "PUT name": {"json": {"name": "Zzfile"}},
     "PUT case": {"json": {"name": "Zzcase"}},
@@ -124,7 +128,8 @@ def test_what_nobody_has_classified_is_refused(tmp_path):
 def test_owner_other_user_receiver_revoked_and_stranger_against_every_route(
     store, recording, owner, other, stranger
 ):
-    token, revoked = share(owner, recording), share(owner, recording)
+    owner.post(f"/api/{recording}/marks", json=seizure_change())
+    token, revoked = share(owner, recording, with_marks=True), share(owner, recording)
     owner.delete(f"/api/{recording}/links/{revoked}")
     # The status on reading, and on changing.
     table = {
