@@ -126,3 +126,24 @@ def type_number(page, setting, text):
     field = page.locator(f"#set-{setting}")
     field.fill(text)
     field.press("Enter")
+
+
+def expect_ranking(page):
+    expect(page.locator("#ranking")).to_have_attribute("data-state", "final")
+
+
+def accept_onset(page, comment):
+    """The picked onset, with its leading channels."""
+    expect_ranking(page)
+    page.get_by_role("button", name="Tick the").click()
+    page.get_by_label("Your comment on the onset").fill(comment)
+    page.get_by_role("button", name="Accept").click()
+    expect(page.locator("#onset-form")).to_contain_text("Stored.")
+
+
+def saved_report(page, button):
+    page.get_by_role("button", name="Export", exact=True).click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).click()
+    page.keyboard.press("Escape")
+    return download.value.path().read_text(encoding="utf-8")

@@ -5,60 +5,122 @@ import pytest
 from playwright.sync_api import expect
 
 import conneeg
-from tests.browser.screen import choose, expect_cursor, expect_view, open_demo, plotted, settle, upload
+from tests.browser.screen import (
+    accept_onset,
+    choose,
+    click_in_figure,
+    expect_cursor,
+    expect_ranking,
+    expect_view,
+    open_demo,
+    open_own_demo,
+    plotted,
+    rows_in_sight,
+    saved_report,
+    settle,
+    upload,
+)
+from tests.seizing_files import seizing_edf, spreading
 
 
-def test_from_upload_to_candidate_comparison_mark_and_report(page, server, outside_data):
+def assert_the_ranking_is_the_librarys(page, recording, start):
+    channels = conneeg.onset_at(recording, expect_view(page, candidate=start), start).channels
+    expect(page.locator("#ranking tbody th")).to_have_text([channel.name for channel in channels])
+    expect_ranking(page)
+    cells = page.locator("#ranking tbody tr").nth(1).locator("td").all_text_contents()
+    score, _, index, delay = (float(cell.replace("−", "-")) for cell in cells[1:5])
+    assert (score, index, delay) == pytest.approx(
+        (channels[1].score, channels[1].epileptogenicity, channels[1].delay), abs=0.006
+    )
+    return channels
+
+
+def test_from_upload_to_candidate_correction_comparison_and_report(page, server, outside_data):
     path = outside_data("recordings/ecog_onset_76ch.edf")
     recording = conneeg.read_recording(path)
     (seizure,) = conneeg.find_onsets(recording).seizures
     upload(page, server, path)
     expect(page.locator("#open-onsets")).to_have_attribute("data-count", "1")
-    page.keyboard.press("n")
-    assert expect_view(page, cursor=round(seizure.start))
-
-    page.locator("#open-onsets").click()
-    expect(page.locator("#ranking")).to_have_attribute("data-state", "final")
-    expect(page.locator("#ranking tbody th")).to_have_text([channel.name for channel in seizure.channels])
-    cells = page.locator("#ranking tbody tr").first.locator("td").all_text_contents()
-    index, delay, strength, weight, _ = (float(cell.replace("−", "-")) for cell in cells)
-    best, view = seizure.channels[0], expect_view(page, candidate=seizure.start)
-    row = conneeg.Signals(recording, view).names.index(best.name)
-    early = (recording, view, seizure.start, seizure.start + 5)
-    assert (index, delay) == pytest.approx((best.epileptogenicity, best.delay), abs=0.006)
-    assert strength == pytest.approx(conneeg.graph_over(*early).weights[row].sum() - 1, abs=0.01)
-    assert abs(weight) == pytest.approx(
-        abs(np.linalg.eigh(conneeg.correlation_over(*early).matrix)[1][row, -1]), abs=0.006
-    )
+    page.keyboard.press("3")
+    assert_the_ranking_is_the_librarys(page, recording, seizure.start)
+    page.get_by_label("Start of the seizure").fill("10,25")
+    page.keyboard.press("Enter")
+    best = assert_the_ranking_is_the_librarys(page, recording, 10.25)[0]
+    page.get_by_label(f"{best.name} is an onset channel").check()
+    page.get_by_role("button", name="Accept").click()
+    expect(page.locator("#onset-form")).to_contain_text("Stored.")
 
     page.get_by_role("button", name="Compare with baseline").click()
-    view = expect_view(page, compare="difference")
-    expect_cursor(page, view.cursor)
+    view = expect_view(page, compare="difference", layout="linked")
+    expect_cursor(page, view.cursor, ["correlation"])
     now, baseline = (
         conneeg.correlation_at(recording, view, view.cursor),
         conneeg.correlation_over(recording, view, *view.baseline),
     )
     assert view.baseline[1] <= seizure.start
     np.testing.assert_allclose(plotted(page, "correlation", 0, "z"), now.matrix - baseline.matrix, atol=1e-6)
+    decided, proposed = saved_report(page, "Save the report").split("Proposed by conneeg")
+    assert f"Onset channels:</strong> {best.name}</p>" in decided
+    assert "Seizure from 10.25 s" in decided
+    assert f"The scan proposed {seizure.start:g} s" in proposed
 
-    page.get_by_label("Start of the candidate").fill("6,5")
-    page.get_by_role("button", name="Accept").click()
-    expect(page.locator("#candidates")).to_contain_text("accepted")
-    page.reload()
-    page.locator("#open-marks").click()
-    expect(page.locator("#marks-tab")).to_contain_text(re.compile(r"6\.5 s\s*Seizure"))
 
+def test_three_dropped_files_become_a_case_table_two_side_by_side_and_one_report(page, server, tmp_path):
+    starts = {"LH": 30, "RH": 25}
+    files = [
+        seizing_edf(tmp_path / f"night{night}.edf", spreading(focus, starts[focus]), seed=night)
+        for night, focus in enumerate(("LH", "LH", "RH"), 1)
+    ]
+    upload(page, server, *files)
+    page.wait_for_selector("#traces")
+    page.keyboard.press("3")
+    for night in (1, 2, 3):
+        expect(page.locator("#toolbar h1")).to_have_text(f"night{night}.edf")
+        accept_onset(page, f"<b>Night {night}</b>")
+        page.get_by_role("button", name="Case", exact=True).click()
+        if night < 3:
+            page.locator("#case").get_by_role("link", name=f"night{night + 1}.edf", exact=True).click()
+    expect(page.locator("#case .finding")).to_contain_text(
+        re.compile(r"different places: seizure 1 and seizure 2 on LH\d and LH\d; seizure 3 on RH")
+    )
+    assert {"RH1", "RH2"} <= set(rows_in_sight(page))
+    report = saved_report(page, "Report on the case")
+    assert report.index("different places") < report.index("&lt;b&gt;Night 2") < report.index("Evidence")
+
+    page.get_by_label("Set seizure 1 beside").check()
+    page.get_by_label("Set seizure 3 beside").check()
+    page.get_by_role("button", name="Side by side").click()
+    other = page.frame_locator("iframe")
+    expect(other.locator("#electrodes .finding")).to_contain_text(re.compile(r"LH\d and LH\d lead"))
+    view = expect_view(page, origin=pytest.approx(25, abs=1))
+    page.keyboard.press("ArrowRight")
+    expect_cursor(other, round(view.cursor + 1 + view.beside[1] - view.origin), ["traces"])
+    other.get_by_label("Next page").click()
+    expect_cursor(page, view.cursor + 11, ["traces"])
+    assert "night3.edf and night1.edf" in saved_report(page, "Save the report")
+
+
+def test_the_electrode_map_picks_and_takes_positions_that_are_added_later(page, server, tmp_path):
+    open_own_demo(page, server, "layout=onset")
+    expect_ranking(page)
     settle(page)
-    page.get_by_role("button", name="Export", exact=True).click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Save the report").click()
-    report = download.value.path().read_text(encoding="utf-8")
-    for words in (best.name, "Seizure", "eeg sz start", "edges gained", conneeg.__version__):
-        assert words in report
+    names = plotted(page, "electrodes", 2, "meta.names").tolist()
+    place = [plotted(page, "electrodes", 2, axis)[names.index("LA3")] for axis in "xy"]
+    click_in_figure(page, "electrodes", *place)
+    expect_view(page, channel="LA3")
+    expect(page.locator("#ranking [aria-pressed=true]")).to_have_text("LA3")
+
+    table = tmp_path / "sub-1_space-MNI305_electrodes.tsv"
+    table.write_text("name\tx\ty\tz\nLH1\t-25\t-20\t-15\nLH2\t-29\t-20\t-15\n")
+    page.get_by_role("button", name="Positions").click()
+    page.locator("#positions-files").set_input_files(table)
+    page.get_by_role("button", name="Add", exact=True).click()
+    expect(page.locator("#electrodes .summary")).to_contain_text("Positions in MNI305")
+    expect(page.locator("#electrodes")).to_contain_text("Left hemisphere")
 
 
 def test_a_dismissed_candidate_is_no_longer_drawn_or_jumped_to(page, server):
-    open_demo(page, server, "cursor=10&drawer=onsets")
+    open_own_demo(page, server, "cursor=10&drawer=onsets")
     expect(page.locator("#candidates")).to_contain_text("LH")
     page.get_by_role("button", name="Dismiss").click()
     expect(page.locator("#open-onsets")).to_have_attribute("data-count", "")
@@ -81,7 +143,8 @@ def test_the_ranking_follows_to_the_next_seizure_and_a_correction_is_kept(page, 
     page.keyboard.press("n")
     expect_view(page, candidate=second.start)
 
-    page.get_by_label("Start of the candidate").fill("2:38.5")
+    page.get_by_label("Start of the seizure").fill("2:38.5")
+    page.keyboard.press("Enter")
     choose(page, "window", "3 s")
     settle(page)
     page.get_by_role("button", name="Accept").dblclick()
@@ -101,26 +164,3 @@ def test_the_papers_penalties_are_one_click_away_and_a_blank_field_is_automatic(
         page.locator("#set-sparsity").fill(text)
         page.locator("#set-sparsity").press("Enter")
         expect_view(page, auto_sparsity=is_automatic, auto_smoothness=is_automatic)
-
-
-def test_two_seizures_side_by_side_move_together_from_either_side(new_page, server):
-    page = new_page()
-    open_demo(page, server, "cursor=35&drawer=onsets")
-    page.get_by_text("Set beside another seizure").click()
-    expect(page.get_by_label("Onset of this seizure")).not_to_have_value("")
-    page.get_by_label("Onset of this seizure").fill("35")
-    page.get_by_label("Onset of the other seizure").fill("70")
-    page.get_by_role("button", name="Show both").click()
-    other = page.frame_locator("iframe")
-    shown = ("traces", "correlation", "graph")
-    expect_cursor(other, 70, shown)
-    page.keyboard.press("ArrowRight")
-    expect_cursor(other, 71, shown)
-    other.get_by_label("Next page").click()
-    expect_cursor(page, 46, shown)
-    expect(page.locator("#position")).to_have_text("+10 s – +12 s")
-
-    expect_view(page, cursor=46)
-    colleague = new_page()
-    colleague.goto(page.url)
-    expect_cursor(colleague.frame_locator("iframe"), 81, shown)

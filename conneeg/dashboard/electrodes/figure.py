@@ -82,7 +82,7 @@ def electrode_figure(
         colorbar=figures.colour_bar(colouring.quantity),
         line={
             "color": [_INK if joined else figures.GREY for joined in is_joined],
-            "width": [1.8 if joined else 0.7 for joined in is_joined],
+            "width": [min(1.8, pixels / 5) if joined else 0.6 for joined in is_joined],
         },
     )
     data = [

@@ -28,6 +28,8 @@ class Id(StrEnum):
 
 
 def layout() -> Component:
+    cards = html.Div(className="cards", children=[_demo_card(), _lessons_card(), _examples_card()])
+    cases = html.Section(case_list(), id=Id.RECENT, **controls.data(mount="cases"))
     return sheet(
         html.H1("Intracranial EEG, beside its connectivity"),
         html.P(
@@ -37,8 +39,7 @@ def layout() -> Component:
         ),
         _drop_zone(),
         *_path_form(),
-        html.Div(className="cards", children=[_demo_card(), _lessons_card(), _examples_card()]),
-        html.Section(case_list(), id=Id.RECENT, **controls.data(mount="cases")),
+        *([cases, cards] if services().library.recent(current_owner()) else [cards, cases]),
         html.Footer(
             [html.Span("conneeg is for research and teaching. It is not a medical device."), account()],
             id="start-footer",

@@ -47,7 +47,7 @@ def _draw(is_ranked: bool, scene: Scene) -> Drawing:
     offsets = range(-60, 61, _TICK_SECONDS)
     drawn = figures.figure(
         [heatmap],
-        (12 + 6 * min(16, max(map(len, ticks["ticktext"]))), 46, 4, 32),
+        (12 + 7 * min(16, max(map(len, ticks["ticktext"]))), 46, 4, 32),
         xaxis=figures.axis(
             f"seconds from {scene.times.at(start)}",
             range=[times[0], times[-1]],
