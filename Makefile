@@ -33,8 +33,10 @@ benchmark-resolves: .venv/development-installed
 
 # Where neither way works, the browser tests are skipped, and say so.
 browser: .venv/development-installed
-	@[ -n "$$CONNEEG_BROWSER" ] || command -v chromium || command -v chromium-browser || command -v google-chrome \
-		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
+	@[ -n "$$CONNEEG_BROWSER" ] || command -v chromium-headless-shell || command -v chromium \
+		|| command -v chromium-browser || command -v google-chrome \
+		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq \
+			&& { apt-get install -y -qq chromium-headless-shell || apt-get install -y -qq chromium; }; } \
 		|| $(BIN)/playwright install chromium || true
 
 # Pins the dependencies of pyproject.toml anew, for every platform. Needs uv.

@@ -17,8 +17,8 @@ LINKED = ("traces", "correlation", "spectrum", "graph", "dimension")
 
 
 def system_chromium():
-    """None leaves it to the one that Playwright installed."""
-    found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    """The headless shell opens pages faster. None leaves it to the one that Playwright installed."""
+    found = map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"))
     return os.environ.get("CONNEEG_BROWSER") or next(filter(None, found), None)
 
 

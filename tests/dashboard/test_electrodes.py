@@ -41,7 +41,9 @@ def add_positions(tab, system, unit="mm", positions=MNI):
         "system": json.dumps({"iEEGCoordinateSystem": system, "iEEGCoordinateUnits": unit}),
     }
     body = {key: base64.b64encode(text.encode()).decode() for key, text in texts.items()}
-    return tab.client.post(f"/api/{tab.handle}/findings/positions", json={"name": "electrodes.tsv", **body})
+    answer = tab.client.post(f"/api/{tab.handle}/findings/positions", json={"name": "electrodes.tsv", **body})
+    tab.view |= answer.json.get("findings", {})
+    return answer
 
 
 def nearest(points, target):

@@ -16,7 +16,7 @@ from conneeg.store.examples import Example, list_examples
 
 FORMATS = (
     "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, Nicolet, Micromed, Blackrock, Neuralynx, "
-    "MEF3, NWB, MATLAB, NumPy or text. Several files, a folder or a zip where a format needs them."
+    "MEF3, NWB, AnyWave, MATLAB, NumPy or text. Several files, a folder or a zip where a format needs them."
 )
 
 
