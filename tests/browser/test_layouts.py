@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.screen import drag, expect_cursor, expect_view, open_demo, settle
+from tests.browser.screen import drag, expect_cursor, expect_ranking, expect_view, open_demo, settle
 
 AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 
@@ -101,6 +101,8 @@ def test_axe_finds_no_serious_fault_in_either_theme(page, server):
     for _ in ("light", "dark"):
         for layout in "13":
             page.keyboard.press(layout)
+            if layout == "3":
+                expect_ranking(page)
             settle(page)
             assert faults() == []
         page.keyboard.press("d")

@@ -28,7 +28,7 @@ class Colouring:
 
 @dataclass(frozen=True)
 class Emphasis:
-    """Traces that get a dark rim, a square, or the ring of what is picked."""
+    """Traces that get a bold rim, a square, or the ring of what is picked."""
 
     joined: Collection[str] = ()
     ticked: Collection[str] = ()

@@ -61,7 +61,7 @@ def _of_onset(field: str, blank: Colouring, scene: Scene) -> Shown:
         analysis.finding,
         f"{{one.name: one.{field} for one in {onset_python(scene, start)}.channels}}",
         Emphasis(joined, ticked),
-        f"dark rim: {len(joined)} joined by {scene.times.at(cursor)}" + " · square: ticked" * bool(ticked),
+        f"bold rim: {len(joined)} joined by {scene.times.at(cursor)}" + " · square: ticked" * bool(ticked),
     )
 
 
