@@ -46,7 +46,8 @@ export class Panel {
     if (this.key === key) return false;
     [this.key, this.answer, this.#expected] = [key, null, null];
     this.#setState("outdated", "");
-    const [usual, ofDifference] = boot.panels[this.id].explanations[view[`${this.id}_face`]];
+    const { explanations } = boot.panels[this.id];
+    const [usual, ofDifference] = explanations[view[`${this.id}_face`]] ?? Object.values(explanations)[0];
     this.part("explanation").textContent = (view.compare === "difference" && ofDifference) || usual;
     this.root.querySelector("h2")?.setAttribute("title", this.part("explanation").textContent);
     if (shared.extras[this.id]) share("extras", { ...shared.extras, [this.id]: null });

@@ -80,7 +80,7 @@ class Face:
 
 @dataclass(frozen=True)
 class Panel:
-    """One linked panel. The view's field `<id>_face` chooses among its faces.
+    """One linked panel. If it has several faces, the view's field `<id>_face` chooses.
 
     Attributes:
         controls: Always in sight.
@@ -104,8 +104,11 @@ class Panel:
         claimed = {name for panel in panels for name in (f"{panel.id}_face", *panel.own_fields)}
         return {*TRACE_FIELDS, *claimed} - {f"{self.id}_face", *self.own_fields}
 
+    def face_name(self, view: View) -> str:
+        return str(getattr(view, f"{self.id}_face", next(iter(self.faces))))
+
     def face(self, view: View) -> Face:
-        return self.faces[getattr(view, f"{self.id}_face")]
+        return self.faces[self.face_name(view)]
 
 
 def left_out_warning(labels: Sequence[str]) -> list[str]:

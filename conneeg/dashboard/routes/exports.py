@@ -106,7 +106,7 @@ def _panel(name: str) -> Panel:
 
 def _panel_name(scene: Scene, part: str) -> str:
     view = scene.view
-    words = [_panel(part).id, getattr(view, f"{part}_face")]
+    words = [_panel(part).id, _panel(part).face_name(view)]
     if view.compare != "now" and NOT_COMPARED not in _panel(part).face(view).draw(scene).warnings:
         words.append(view.compare)
     return _name(scene, "_".join(dict.fromkeys(words)), view.cursor)
