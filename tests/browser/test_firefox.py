@@ -12,7 +12,8 @@ def test_firefox_draws_the_demo_and_follows_a_key(driver, server):
     # The channel drives a stock Firefox, over WebDriver BiDi.
     firefox = driver.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
     try:
-        page, faults = firefox.new_page(viewport={"width": 1440, "height": 900}), []
+        unemulated = dict.fromkeys(("color_scheme", "reduced_motion", "forced_colors", "contrast"), "null")
+        page, faults = firefox.new_page(viewport={"width": 1440, "height": 900}, **unemulated), []
         page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", lambda error: faults.append(error.message))
         open_demo(page, server)

@@ -96,6 +96,11 @@ def test_positions_in_another_space_get_no_brain_and_no_sides(tab, system):
     assert "no brain is drawn" in state["warnings"][0]
 
 
+def test_positions_without_a_height_get_no_brain(tab):
+    flat = {name: (x, y, "n/a") for name, (x, y, _) in MNI.items()}
+    assert "have no z" in add_positions(tab, "MNI305", positions=flat).json["message"]
+
+
 def test_a_wrong_unit_and_a_flipped_axis_are_told(tab):
     flipped = {name: (-x, y, z) for name, (x, y, z) in MNI.items()}
     message = add_positions(tab, "fsaverage", "m", flipped).json["message"]

@@ -100,6 +100,8 @@ def _judged(channels: Sequence[Channel], known: Mapping[str, Position], space: s
         )
         return Placement(space, None, [f"{why}, so no brain is drawn, and no side is named."])
     points = np.array([known[channel.name] for channel in channels])
+    if not points[:, 2].any():
+        return Placement(space, None, [f"The positions claim {space}, but have no z, so no brain is drawn."])
     fitting = [name for name, factor in _MILLIMETRES.items() if _fits_a_head(points * factor)]
     if not fitting:
         return Placement(
