@@ -9,23 +9,18 @@ from tests.servers import Server
 
 
 @pytest.fixture(scope="session")
-def driver():
+def browser():
+    executable = system_chromium()
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright
-
-
-@pytest.fixture(scope="session")
-def browser(driver):
-    executable = system_chromium()
-    try:
-        chromium = driver.chromium.launch(executable_path=executable, args=["--disable-gpu"])
-    except Error:
-        if executable or os.environ.get("CI"):
-            raise
-        pytest.skip("no Chromium was found: install one, or name it in CONNEEG_BROWSER")
-    yield chromium
-    chromium.close()
+        try:
+            chromium = playwright.chromium.launch(executable_path=executable, args=["--disable-gpu"])
+        except Error:
+            if executable or os.environ.get("CI"):
+                raise
+            pytest.skip("no Chromium was found: install one, or name it in CONNEEG_BROWSER")
+        yield chromium
+        chromium.close()
 
 
 @pytest.fixture(scope="session")

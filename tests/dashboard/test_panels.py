@@ -25,9 +25,8 @@ def recording():
 @pytest.mark.parametrize("compare", ["now", "baseline", "difference"])
 @pytest.mark.parametrize(("panel", "face"), FACES)
 def test_every_face_gives_a_figure_that_plotly_accepts(demo, panel, face, compare):
-    state = demo.panel(
-        panel, **{f"{panel}_face": face}, compare=compare, pair=["LH1", "LA2"], eigen=2, dimension_window=4
-    )
+    choice = {f"{panel}_face": face} if len(PANELS[panel].faces) > 1 else {}
+    state = demo.panel(panel, **choice, compare=compare, pair=["LH1", "LA2"], eigen=2, dimension_window=4)
     assert state["state"] == "final", state
     assert go.Figure(state["figure"]).data
     assert "nan" not in state["summary"]

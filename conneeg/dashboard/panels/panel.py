@@ -102,7 +102,7 @@ class Panel:
     def ignored_fields(self, panels: Iterable["Panel"]) -> set[str]:
         """The fields of the view whose change leaves this panel as it is."""
         claimed = {name for panel in panels for name in (f"{panel.id}_face", *panel.own_fields)}
-        return {*TRACE_FIELDS, *claimed} - {f"{self.id}_face", *self.own_fields}
+        return {*TRACE_FIELDS, *claimed & View.model_fields.keys()} - {f"{self.id}_face", *self.own_fields}
 
     def face_name(self, view: View) -> str:
         return str(getattr(view, f"{self.id}_face", next(iter(self.faces))))
