@@ -6,11 +6,11 @@ import numpy as np
 
 from benchmarks.bench import Bench, Finding
 from benchmarks.files import simulated_edf
-from conneeg.analysis.graph import blocks_among, dependence_matrices, graph_block, without_unusable
+from conneeg.analysis.graph import blocks_among, graph_block, graphs_together
 from conneeg.analysis.settings import Settings, default_settings
 from conneeg.analysis.windows import WindowGrid
 from conneeg.bundled import DEMO_RECORDING
-from conneeg.measures.graphical_lasso import Penalty, time_varying_graphical_lasso
+from conneeg.measures.graphical_lasso import Penalty
 from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Recording
 
@@ -42,9 +42,8 @@ def measure_seams(bench: Bench) -> list[Finding]:
 def largest_difference(recording: Recording, settings: Settings) -> float:
     grid = WindowGrid(recording, settings)
     (stretch,) = grid.stretches
-    matrices = without_unusable(dependence_matrices(recording, settings, stretch))
-    whole = time_varying_graphical_lasso(matrices, settings.sparsity, settings.smoothness, settings.penalty)
+    whole = graphs_together(recording, settings, stretch)
     blocks = [graph_block(recording, settings, block.start) for block in blocks_among(grid, stretch)]
     if not all(solve.converged for solve in (whole, *blocks)):
         raise RuntimeError("A solve did not converge, so the difference would mean nothing.")
-    return float(np.nanmax(np.abs(np.concatenate([block.weights for block in blocks]) - whole.partial)))
+    return float(np.nanmax(np.abs(np.concatenate([block.weights for block in blocks]) - whole.weights)))

@@ -17,9 +17,12 @@ from conneeg.recordings.recording import Recording
 
 BLOCK_WINDOWS = 16
 FIXED_PLV_THRESHOLD = 0.5
+# From so many channels, so many windows.
+_SHORT_BLOCKS = ((112, 4), (64, 8))
 # The temporal penalty reaches further among few channels, where longer blocks also cost little.
-_OVERLAP_TIMES_CHANNELS = 512
-_OVERLAP_RANGE = (8, 48)
+# These are the overlap times the traces, and the least overlap.
+_OVERLAP, _LIGHT_OVERLAP = (512, 8), (256, 2)
+_LONGEST_OVERLAP = 48
 _PREVIEW_ITERATIONS = 20
 _FORBIDDING_SPARSITY = 1e3
 
@@ -95,13 +98,24 @@ def counted_edges(
     return np.where(is_edge, weights, np.float32(0))
 
 
+def block_windows(grid: WindowGrid) -> int:
+    """Fewer where the temporal penalty is light and the channels are many, so that a jump waits less."""
+    if not _is_lightly_coupled(grid.settings):
+        return BLOCK_WINDOWS
+    return next((size for least, size in _SHORT_BLOCKS if grid.channels >= least), BLOCK_WINDOWS)
+
+
+def _is_lightly_coupled(settings: Settings) -> bool:
+    return settings.auto_smoothness and settings.penalty == "frobenius" and settings.measure != "plv"
+
+
 def block_of(grid: WindowGrid, index: int) -> range:
     """The windows whose graphs are computed together with that of `index`."""
-    stretch = grid.stretch_of(index)
+    stretch, size = grid.stretch_of(index), block_windows(grid)
     # The last block takes up the remainder, so a short recording is solved in one piece.
-    last = max(1, len(stretch) // BLOCK_WINDOWS) - 1
-    number = min((index - stretch.start) // BLOCK_WINDOWS, last)
-    return stretch[number * BLOCK_WINDOWS : None if number == last else (number + 1) * BLOCK_WINDOWS]
+    last = max(1, len(stretch) // size) - 1
+    number = min((index - stretch.start) // size, last)
+    return stretch[number * size : None if number == last else (number + 1) * size]
 
 
 def blocks_among(grid: WindowGrid, indices: range) -> list[range]:
@@ -130,11 +144,17 @@ def graph_block(recording: Recording, settings: Settings, index: int) -> GraphBl
     return _graphs(signals, settings, solved, block, progress=report_progress)
 
 
+def graphs_together(recording: Recording, settings: Settings, indices: range) -> GraphBlock:
+    """Consecutive windows in one solve, with no seam."""
+    return _graphs(Signals(recording, settings), settings, indices, indices)
+
+
 def solved_with(grid: WindowGrid, settings: Settings, block: range, traces: int) -> range:
     """A block's windows, and those on either side that the temporal penalty ties them to."""
     stretch = grid.stretch_of(block.start)
     is_coupled = settings.measure != "plv" and settings.smoothness > 0
-    overlap = int(np.clip(_OVERLAP_TIMES_CHANNELS // traces, *_OVERLAP_RANGE)) * is_coupled
+    reach, fewest = _LIGHT_OVERLAP if _is_lightly_coupled(settings) else _OVERLAP
+    overlap = min(max(reach // traces, fewest), _LONGEST_OVERLAP) * is_coupled
     return range(max(stretch.start, block.start - overlap), min(stretch.stop, block.stop + overlap))
 
 

@@ -12,7 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.analysis.correlation import correlation_at
-from conneeg.analysis.graph import GraphBlock, WindowGraph, blocks_among, graph_block
+from conneeg.analysis.graph import (
+    BLOCK_WINDOWS,
+    GraphBlock,
+    WindowGraph,
+    block_windows,
+    blocks_among,
+    graph_block,
+)
 from conneeg.analysis.progress import report_progress
 from conneeg.analysis.settings import Settings
 from conneeg.analysis.signals import Signals
@@ -98,7 +105,7 @@ def correlation_over(recording: Recording, settings: Settings, start: float, sto
 
 
 def graph_over(recording: Recording, settings: Settings, start: float, stop: float) -> SpanGraph:
-    """From the windows between `start` and `stop` seconds, in up to four evenly spread blocks."""
+    """From the windows between `start` and `stop` seconds, up to 64 of them in evenly spread blocks."""
     grid = WindowGrid(recording, settings)
     blocks = [graph_block(recording, settings, block.start) for block in blocks_over(grid, start, stop)]
     return median_graph(grid, blocks, start, stop)
@@ -106,7 +113,8 @@ def graph_over(recording: Recording, settings: Settings, start: float, stop: flo
 
 def blocks_over(grid: WindowGrid, start: float, stop: float) -> list[range]:
     spans = _windows(grid, start, stop)
-    return _spread(blocks_among(grid, range(spans[0].start, spans[-1].stop)), MOST_BLOCKS)
+    most = MOST_BLOCKS * BLOCK_WINDOWS // block_windows(grid)
+    return _spread(blocks_among(grid, range(spans[0].start, spans[-1].stop)), most)
 
 
 def median_graph(grid: WindowGrid, blocks: Sequence[GraphBlock], start: float, stop: float) -> SpanGraph:

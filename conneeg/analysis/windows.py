@@ -16,6 +16,8 @@ class WindowGrid:
 
     def __init__(self, recording: Recording, settings: Settings) -> None:
         self._recording = recording
+        self.settings = settings
+        self.channels = len(recording.channels)
         self.window = settings.window
         self.step = settings.step
         self.length = round(settings.window * recording.sfreq)

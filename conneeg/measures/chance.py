@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
+from scipy import linalg, special
 
 from conneeg.errors import MeasureError
 from conneeg.measures.correlation import flat_channels
 from conneeg.measures.surrogates import Progress, checked_signals, standardized
-from conneeg.measures.uncoupling import Contacts, uncoupled_draws
+from conneeg.measures.uncoupling import Contacts, uncoupled_draws, uncoupled_products
 
 _BAND_DRAWS = 99
 _MATRIX_DRAWS = 100
@@ -82,7 +82,7 @@ def chance_band(
     data, channels, contacts = _varying(checked_signals(signals), alpha, contacts)
     count = max(_BAND_DRAWS, int(np.ceil(2 / alpha)))
     pool = max(_FEWEST_FOR_BAND, _POOL // len(contacts.samples))
-    draws = np.array([_eigenvalues(draw) for draw in uncoupled_draws(contacts, count, pool, seed, progress)])
+    draws = np.array([_eigenvalues(one) for one in uncoupled_products(contacts, count, pool, seed, progress)])
     # Cube roots make the skewed spread of the outer eigenvalues nearly symmetric.
     roots = np.cbrt(draws)
     centre, spread = roots.mean(axis=0), np.maximum(roots.std(axis=0, ddof=1), 1e-12)
@@ -93,7 +93,8 @@ def chance_band(
     least, most = _leeway(centre**3)
     lower = np.maximum(least * (centre - reach) ** 3 - _ROUNDING, 0)
     upper = most * (centre + reach) ** 3 + _ROUNDING
-    return ChanceBand(_eigenvalues(standardized(data)), lower, centre**3, upper, alpha, channels)
+    unit = standardized(data)
+    return ChanceBand(_eigenvalues(unit @ unit.T), lower, centre**3, upper, alpha, channels)
 
 
 def _leeway(values: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -172,10 +173,11 @@ def _median(correlations: NDArray[np.floating]) -> NDArray[np.floating]:
     return np.asarray((ordered[:, _WINDOWS // 2 - 1] + ordered[:, _WINDOWS // 2]) / 2)
 
 
-def _eigenvalues(centred: NDArray[np.floating]) -> NDArray[np.float64]:
-    products = (centred @ centred.T).astype(np.float64)
-    lengths = np.sqrt(np.maximum(products.diagonal(), np.finfo(float).tiny))
-    return np.asarray(np.linalg.eigvalsh(products / lengths / lengths[:, None])[::-1].clip(0))
+def _eigenvalues(products: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Of the correlation matrix, in the precision of the centred signals' `products`."""
+    lengths = np.sqrt(np.maximum(products.diagonal(), np.finfo(products.dtype).tiny))
+    values = linalg.eigvalsh(products / lengths / lengths[:, None], check_finite=False, driver="ev")
+    return np.asarray(values[::-1].clip(0), np.float64)
 
 
 def _varying(

@@ -57,6 +57,26 @@ def uncoupled_draws(
 
     Each contact has `pool_size` surrogates. A draw picks one of each, and passes them through the montage.
     """
+    pool, picks = _pool_and_picks(contacts, count, pool_size, seed, progress)
+    for rows, montage in picks:
+        yield pool[rows] if montage is None else montage @ pool[rows]
+
+
+def uncoupled_products(
+    contacts: Contacts, count: int, pool_size: int, seed: int, progress: Callable[[float], None] | None
+) -> Iterator[NDArray[np.float32]]:
+    """`X Xᵀ` of each of the `uncoupled_draws`. They share their rows, so each pair is multiplied once."""
+    pool, picks = _pool_and_picks(contacts, count, pool_size, seed, progress)
+    products = pool @ pool.T
+    for rows, montage in picks:
+        picked = products[rows][:, rows]
+        yield picked if montage is None else montage @ picked @ montage.T
+
+
+def _pool_and_picks(
+    contacts: Contacts, count: int, pool_size: int, seed: int, progress: Callable[[float], None] | None
+) -> tuple[NDArray[np.float32], Iterator[tuple[NDArray[np.int64], NDArray[np.float32] | None]]]:
+    """All surrogates as rows; and for each draw its rows, and the montage with their random signs."""
     report = progress or (lambda _share: None)
     rng = np.random.default_rng(seed)
     samples = _without_reference(contacts)
@@ -69,12 +89,15 @@ def uncoupled_draws(
         pool[index] = contacts.analysed(surrogate) / sizes
         report((index + 1) / pool_size / 2)
     montage = None if contacts.montage is None else contacts.montage.astype(np.float32)
-    rows = np.arange(len(samples))
-    for index in range(count):
-        draw = pool[rng.integers(pool_size, size=len(rows)), rows]
-        signs = rng.choice([-1, 1], len(rows)).astype(np.float32)
-        yield draw if montage is None else (montage * signs) @ draw
-        report(0.5 + (index + 1) / count / 2)
+
+    def picks() -> Iterator[tuple[NDArray[np.int64], NDArray[np.float32] | None]]:
+        for index in range(count):
+            rows = rng.integers(pool_size, size=len(samples)) * len(samples) + np.arange(len(samples))
+            signs = rng.choice([-1, 1], len(samples)).astype(np.float32)
+            yield rows, None if montage is None else montage * signs
+            report(0.5 + (index + 1) / count / 2)
+
+    return pool.reshape(-1, pool.shape[2]), picks()
 
 
 def _without_reference(contacts: Contacts) -> NDArray[np.float64]:

@@ -63,7 +63,8 @@ def plan_graph(measure: GraphMeasure, recording: Recording, settings: Settings) 
         notices=tuple(band_warnings(recording, settings)),
         known={"shared": Signals(recording, settings).shared},
     )
-    grid, settings = WindowGrid(recording, settings), settings.replace(measure=measure)
+    settings = settings.replace(measure=measure)
+    grid = WindowGrid(recording, settings)
     blocks = blocks_among(grid, range(grid.stretches[-1].stop))
     return Plan(table, [Task(_graph_part, settings, (block.start,)) for block in blocks])
 

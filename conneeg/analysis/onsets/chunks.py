@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from conneeg.analysis.settings import MONTAGE_FIELDS, Settings
 from conneeg.analysis.signals import EXCERPT_SAMPLES, Signals
 from conneeg.errors import MeasureError
 from conneeg.measures.onset.features import ALL_FEATURES, FRAME, LOWEST_SFREQ, MARGIN, frame_features
+from conneeg.measures.parallel import map_in_threads
 from conneeg.recordings.recording import Recording, Run
 
 CHUNK_FRAMES = 240
@@ -47,10 +49,11 @@ def joined_chunks(
 ) -> NDArray[np.float16]:
     """The features of consecutive chunks, cut at the recording's end. `computed` gains the missing ones."""
     chunks = range(chunks.start, min(chunks.stop, math.ceil(recording.duration / FRAME / CHUNK_FRAMES)))
-    for done, chunk in enumerate(chunks):
-        if chunk not in computed:
-            report_progress(done / len(chunks))
-            computed[chunk] = onset_chunk(recording, settings, chunk)
+    missing = [chunk for chunk in chunks if chunk not in computed]
+    found = map_in_threads(partial(onset_chunk, recording, settings), missing)
+    for done, (chunk, features) in enumerate(zip(missing, found, strict=True), 1):
+        computed[chunk] = features
+        report_progress(done / len(missing))
     return np.concatenate([computed[chunk] for chunk in chunks])
 
 

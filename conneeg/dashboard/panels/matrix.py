@@ -98,7 +98,7 @@ def matrix_figure(roster: Roster, matrix: NDArray[Any], quantity: str, low: floa
     room = 12 + 6 * min(12, max(map(len, both["ticktext"])))
     drawn = figures.figure(
         [heatmap],
-        (room, 44, room, 4),
+        (room, 44, room, 4 + _KEY_LINE),
         xaxis=figures.axis(range=span, side="top", tickangle=-90, **both),
         yaxis=figures.axis(range=span[::-1], scaleanchor="x", **both),
         shapes=_missing_shapes(matrix)
@@ -125,7 +125,8 @@ def _add_to_key(drawn: Figure, words: str, colour: str) -> None:
     place = {"xref": "paper", "yref": "y domain", "xanchor": "right", "yanchor": "top"}
     font = {"font": {"color": colour}} if colour else {}
     lines.append(figures.caption(words, 1, 0, yshift=-_KEY_LINE * len(lines), **place, **font))
-    layout["margin"]["b"] += _KEY_LINE
+    # The first line's room is always there, so that the matrix stays in place as time moves.
+    layout["margin"]["b"] += _KEY_LINE * (len(lines) > 1)
 
 
 def _cells(places: Iterable[Iterable[int]]) -> list[str]:

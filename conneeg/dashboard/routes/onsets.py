@@ -8,6 +8,7 @@ from flask import Blueprint
 from conneeg.analysis.graph import block_of
 from conneeg.analysis.penalties import penalties_at
 from conneeg.analysis.settings import WINDOW_FIELDS
+from conneeg.analysis.windows import WindowGrid
 from conneeg.compute.jobs import Priority
 from conneeg.dashboard.access.handles import current_owner, services
 from conneeg.dashboard.onsets import released
@@ -124,9 +125,9 @@ def ranking(handle: str) -> dict[str, Any]:
 @routes.post("/<handle>/penalties")
 def penalties(handle: str) -> dict[str, Any]:
     def answer(scene: Scene) -> dict[str, Any]:
-        grid = scene.grid
-        block = block_of(grid, grid.index_at(scene.view.cursor))
         fields = (*WINDOW_FIELDS, "band", "measure", "penalty")
+        grid = WindowGrid(scene.recording, scene.view.only(fields))
+        block = block_of(grid, grid.index_at(scene.view.cursor))
         choice = scene.later(scene.task(penalties_at, fields, grid.time(block.start)))
         return {
             "chosen": {"sparsity": choice.sparsity, "smoothness": choice.smoothness},

@@ -28,7 +28,7 @@ _MAGMA = ("#0b0724", "#50127b", "#b6377a", "#fb8761", "#fcfdbf")
 _DECIBELS = (-20, 40)
 _TOP_HZ = 150.0
 _COLUMNS_A_PAGE = 80
-_MOST_GRAPH_BLOCKS = 24
+_MOST_GRAPH_WINDOWS = 384
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def edge_map(scene: Scene, start: float, stop: float) -> StripMap:
     spans = blocks_among(scene.grid, windows_between(scene, start, stop))
     if not spans:
         raise MeasureError(f"No window of {view.window:g} s fits here.")
-    if len(spans) > _MOST_GRAPH_BLOCKS:
+    if sum(map(len, spans)) > _MOST_GRAPH_WINDOWS:
         raise MeasureError("This takes too many graphs. Choose a shorter page or a longer step.")
     needed = dict.fromkeys([*spans, *blocks_over(scene.grid, *view.baseline)])
     blocks = scene.all_later([block_task(scene, span) for span in needed])[: len(spans)]

@@ -65,7 +65,7 @@ def _before_handover(rises: Rises, slopes: Levels, raised: Flags, channel: int, 
     Within the skull, fast activity that leads straight into it counts even below the threshold.
     """
     stirring = slopes[:, :, channel] > rises.lower_threshold
-    is_fast = mostly(stirring[:, BETA:].any(axis=1)) & ~rises.on_scalp[channel]
+    is_fast = mostly(stirring[:, BETA:].sum(axis=1) > 0) & ~rises.on_scalp[channel]
     for low, high in reversed(runs(raised[:crossing, channel] | is_fast[:crossing])):
         is_unbroken = crossing - high <= TOGETHER and (is_fast[high - 1] or stirring[high:crossing].any())
         if not is_unbroken or rises.is_spiky[low:high, channel].mean() > 0.5:

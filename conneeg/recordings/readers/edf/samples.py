@@ -73,17 +73,17 @@ class EdfSource:
             target = samples[:, done : done + length].reshape(len(channels), n_records, high - low)
             if is_piecemeal:
                 for row, position in enumerate(positions.tolist()):
-                    target[row] = self._fetch(file, layout.locate(record, position + low), high - low)
+                    stored = self._fetch(file, layout.locate(record, position + low), high - low)
+                    np.multiply(stored, gains[row], out=target[row])
             else:
                 n_values = n_records * layout.record_bytes // layout.sample_bytes
                 block = self._fetch(file, layout.locate(record), n_values).reshape(n_records, -1)
                 for rows, columns in stretches:
-                    target[rows] = (
-                        block[:, columns].reshape(n_records, -1, count)[..., low:high].swapaxes(0, 1)
-                    )
+                    stored = block[:, columns].reshape(n_records, -1, count)[..., low:high].swapaxes(0, 1)
+                    np.multiply(stored, gains[rows], out=target[rows])
+            if offsets.any():
+                target += offsets
             done += length
-        samples *= gains[:, 0]
-        samples += offsets[:, 0]
         return samples
 
     def _fetch(self, file: FileIO, position: int, n_values: int) -> NDArray[np.signedinteger[Any]]:
