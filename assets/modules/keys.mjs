@@ -1,4 +1,5 @@
 // The keyboard, and the help that lists it.
+import { atPanelsPace } from "../panels/pace.mjs";
 import { ACTIONS } from "./actions.mjs";
 import { byId, element } from "./dom.mjs";
 
@@ -51,7 +52,8 @@ export function followKeys() {
     const action = KEYS.map(([, , actions]) => actions[name]).find(Boolean);
     if (!action) return;
     event.preventDefault();
-    ACTIONS[action]();
+    if (event.repeat && action.endsWith("-step")) atPanelsPace(ACTIONS[action]);
+    else ACTIONS[action]();
   });
 }
 

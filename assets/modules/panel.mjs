@@ -8,8 +8,6 @@ export class Panel {
   key = "";
   answer = null;
   #shown;
-  #spare = new Sheet();
-  #expected = null;
 
   constructor(id) {
     this.id = id;
@@ -28,6 +26,11 @@ export class Panel {
     return this.isVisible && !["final", "failed"].includes(this.answer?.state);
   }
 
+  /** Whether the server has yet to say anything of this view, or the panel has yet to draw that. */
+  get isOnItsWay() {
+    return this.isVisible && this.root.dataset.state === "outdated" && !this.part("status").textContent;
+  }
+
   /** Whether it has a figure that is exact, and waits only for something to add to it. */
   get isPartial() {
     return Boolean(this.answer?.is_partial);
@@ -44,7 +47,7 @@ export class Panel {
   outdate() {
     const key = this.isVisible ? this.keyFor() : "hidden";
     if (this.key === key) return false;
-    [this.key, this.answer, this.#expected] = [key, null, null];
+    [this.key, this.answer] = [key, null];
     this.#setState("outdated", "");
     const { explanations } = boot.panels[this.id];
     const [usual, ofDifference] = explanations[view[`${this.id}_face`]] ?? Object.values(explanations)[0];
@@ -72,35 +75,20 @@ export class Panel {
   redraw(hasPageMoved = false) {
     const { answer } = this;
     if (!answer?.figure) return;
-    // All panels swap within one frame; if the traces have moved, in the one after theirs.
-    const soon = hasPageMoved ? afterPaint : queueMicrotask;
-    if (this.#spare.holds(answer, this.size)) return soon(() => this.#swapIn(answer));
-    enqueue(async () => {
-      if (answer !== this.answer || !this.size.width) return;
-      if (this.#spare.holds(answer, this.size)) return this.#swapIn(answer);
+    const isDue = () => answer === this.answer && this.size.width;
+    const draw = async () => {
+      if (!isDue()) return;
       this.#write(answer);
-      await this.#shown.draw(answer, this.size);
+      if (!this.#shown.repaint(answer, this.size)) await this.#shown.draw(answer, this.size);
+      this.#finish(answer);
+    };
+    // All panels are painted within one frame; if the traces have moved, in the one after theirs.
+    (hasPageMoved ? afterPaint : queueMicrotask)(() => {
+      if (!isDue()) return;
+      if (!this.#shown.repaint(answer, this.size)) return enqueue(draw);
+      this.#write(answer);
       this.#finish(answer);
     });
-  }
-
-  /** Draws, out of sight, the answer that the user's next move will most likely call for. */
-  prepare(answer) {
-    this.#expected = answer;
-    enqueue(async () => {
-      const isUseful = answer === this.#expected && answer.figure && this.size.width;
-      if (isUseful && !this.#spare.holds(answer, this.size)) await this.#spare.draw(answer, this.size);
-    });
-  }
-
-  #swapIn(answer) {
-    if (answer !== this.answer) return;
-    if (this.#spare.holds(answer, this.size)) {
-      this.#write(answer);
-      this.#spare.takePlaceOf(this.#shown);
-      [this.#shown, this.#spare] = [this.#spare, this.#shown];
-    }
-    this.#finish(answer);
   }
 
   #finish(answer) {

@@ -9,6 +9,7 @@ import { ask, boot, view, watch } from "./state.mjs";
 
 const MOST_KEPT = 80;
 const RETRY_MS = 1500;
+const HURRY_MS = 250;
 
 export const panels = [];
 const kept = new Map();
@@ -17,6 +18,8 @@ let isAsking = false;
 let lastCursor = 0;
 let lastStart = 0;
 let lastSteps = 1;
+let lastMove = 0;
+let isHurried = false;
 
 export function mountPanels() {
   loadPlotly();
@@ -30,12 +33,13 @@ export function mountPanels() {
 }
 
 function follow() {
-  const hasPageMoved = lastStart !== view.start;
+  const hasPageMoved = Math.abs(view.start - lastStart) > view.page / 2;
   lastStart = view.start;
   const outdated = panels.filter((panel) => panel.outdate());
   if (!outdated.length) return;
   lastSteps = Math.round((view.cursor - lastCursor) / view.step) || lastSteps;
-  lastCursor = view.cursor;
+  isHurried = Math.abs(lastSteps) === 1 && performance.now() - lastMove < HURRY_MS;
+  [lastCursor, lastMove] = [view.cursor, performance.now()];
   for (const panel of outdated) if (kept.has(panel.key)) panel.show(kept.get(panel.key), hasPageMoved);
   round.abort();
   round = new AbortController();
@@ -69,7 +73,8 @@ async function fetchShown(signal, isDue, firstTurn = 0) {
 
 async function fetchAhead(signal) {
   // What is in sight comes first: the traces take one frame, and the panels the next.
-  for (let frame = 0; frame < 2 && !signal.aborted; frame++) await new Promise(afterPaint);
+  // Under a held key, the server works on the next step while this one is painted.
+  for (let frame = 0; frame < 2 && !isHurried && !signal.aborted; frame++) await new Promise(afterPaint);
   const pageSteps = Math.max(1, Math.round(view.page / view.step));
   const [step, page] = [1, pageSteps].map((steps) => steps * Math.sign(lastSteps));
   // Whoever has just turned the page will most likely turn it again.
@@ -82,9 +87,6 @@ async function fetchAhead(signal) {
       const how = isRepeat ? "wait" : "tell";
       const answers = lacking.length ? await fetchPanels(lacking, changes, how, signal, index + 1).catch(() => []) : [];
       for (const { panel, key } of answers) if (panel.key === key && panel.isWaiting && kept.has(key)) panel.show(kept.get(key));
-      for (const panel of index || signal.aborted ? [] : panels) {
-        if (panel.isVisible && kept.has(panel.keyFor(changes))) panel.prepare(kept.get(panel.keyFor(changes)));
-      }
       if (!answers.some(({ answer }) => answer.state === "pending")) break;
     }
   }

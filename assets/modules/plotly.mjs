@@ -45,14 +45,21 @@ function restyled(part, weight, name = "", owner = "") {
   return Object.fromEntries(Object.entries(part).map(entry));
 }
 
-export async function plot(target, figure, { width, height }) {
-  await loadPlotly();
+/** The figure in the page's theme, at that size. */
+export function dressed(figure, { width, height }) {
   const size = parseFloat(style(width < SMALL_PIXELS ? "small-plot-font-size" : "plot-font-size"));
   const weight = Number(style("plot-line-scale"));
   const { data, layout: given } = isDark() || weight !== 1 ? restyled(figure, weight) : figure;
-  // Plotly writes into the layout it is given, and this one may be drawn again at another size.
-  const layout = { ...structuredClone(given), template: template(size), width, height, autosize: false };
+  const layout = { ...given, margin: { ...given.margin }, template: template(size), width, height, autosize: false };
   const room = size / MARGINS_FONT_SIZE;
-  for (const side of "lrtb") if (layout.margin?.[side]) layout.margin[side] *= room;
-  await window.Plotly.react(target, withContactsToScale(data, layout), layout, CONFIG);
+  for (const side of "lrtb") if (layout.margin[side]) layout.margin[side] *= room;
+  return { data: withContactsToScale(data, layout), layout };
+}
+
+// Plotly writes into the layout it is given, and this one may be drawn again.
+export const react = (target, { data, layout }) => window.Plotly.react(target, data, structuredClone(layout), CONFIG);
+
+export async function plot(target, figure, size) {
+  await loadPlotly();
+  await react(target, dressed(figure, size));
 }

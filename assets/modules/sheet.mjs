@@ -1,7 +1,8 @@
-// An element that Plotly draws on. A panel has two: one in sight, and one to draw ahead on.
-import { byId, element } from "./dom.mjs";
+// The element that a panel's figure is drawn on, and the turns that figures take.
+import { Layers } from "../panels/canvas/layers.mjs";
+import { byId } from "./dom.mjs";
 import { followPicks } from "./picks.mjs";
-import { plot } from "./plotly.mjs";
+import { dressed, loadPlotly } from "./plotly.mjs";
 
 const TRACES_FIRST_MS = 100;
 
@@ -34,31 +35,34 @@ export function enqueue(draw) {
     .finally(() => waiting--);
 }
 
-const backstage = () => byId("backstage") ?? document.body.appendChild(element("div", { id: "backstage", inert: true }));
 const look = ({ width, height }) => JSON.stringify([width, height, document.documentElement.dataset]);
 
 export class Sheet {
   #answer = null;
   #look = "";
+  #layers;
 
-  constructor(target = backstage().appendChild(element("div", { className: "figure" }))) {
-    this.target = target;
+  constructor(target) {
+    this.#layers = new Layers(target);
   }
 
   holds(answer, size) {
     return answer === this.#answer && look(size) === this.#look;
   }
 
-  async draw(answer, size) {
-    const [isFirst, drawnLook] = [!this.#answer, look(size)];
-    this.#look = "";
-    await plot(this.target, answer.figure, size);
-    [this.#answer, this.#look] = [answer, drawnLook];
-    if (isFirst) followPicks(this.target, () => this.#answer.extras);
+  /** Returns false if that takes more than painting: then it is for `draw`. */
+  repaint(answer, size) {
+    if (look(size) !== this.#look || !this.#layers.repaint(dressed(answer.figure, size))) return false;
+    this.#answer = answer;
+    return true;
   }
 
-  takePlaceOf(other) {
-    other.target.replaceWith(this.target);
-    backstage().append(other.target);
+  async draw(answer, size) {
+    await loadPlotly();
+    const [isFirst, drawnLook] = [!this.#answer, look(size)];
+    this.#look = "";
+    await this.#layers.draw(dressed(answer.figure, size));
+    [this.#answer, this.#look] = [answer, drawnLook];
+    if (isFirst) followPicks(this.#layers.target, () => this.#answer.extras);
   }
 }

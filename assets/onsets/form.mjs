@@ -48,7 +48,10 @@ function timeField(name, set, restore) {
   input.onchange = () => take(input.value);
   input.onkeydown = ({ key }) => (key === "Enter" ? input.blur() : undefined);
   const hint = `${name} at the cursor`;
-  const atCursor = button("Here", () => take(typedTime(view.cursor)), { title: hint, ariaLabel: `${name} here, at the cursor` });
+  const atCursor = button("Here", () => take(typedTime(view.cursor)), {
+    title: hint,
+    ariaLabel: `${name} here, at the cursor`,
+  });
   return [input, element("div", { className: "time" }, element("label", {}, name, input), atCursor)];
 }
 

@@ -1,0 +1,28 @@
+// A held key steps no faster than the panels can follow, unless they have to be computed first.
+import { panels } from "../modules/panels.mjs";
+import { afterPaint } from "../modules/sheet.mjs";
+
+const PATIENCE_MS = 250;
+
+/** @type {(() => void) | null} */
+let owed = null;
+let isStepping = false;
+
+/** Steps that come while the panels lag count as one. @param {() => void} step */
+export async function atPanelsPace(step) {
+  owed = step;
+  if (isStepping) return;
+  isStepping = true;
+  while (owed) {
+    owed();
+    owed = null;
+    const until = performance.now() + PATIENCE_MS;
+    do await new Promise(afterPaint);
+    while (panels.some((panel) => panel.isOnItsWay) && performance.now() < until);
+  }
+  isStepping = false;
+}
+
+addEventListener("keyup", () => {
+  owed = null;
+});
