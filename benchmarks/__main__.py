@@ -26,6 +26,10 @@ ROWS = {
     "page": "paging",
     "step": "paging",
     "jump": "paging",
+    "seeg_jump": "seeg",
+    "held_key": "seeg",
+    "scan": "scanning",
+    "day": "scanning",
     "kernels": "kernels",
     "course": "course",
     "growth": "course",
@@ -48,7 +52,7 @@ _PACKAGES = (
     "regain",
     "neurokit2",
 )
-_SCRATCH_GB = 13
+_SCRATCH_GB = 32
 
 
 def main() -> int:
@@ -96,7 +100,7 @@ def _print_tables(results: Sequence[Row | Finding]) -> None:
         [_cells(result) for result in results if isinstance(result, Row)],
     )
     _print_table(
-        ("Long and wide recordings", "Measured"),
+        ("Without a peer", "Measured"),
         [(result.what, result.measured) for result in results if isinstance(result, Finding)],
     )
 

@@ -1,8 +1,10 @@
 """The real server, in headless Chromium without a GPU."""
 
+import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
@@ -14,22 +16,29 @@ from tests.servers import Server
 
 WINDOW = (1440, 900)
 _PATIENCE_MS = 600_000
-_STOPWATCH = Path(__file__).with_name("stopwatch.js").read_text(encoding="utf-8").strip().removesuffix(";")
+
+
+def script(name: str) -> str:
+    """A function for the page, from a file beside this one."""
+    return Path(__file__).with_name(name).read_text(encoding="utf-8").strip().removesuffix(";")
 
 
 @contextmanager
-def serving(bench: Bench, *files: Path) -> Iterator[Server]:
-    """A server with an empty cache, whose workers have warmed up."""
-    with tempfile.TemporaryDirectory(dir=bench.scratch) as folder, Server(folder, *files) as server:
+def serving(bench: Bench, *files: Path, code: Path = Path()) -> Iterator[Server]:
+    """A server of the package in `code`, with an empty cache, whose workers have warmed up."""
+    with (
+        tempfile.TemporaryDirectory(dir=bench.scratch) as folder,
+        Server(folder, *files, prepare=partial(os.chdir, code)) as server,
+    ):
         wait_until_idle(server.process.pid)
         yield server
 
 
 @contextmanager
-def browsing() -> Iterator[Page]:
+def browsing(window: tuple[int, int] = WINDOW) -> Iterator[Page]:
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=system_chromium(), args=["--disable-gpu"])
-        page = chromium.new_page(viewport={"width": WINDOW[0], "height": WINDOW[1]})
+        page = chromium.new_page(viewport={"width": window[0], "height": window[1]})
         page.set_default_timeout(_PATIENCE_MS)
         yield page
         chromium.close()
@@ -45,7 +54,7 @@ def lap(
     page: Page, event: str, act: Callable[[], object], parts: Sequence[str], previews: Sequence[str] = ()
 ) -> dict[str, float]:
     """The seconds from the event that `act` causes until each part is painted."""
-    page.evaluate(_STOPWATCH, [event, list(parts), list(previews)])
+    page.evaluate(script("stopwatch.js"), [event, list(parts), list(previews)])
     act()
     seconds: dict[str, float] = page.evaluate("window.lap")
     return seconds

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
+from itertools import cycle
 from statistics import median
 
 from playwright.sync_api import Page
@@ -26,16 +27,17 @@ def measure_page(bench: Bench) -> list[Row]:
         leafing = _laps(bench, partial(page.wait_for_timeout, _LEAFING_MS), turn)
     work = "Next page, 128 channels x 10 s at 1 kHz, key press to paint, no GPU"
     note = f"{in_words(_slowest(leafing))} when each press comes {_LEAFING_MS} ms after the last paint."
-    return [Row(work, "mne-qt-browser", _peer(bench, "qt"), _slowest(rested), 2, 4, note)]
+    return [Row(work, "mne-qt-browser", _peer(bench, "qt"), _slowest(rested), 3, 6, note)]
 
 
 def measure_step(bench: Bench) -> list[Row]:
+    """Every step turns round, so none goes where the last one was heading."""
+    keys = cycle(["ArrowLeft", "ArrowRight"])
     with _viewer(bench) as (page, rest):
-        laps = _laps(
-            bench, rest, partial(lap, page, "keydown", partial(page.keyboard.press, "ArrowRight"), LINKED)
-        )
-    work = "Cursor step until all four panels are final, results prefetched"
-    return [Row(work, _MATPLOTLIB, _peer(bench, "matplotlib"), _slowest(laps), 3, 6, _by_part(laps))]
+        page.keyboard.press("ArrowRight")
+        laps = _laps(bench, rest, partial(lap, page, "keydown", lambda: page.keyboard.press(next(keys)), LINKED))
+    work = "Cursor step against the last direction, until all four panels are final; results cached"
+    return [Row(work, _MATPLOTLIB, _peer(bench, "matplotlib"), _slowest(laps), 5, 10, _by_part(laps))]
 
 
 def measure_jump(bench: Bench) -> list[Row]:
@@ -51,7 +53,7 @@ def measure_jump(bench: Bench) -> list[Row]:
         parts = ["traces", "correlation", "spectrum", "graph"]
         laps = _laps(bench, rest, partial(lap, page, "pointerup", click, parts, ["graph"]))
     work = "Cold jump: traces, matrix and spectrum, and a labelled preview of the graph"
-    return [Row(work, _MATPLOTLIB, _peer(bench, "matplotlib"), _slowest(laps), 1, 2, _by_part(laps))]
+    return [Row(work, _MATPLOTLIB, _peer(bench, "matplotlib"), _slowest(laps), 1.5, 3, _by_part(laps))]
 
 
 @contextmanager

@@ -25,7 +25,7 @@ class Peaks:
 
 
 @contextmanager
-def peak_memory(pid: int, with_pss: bool = True) -> Iterator[Peaks]:
+def peak_memory(pid: int, with_pss: bool = True, with_root: bool = True) -> Iterator[Peaks]:
     """Sampled ten times a second. Only Linux has PSS, and reading it slows a large process down."""
     peaks, root, is_over = Peaks(), psutil.Process(pid), threading.Event()
     read = psutil.Process.memory_full_info if with_pss and psutil.LINUX else psutil.Process.memory_info
@@ -33,8 +33,8 @@ def peak_memory(pid: int, with_pss: bool = True) -> Iterator[Peaks]:
     def sample() -> None:
         while not is_over.wait(_SAMPLE_SECONDS):
             with suppress(psutil.Error):
-                uses = [read(process) for process in _tree(root)]
-                peaks.own_rss = max(peaks.own_rss, uses[0].rss / 1e6)
+                uses = [read(process) for process in _tree(root)[not with_root :]]
+                peaks.own_rss = max(peaks.own_rss, root.memory_info().rss / 1e6)
                 peaks.tree_rss = max(peaks.tree_rss, sum(use.rss for use in uses) / 1e6)
                 peaks.tree_pss = max(peaks.tree_pss, sum(getattr(use, "pss", 0) for use in uses) / 1e6)
 

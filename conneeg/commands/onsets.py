@@ -9,7 +9,6 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, get_args
 
-from conneeg.analysis.onsets.changes import dimension_change, strength_change
 from conneeg.analysis.onsets.given_start import onset_at
 from conneeg.analysis.onsets.scan import find_onsets
 from conneeg.analysis.settings import Settings, default_settings
@@ -109,6 +108,9 @@ def _scan(recording: Recording, settings: Settings, criteria: OnsetSettings) -> 
 def _one_seizure(
     recording: Recording, settings: Settings, criteria: OnsetSettings, start: float, end: float | None
 ) -> _Answer:
+    # A scan should not wait for the graph's and the dimension's kernels to load.
+    from conneeg.analysis.onsets.changes import dimension_change, strength_change
+
     analysis = onset_at(recording, settings, start, end, criteria)
     notices, changes = list(analysis.notices), {}
     for name, change in (("strength_change", strength_change), ("dimension_change", dimension_change)):

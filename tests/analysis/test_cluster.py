@@ -23,28 +23,12 @@ from conneeg.dashboard.application import create_app
 from conneeg.errors import ConneegError, MeasureError
 from conneeg.measures.parallel import thread_count
 from tests.analysis.batch_runs import analyze, load, noise_edf, started
+from tests.analysis.cluster import Cluster
 from tests.commands.test_evaluate_command import add_run, evaluate
 from tests.dashboard.client import Tab, eventually
 from tests.seizing_files import spreading
 
 pytest.importorskip("distributed")
-
-LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-
-
-class Cluster(ExitStack):
-    """It starts without workers."""
-
-    def __init__(self, folder):
-        super().__init__()
-        self.folder, note = folder, folder / "scheduler.json"
-        words = ["--port", 0, "--scheduler-file", note, *LOOPBACK]
-        self.scheduler = self.enter_context(started("distributed.cli.dask_scheduler", *words))
-        self.address = json.loads(eventually(lambda: note.exists() and note.read_text()))["address"]
-
-    def add_worker(self):
-        words = [self.address, "--no-nanny", "--nthreads", 1, "--local-directory", self.folder, *LOOPBACK]
-        return self.enter_context(started("distributed.cli.dask_worker", *words))
 
 
 @pytest.fixture

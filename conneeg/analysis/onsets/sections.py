@@ -53,9 +53,16 @@ def sections_in_order(recording: Recording) -> range:
 
 
 def scan_section(
-    recording: Recording, settings: Settings, section: int, onset_settings: OnsetSettings
+    recording: Recording,
+    settings: Settings,
+    section: int,
+    onset_settings: OnsetSettings,
+    computed: dict[int, NDArray[np.float16]] | None = None,
 ) -> OnsetSection:
-    """Scan from `section * SECTION_SECONDS` on. Sections are independent of each other."""
+    """Scan from `section * SECTION_SECONDS` on. Sections are independent of each other.
+
+    Neighbours overlap, so one `computed` for all of them, taken in order, spares a quarter of the work.
+    """
     first, end = section * SECTION_CHUNKS, (section + 1) * SECTION_CHUNKS
     existing = [chunk for chunk in onset_chunks(recording) if first - LEAD_CHUNKS <= chunk < end + _TAILS[-1]]
     signals = scanned_signals(recording, settings)
@@ -65,7 +72,9 @@ def scan_section(
     if not any(first <= chunk < end for chunk in existing):
         notices = () if onset_chunks(recording) else ("Nothing was scanned: the recording is too short.",)
         return OnsetSection((), names, rise, notices)
-    computed: dict[int, NDArray[np.float16]] = {}
+    computed = {} if computed is None else computed
+    for chunk in [chunk for chunk in computed if chunk < origin]:
+        del computed[chunk]
     for tail in _TAILS:
         last = max(chunk for chunk in existing if chunk < end + tail)
         features = joined_chunks(recording, settings, range(origin, last + 1), computed)

@@ -56,6 +56,8 @@ class Baselines:
 
     def __init__(self, features: NDArray[np.float16], known: NDArray[np.intp]) -> None:
         self._features, self._known, self._quiet = features, known, QuietSeconds(known)
+        self._middles = known[SECOND // 2 :: SECOND]
+        self._second_levels = _levels_around(features, self._middles)
         self._floor, self._floor_until = np.zeros(1, np.float32), 0
 
     def at(self, position: int) -> Baseline:
@@ -77,7 +79,7 @@ class Baselines:
         self._floor, self._floor_until = baseline.levels, end + _POSTICTAL
 
     def _from(self, seconds: NDArray[np.intp], position: int) -> Baseline:
-        levels = baseline_of(self._features, seconds)
+        levels = _typical(self._second_levels[np.searchsorted(self._middles, seconds)])
         if position < self._floor_until:
             levels = np.fmax(levels, self._floor)
         return Baseline(levels, int(seconds[0]) - SECOND // 2, int(seconds[-1]) + SECOND // 2)
@@ -88,8 +90,15 @@ def baseline_of(features: NDArray[np.float16], seconds: NDArray[np.intp]) -> NDA
 
     The latest keep up with a background that grows, and the whole ignores a passing lull.
     """
-    frames = np.minimum(seconds[:, None] + np.arange(SECOND) - SECOND // 2, len(features) - 1)
-    levels = np.exp2(features[frames], dtype=np.float32).mean(axis=1)
+    return _typical(_levels_around(features, seconds))
+
+
+def _levels_around(features: NDArray[np.float16], seconds: NDArray[np.intp]) -> NDArray[np.float32]:
+    frames = np.minimum(seconds + np.arange(SECOND)[:, None] - SECOND // 2, len(features) - 1)
+    return np.asarray(sum(np.exp2(features[some], dtype=np.float32) for some in frames) / SECOND)
+
+
+def _typical(levels: NDArray[np.float32]) -> NDArray[np.float32]:
     return np.asarray(np.fmax(known_median(levels), known_median(levels[-_RECENT_SECONDS:])))
 
 

@@ -52,19 +52,25 @@ class ChannelOnset:
     early_rise: float = 1.0
 
 
+def short_median(values: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Along the first axis. On a few frames, the checks in `np.median` cost ten times the sorting."""
+    ordered = np.sort(values, axis=0)
+    return np.asarray((ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2)
+
+
 def foot_of_rise(rise: NDArray[np.floating], crossing: int, threshold: float) -> int:
     """The frame where one channel's rise (frames x bands) began: a CUSUM, run backwards from `crossing`.
 
     It follows the band that stays highest, and caps each value at the level reached, so that spikes just
     before a seizure do not draw its start to themselves.
     """
-    known = np.nan_to_num(rise, nan=1)
-    band = np.median(known[crossing : crossing + INDEX_FRAMES], axis=0).argmax()
+    known = np.where(np.isnan(rise), 1, rise)
+    band = short_median(known[crossing : crossing + INDEX_FRAMES]).argmax()
     first = max(0, crossing - LOOK_BACK)
     values = known[first : crossing + TOGETHER, band]
     # Each frame with the one before it: rhythmic spikes leave every other frame quiet.
     paired = (values + np.concatenate([values[:1], values[:-1]])) / 2
-    level = max(threshold, float(np.median(paired[crossing - first :])))
+    level = max(threshold, float(short_median(paired[crossing - first :])))
     evidence = np.log(np.minimum(paired, level)) - _FOOT * np.log(level)
     return first + len(values) - 1 - int(np.cumsum(evidence[::-1]).argmax())
 
@@ -146,7 +152,9 @@ def rank_channels(
         return None if frame is None else round(offset + frame * FRAME - zero, 6)
 
     def level(channel: int, frame: int) -> float:
-        return float(np.ma.masked_invalid(rise[frame : frame + INDEX_FRAMES, channel]).mean() or 1)
+        values = rise[frame : frame + INDEX_FRAMES, channel]
+        known = values[np.isfinite(values)]
+        return float(known.mean(dtype=np.float64) if known.any() else 1)
 
     channels = [
         ChannelOnset(

@@ -57,7 +57,9 @@ def held(values: Levels) -> Levels:
 
 def runs(flags: Flags) -> list[tuple[int, int]]:
     """Start and end of each run of true values."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    padded = np.zeros(len(flags) + 2, bool)
+    padded[1:-1] = flags
+    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from conneeg.measures.onset.baseline import SECOND
 from conneeg.measures.onset.features import BETA, FAST_ENERGY, GAMMA, SLOW, SLOW_ENERGY
-from conneeg.measures.onset.ranking import INDEX_FRAMES, TOGETHER, first_together, foot_of_rise
+from conneeg.measures.onset.ranking import INDEX_FRAMES, TOGETHER, first_together, foot_of_rise, short_median
 from conneeg.measures.onset.rises import VOTE, Flags, Levels, Rises, held, is_raised, mostly, runs
 
 PAUSE = 8 * SECOND
@@ -33,7 +33,8 @@ def foot(rises: Rises, slopes: Levels, channel: int, crossing: int) -> int:
     """Where a channel's rise began. Not in what `slopes` leaves out, nor in spikes before fast activity."""
     rise = rises.unsmoothed(channel) * slopes[..., channel] / rises.slopes[..., channel]
     spiky, opening = rises.is_spiky[:, channel], slice(crossing, crossing + INDEX_FRAMES)
-    is_fast = np.median(np.nan_to_num(rise[opening, SLOW], nan=1)) < rises.lower_threshold
+    slow = rise[opening, SLOW]
+    is_fast = short_median(np.where(np.isnan(slow), 1, slow)) < rises.lower_threshold
     if is_fast and spiky[opening].mean() < 0.5:
         rise[:crossing][spiky[:crossing]] = 1
     return foot_of_rise(rise, crossing, rises.threshold)
