@@ -35,7 +35,9 @@ def measure_step(bench: Bench) -> list[Row]:
     keys = cycle(["ArrowLeft", "ArrowRight"])
     with _viewer(bench) as (page, rest):
         page.keyboard.press("ArrowRight")
-        laps = _laps(bench, rest, partial(lap, page, "keydown", lambda: page.keyboard.press(next(keys)), LINKED))
+        laps = _laps(
+            bench, rest, partial(lap, page, "keydown", lambda: page.keyboard.press(next(keys)), LINKED)
+        )
     work = "Cursor step against the last direction, until all four panels are final; results cached"
     return [Row(work, _MATPLOTLIB, _peer(bench, "matplotlib"), _slowest(laps), 5, 10, _by_part(laps))]
 
@@ -51,8 +53,8 @@ def measure_jump(bench: Bench) -> list[Row]:
             page.mouse.click(overview["x"] + next(shares) * overview["width"], overview["y"] + 10)
 
         parts = ["traces", "correlation", "spectrum", "graph"]
-        laps = _laps(bench, rest, partial(lap, page, "pointerup", click, parts, ["graph"]))
-    work = "Cold jump: traces, matrix and spectrum, and a labelled preview of the graph"
+        laps = _laps(bench, rest, partial(lap, page, "pointerup", click, parts, ["spectrum", "graph"]))
+    work = "Cold jump: traces, matrix, eigenvalues without their chance band, and the graph's preview"
     return [Row(work, _MATPLOTLIB, _peer(bench, "matplotlib"), _slowest(laps), 1.5, 3, _by_part(laps))]
 
 

@@ -36,7 +36,10 @@ def measure_day(bench: Bench) -> list[Finding]:
     findings = []
     for hours in (1, bench.size(24, 2)):
         path = simulated_edf(bench.scratch, CHANNELS, SFREQ, hours * _HOUR, every=60)
-        for where, scan in (("locally", _scan_locally), ("on two Dask workers", partial(_scan_on_dask, bench))):
+        for where, scan in (
+            ("locally", _scan_locally),
+            ("on two Dask workers", partial(_scan_on_dask, bench)),
+        ):
             began = time.perf_counter()
             with peak_memory(os.getpid(), with_root=False) as peaks:
                 found = scan(path)

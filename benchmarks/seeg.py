@@ -54,7 +54,9 @@ def measure_held_key(bench: Bench) -> list[Finding]:
             rates.append((whole / seconds, whole))
     rate, whole = sorted(rates)[len(rates) // 2]
     what = f"An arrow key held through a computed seizure, {CHANNELS} channels (aim: 20 frames a second)"
-    return [Finding(what, f"{rate:.0f} frames a second; {whole} of {last - first} steps had all panels final")]
+    return [
+        Finding(what, f"{rate:.0f} frames a second; {whole} of {last - first} steps had all panels final")
+    ]
 
 
 def _jumps(bench: Bench, code: Path, places: list[int]) -> list[float]:

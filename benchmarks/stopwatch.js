@@ -1,11 +1,11 @@
 // Times, inside the page, from an input event until each part has been painted for the new cursor.
-// A part that may show a preview is done with that.
+// A part that is named among the previews is done with its first figure.
 ([eventName, parts, previews]) => {
   const byId = (id) => document.getElementById(id);
   const before = byId("traces").dataset.cursor;
   const isDone = (id) => {
     const { cursor, state } = byId(id).dataset;
-    return (cursor !== undefined && cursor !== before) || (previews.includes(id) && state === "preview");
+    return (cursor !== undefined && cursor !== before) || (previews.includes(id) && ["preview", "partial"].includes(state));
   };
   const afterPaint = () =>
     new Promise((resolve) =>

@@ -5,7 +5,7 @@ import { byId, toast } from "./dom.mjs";
 import { showHelp } from "./keys.mjs";
 import { firstTime, jumpTo, lastTime, rung, setBaseline, setPage, stepCursor, turnPage } from "./navigation.mjs";
 import { putCaliperAway } from "../traces/caliper.mjs";
-import { goToEvent } from "../traces/events.mjs";
+import { goToEvent, nextEvent } from "../traces/events.mjs";
 import { pickNeighbour } from "../traces/rows.mjs";
 import { boot, shared, update, view } from "./state.mjs";
 
@@ -40,12 +40,8 @@ function changeGain(direction) {
 }
 
 function jumpToMark(direction) {
-  const events = [...shared.annotations, ...shared.candidates];
-  const onsets = events.map(({ onset }) => onset).sort((a, b) => a - b);
-  // The cursor rests on whole steps, so it may lie half a step short of the mark that it is at.
-  const here = view.cursor + direction * view.step * 0.501;
-  const next = rung(onsets, here, direction);
-  if (next !== here) return goToEvent(events.find(({ onset }) => onset === next));
+  const next = nextEvent(direction);
+  if (next) return goToEvent(next);
   const side = `${direction > 0 ? "after" : "before"} the cursor`;
   if (view.hide_marks) toast("Marks and onset candidates are hidden.");
   else if (shared.isScanned) toast(`There is no mark or onset candidate ${side}.`);

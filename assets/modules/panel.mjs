@@ -82,8 +82,9 @@ export class Panel {
       if (!this.#shown.repaint(answer, this.size)) await this.#shown.draw(answer, this.size);
       this.#finish(answer);
     };
-    // All panels are painted within one frame; if the traces have moved, in the one after theirs.
-    (hasPageMoved ? afterPaint : queueMicrotask)(() => {
+    // All panels are painted within one frame; after a page turn, once the traces are on the screen.
+    const soon = hasPageMoved ? (act) => afterPaint(() => afterPaint(act)) : queueMicrotask;
+    soon(() => {
       if (!isDue()) return;
       if (!this.#shown.repaint(answer, this.size)) return enqueue(draw);
       this.#write(answer);

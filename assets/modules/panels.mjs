@@ -1,5 +1,6 @@
 // Fetches the panels' figures: first for the view on screen, then for where the user is heading.
 import { SHOWING } from "../layout/parts.mjs";
+import { nextEvent } from "../traces/events.mjs";
 import { pause, Unreachable } from "./api.mjs";
 import { firstTime, lastTime, tidy } from "./navigation.mjs";
 import { Panel } from "./panel.mjs";
@@ -10,6 +11,7 @@ import { ask, boot, view, watch } from "./state.mjs";
 const MOST_KEPT = 80;
 const RETRY_MS = 1500;
 const HURRY_MS = 250;
+const LINGERING_MS = 1000;
 
 export const panels = [];
 const kept = new Map();
@@ -30,6 +32,12 @@ export function mountPanels() {
   watch(["theme"], () => panels.forEach((panel) => panel.redraw()));
   lastCursor = view.cursor;
   watch(["*", "screen", "seizureRevision"], follow);
+  let events = "[null,null]";
+  watch(["annotations", "candidates"], () => {
+    const before = events;
+    events = JSON.stringify([1, -1].map((direction) => nextEvent(direction)?.onset));
+    if (events !== before) startRound();
+  });
 }
 
 function follow() {
@@ -41,6 +49,10 @@ function follow() {
   isHurried = Math.abs(lastSteps) === 1 && performance.now() - lastMove < HURRY_MS;
   [lastCursor, lastMove] = [view.cursor, performance.now()];
   for (const panel of outdated) if (kept.has(panel.key)) panel.show(kept.get(panel.key), hasPageMoved);
+  startRound();
+}
+
+function startRound() {
   round.abort();
   round = new AbortController();
   fetchAll();
@@ -53,8 +65,9 @@ async function fetchAll() {
   while (signal !== round.signal) {
     signal = round.signal;
     try {
-      // What a partial figure lacks must not hold up the look ahead.
-      await fetchShown(signal, (panel) => panel.isWaiting && !panel.isPartial);
+      // What a partial figure lacks comes before the look ahead, but must not hold it up for long.
+      const until = performance.now() + LINGERING_MS;
+      await fetchShown(signal, (panel) => panel.isWaiting && (!panel.isPartial || performance.now() < until));
       await Promise.all([fetchShown(signal, (panel) => panel.isWaiting, 2), fetchAhead(signal)]);
     } catch (error) {
       if (!signal.aborted) showFailure(error);
@@ -79,16 +92,28 @@ async function fetchAhead(signal) {
   const [step, page] = [1, pageSteps].map((steps) => steps * Math.sign(lastSteps));
   // Whoever has just turned the page will most likely turn it again.
   const looks = lastSteps === page ? [page, step, -step, 2 * page] : [step, 2 * step, -step, page];
-  for (const [index, steps] of looks.entries()) {
-    const changes = { cursor: tidy(view.cursor + steps * view.step) };
-    if (changes.cursor < firstTime() || changes.cursor > lastTime()) continue;
-    for (let isRepeat = false; !signal.aborted; isRepeat = true) {
-      const lacking = panels.filter((panel) => panel.isVisible && !isSettled(panel.keyFor(changes)));
-      const how = isRepeat ? "wait" : "tell";
-      const answers = lacking.length ? await fetchPanels(lacking, changes, how, signal, index + 1).catch(() => []) : [];
-      for (const { panel, key } of answers) if (panel.key === key && panel.isWaiting && kept.has(key)) panel.show(kept.get(key));
-      if (!answers.some(({ answer }) => answer.state === "pending")) break;
-    }
+  for (const [index, steps] of looks.entries()) await fetchLook(steps, index + 1, signal);
+  // For whoever lingers: where N and P lead, and the first place that is compared with the baseline.
+  await new Promise((resolve) => {
+    if (signal.aborted) resolve();
+    signal.addEventListener("abort", resolve);
+    setTimeout(resolve, LINGERING_MS);
+  });
+  const isInBaseline = view.baseline[0] <= view.cursor && view.cursor <= view.baseline[1];
+  const times = [nextEvent(1)?.onset, nextEvent(-1)?.onset, isInBaseline ? view.baseline[1] + view.step : undefined];
+  for (const [index, time] of times.entries()) {
+    if (time !== undefined) await fetchLook(Math.round((time - view.cursor) / view.step), looks.length + index + 1, signal);
+  }
+}
+
+async function fetchLook(steps, look, signal) {
+  const changes = { cursor: tidy(view.cursor + steps * view.step) };
+  if (changes.cursor < firstTime() || changes.cursor > lastTime()) return;
+  for (let how = "tell"; !signal.aborted; how = "wait") {
+    const lacking = panels.filter((panel) => panel.isVisible && !isSettled(panel.keyFor(changes)));
+    const answers = lacking.length ? await fetchPanels(lacking, changes, how, signal, look).catch(() => []) : [];
+    for (const { panel, key } of answers) if (panel.key === key && panel.isWaiting && kept.has(key)) panel.show(kept.get(key));
+    if (!answers.some(({ answer }) => answer.state === "pending")) return;
   }
 }
 

@@ -7,6 +7,7 @@ const MOST_TILES = 10;
 const MOST_REQUESTS = 2;
 // After a jump, the panels come before the neighbouring pages.
 const AFTER_JUMP_MS = 300;
+const MOST_WAITS = 5;
 
 export class Tiles {
   #tiles = new Map();
@@ -44,9 +45,11 @@ export class Tiles {
     return this.#needed.map((index) => ({ values: this.#tiles.get(index), left: index * bins - column }));
   }
 
-  #holdBack() {
+  #holdBack(waits = 1) {
     clearTimeout(this.#jumpTimer);
     this.#jumpTimer = setTimeout(() => {
+      const isBusy = document.querySelector(".panel:not([hidden], [data-state=final], [data-state=failed])");
+      if (isBusy && waits < MOST_WAITS) return this.#holdBack(waits + 1);
       this.#jumpTimer = null;
       this.#fetchNext();
     }, AFTER_JUMP_MS);

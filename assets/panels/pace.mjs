@@ -1,6 +1,6 @@
 // A held key steps no faster than the panels can follow, unless they have to be computed first.
+import { pause } from "../core/api.mjs";
 import { panels } from "../modules/panels.mjs";
-import { afterPaint } from "../modules/sheet.mjs";
 
 const PATIENCE_MS = 250;
 
@@ -17,8 +17,10 @@ export async function atPanelsPace(step) {
     owed();
     owed = null;
     const until = performance.now() + PATIENCE_MS;
-    do await new Promise(afterPaint);
+    do await new Promise(requestAnimationFrame);
     while (panels.some((panel) => panel.isOnItsWay) && performance.now() < until);
+    // This frame has them all; the next step comes after it.
+    await pause(0);
   }
   isStepping = false;
 }

@@ -39,6 +39,14 @@ function namedIn(text) {
   );
 }
 
+/** The next mark or candidate after the cursor, or with a `direction` of -1 before it. @type {(direction: number) => Event | undefined} */
+export function nextEvent(direction) {
+  // The cursor rests on whole steps, so it may lie half a step short of the mark that it is at.
+  const away = (/** @type {Event} */ { onset }) => (onset - view.cursor) * direction - view.step * 0.501;
+  const ahead = [...shared.annotations, ...shared.candidates].filter((event) => away(event) > 0);
+  return ahead.reduce((nearest, event) => (away(event) < away(nearest) ? event : nearest), ahead[0]);
+}
+
 /** @param {Event} event */
 export function goToEvent({ onset, text = "", channels = [] }) {
   const names = channels.length ? channels : namedIn(text);

@@ -82,7 +82,14 @@ export function mountLabels() {
 
   watch(["outline", "gains", "theme"], fitLabels);
   watch(["outline", "rows", "first_row", "gains", "theme"], rebuild);
-  watch(["channel", "pair", "selection", "extras"], decorate);
+  watch(["channel", "pair", "selection"], decorate);
+  /** @type {unknown} */
+  let weighed;
+  watch(["extras"], () => {
+    const before = weighed;
+    weighed = shared.extras.spectrum?.weights ?? null;
+    if (weighed !== before) decorate();
+  });
   watch(["bad"], () => {
     byId("traces").dataset.bad = JSON.stringify(view.bad);
   });

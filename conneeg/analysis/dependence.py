@@ -50,11 +50,13 @@ def windows_in_band(recording: Recording, settings: Settings, indices: range) ->
 
 def _analytic_windows(excerpt: Excerpt, sfreq: float, settings: Settings) -> Iterator[Window]:
     live = ~excerpt.unusable.all(axis=0)
-    phasors, amplitudes = np.ones(excerpt.samples.shape, np.complex64), np.ones(excerpt.samples.shape)
-    if live.any():
-        samples = excerpt.samples[live]
-        samples[~np.isfinite(samples)] = 0
-        phasors[live], amplitudes[live] = band_phasors_and_amplitudes(samples, sfreq, settings.band)
+    if live.all() and np.isfinite(excerpt.samples).all():
+        phasors, amplitudes = band_phasors_and_amplitudes(excerpt.samples, sfreq, settings.band)
+    else:
+        phasors, amplitudes = np.ones(excerpt.samples.shape, np.complex64), np.ones(excerpt.samples.shape)
+        if live.any():
+            samples = np.nan_to_num(excerpt.samples[live], posinf=0, neginf=0)
+            phasors[live], amplitudes[live] = band_phasors_and_amplitudes(samples, sfreq, settings.band)
     is_parametric = settings.measure == "parametric"
     series = phasors * amplitudes if is_parametric else phasors
     for (first, end), unusable, (matrix, _) in zip(

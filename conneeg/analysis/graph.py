@@ -13,6 +13,7 @@ from conneeg.analysis.signals import Signals
 from conneeg.analysis.windows import WindowGrid
 from conneeg.measures.graphical_lasso import time_varying_graphical_lasso
 from conneeg.measures.phase import gaussian_locking
+from conneeg.recordings.filters import NOTCH_WIDTH_HZ
 from conneeg.recordings.recording import Recording
 
 BLOCK_WINDOWS = 16
@@ -23,6 +24,7 @@ _SHORT_BLOCKS = ((112, 4), (64, 8))
 # These are the overlap times the traces, and the least overlap.
 _OVERLAP, _LIGHT_OVERLAP = (512, 8), (256, 2)
 _LONGEST_OVERLAP = 48
+_FAR = 4
 _PREVIEW_ITERATIONS = 20
 _FORBIDDING_SPARSITY = 1e3
 
@@ -160,6 +162,12 @@ def solved_with(grid: WindowGrid, settings: Settings, block: range, traces: int)
 
 def graph_preview(recording: Recording, settings: Settings, cursor: float) -> WindowGraph:
     """A quick likeness of `graph_at`: one window alone, and few iterations."""
+    # A filter far from the band changes next to nothing in it, and needs many seconds on either side.
+    low, high = settings.band
+    if settings.high_pass < low / _FAR:
+        settings = settings.replace(high_pass=0)
+    if settings.notch > high + _FAR * NOTCH_WIDTH_HZ:
+        settings = settings.replace(notch=0)
     signals = Signals(recording, settings)
     signals.require_several()
     index = WindowGrid(recording, settings).index_at(cursor)

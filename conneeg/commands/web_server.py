@@ -1,5 +1,6 @@
 """Waitress, set up so that the application answers an oversized request and the browser gets that answer."""
 
+import gc
 import socket
 import time
 from contextlib import suppress
@@ -29,6 +30,8 @@ def serve(application: Flask, listener: socket.socket) -> None:
         clear_untrusted_proxy_headers=False,
     )
     server.channel_class = _Channel
+    # Else a request now and then waits while all that was imported is searched for garbage.
+    gc.freeze()
     server.run()
 
 

@@ -7,7 +7,6 @@ import sys
 import time
 import uuid
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
-from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -22,7 +21,7 @@ from conneeg.config import Config
 from conneeg.dashboard.application import create_app
 from conneeg.errors import ConneegError, MeasureError
 from conneeg.measures.parallel import thread_count
-from tests.analysis.batch_runs import analyze, load, noise_edf, started
+from tests.analysis.batch_runs import analyze, load, noise_edf
 from tests.analysis.cluster import Cluster
 from tests.commands.test_evaluate_command import add_run, evaluate
 from tests.dashboard.client import Tab, eventually

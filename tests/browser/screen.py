@@ -81,8 +81,8 @@ def plotted(page, panel, trace, field):
     )
 
 
-def click_in_figure(page, panel, x, y):
-    """Click at a place given in the units of the figure's first axes."""
+def point_in_figure(page, panel, x, y):
+    """Move the pointer to a place given in the units of the figure's first axes."""
     left, top = page.locator(f"#{panel} .js-plotly-plot").evaluate(
         """(figure, [x, y]) => {
             const {xaxis, yaxis} = figure._fullLayout, box = figure.getBoundingClientRect();
@@ -93,7 +93,12 @@ def click_in_figure(page, panel, x, y):
     page.mouse.move(left, top)
     # Plotly looks for the point under the pointer only every 50 ms.
     page.wait_for_timeout(120)
-    page.mouse.click(left, top)
+
+
+def click_in_figure(page, panel, x, y):
+    point_in_figure(page, panel, x, y)
+    page.mouse.down()
+    page.mouse.up()
 
 
 def choose(page, setting, label):

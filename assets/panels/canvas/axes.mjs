@@ -23,8 +23,8 @@ export function scaleOf(laidOut, direction, reference = direction) {
   const [from, length] = axis ? [axis._offset, axis._length] : direction === "x" ? [l, w] : [t, h];
   const [low, high] = axis && !isDomain ? axis.range : [0, 1];
   const [origin, perUnit] = direction === "x" ? [from, length / (high - low)] : [from + length, length / (low - high)];
-  const linear = axis?.type === "log" && !isDomain ? Math.log10 : Number;
-  return { at: (value) => origin + (linear(value) - low) * perUnit, from, length };
+  const isLog = axis?.type === "log" && !isDomain;
+  return { at: (value) => origin + ((isLog ? Math.log10(value) : value) - low) * perUnit, from, length };
 }
 
 /** @type {(context: Context, x: Scale, y: Scale) => void} */

@@ -19,7 +19,9 @@ export function paintCaptions(context, captions, laidOut) {
   const lineHeight = LINE_SPACING * laidOut.font.size;
   for (const { text, x, y, xref, yref, xanchor, yanchor, align, yshift = 0, font } of captions) {
     /** @type {Run[][]} */
-    const lines = text.split("<br>").map((/** @type {string} */ line) => runsOf(context, line, { ...laidOut.font, ...font }));
+    const lines = text
+      .split("<br>")
+      .map((/** @type {string} */ line) => runsOf(context, line, { ...laidOut.font, ...font }));
     const widths = lines.map((runs) => runs.reduce((sum, run) => sum + run.width, 0));
     const [width, height] = [Math.max(...widths), lines.length * lineHeight];
     const left = scaleOf(laidOut, "x", xref).at(x) + PADDING - SHARES[xanchor] * (width + 2 * PADDING);
@@ -37,10 +39,12 @@ export function paintCaptions(context, captions, laidOut) {
 
 /** @type {(context: Context, line: string, font: Part) => Run[]} */
 function runsOf(context, line, { size, family, color }) {
-  return [...line.matchAll(/(?:<span style="color:([^"]+)">|(<b>)|<\/\w+>)?([^<]*)/g)].map(([, colour, bold, words]) => {
-    const text = words.replace(/&#?(\w+);/g, (_, name) => ENTITIES[name] ?? String.fromCodePoint(Number(name)));
-    const font = `${bold ? "bold " : ""}${size}px ${family}`;
-    context.font = font;
-    return { text, colour: colour ?? color, font, width: context.measureText(text).width };
-  });
+  return [...line.matchAll(/(?:<span style="color:([^"]+)">|(<b>)|<\/\w+>)?([^<]*)/g)].map(
+    ([, colour, bold, words]) => {
+      const text = words.replace(/&#?(\w+);/g, (_, name) => ENTITIES[name] ?? String.fromCodePoint(Number(name)));
+      const font = `${bold ? "bold " : ""}${size}px ${family}`;
+      context.font = font;
+      return { text, colour: colour ?? color, font, width: context.measureText(text).width };
+    },
+  );
 }

@@ -28,7 +28,8 @@ export const isPaintable = ({ data, layout }) =>
   (layout.annotations ?? []).every(isPlainCaption);
 
 /** @type {(trace: Part, layout: Part) => boolean} */
-const hasFixedAxes = ({ xaxis = "x", yaxis = "y" }, layout) => [xaxis, yaxis].every((one) => layout[axisName(one)]?.range);
+const hasFixedAxes = ({ xaxis = "x", yaxis = "y" }, layout) =>
+  [xaxis, yaxis].every((one) => layout[axisName(one)]?.range);
 
 /** @param {Part} trace */
 function isPlainTrace(trace) {
@@ -50,7 +51,9 @@ const isPlainMarker = (marker, type) =>
 
 /** @type {(line?: Part) => boolean} */
 const isPlainLine = (line = {}) =>
-  hasOnly(LINE_FIELDS, line) && (line.width === 0 || "color" in line) && /^(solid|dot|dash|\d.*)$/.test(line.dash ?? "solid");
+  hasOnly(LINE_FIELDS, line) &&
+  (line.width === 0 || "color" in line) &&
+  /^(solid|dot|dash|\d.*)$/.test(line.dash ?? "solid");
 
 /** @type {(shape: Part) => boolean} */
 const isPlainShape = (shape) =>

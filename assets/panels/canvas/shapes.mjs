@@ -12,7 +12,7 @@ export function paintShapes(context, shapes, laidOut) {
     context.beginPath();
     let [across, up] = [0, 0];
     for (const [, command, words] of pathOf(shape).matchAll(/([MLHVQZ])([^MLHVQZ]*)/g)) {
-      const values = words.split(/[ ,]/).map(Number);
+      const values = words.split(/[ ,]/).map((word) => +word);
       if (command === "H") across = values[0];
       else if (command === "V") up = values[0];
       else if (command !== "Z") [across, up] = values.slice(-2);

@@ -49,7 +49,8 @@ function pointsOf(trace, x, y) {
   return Array.from(numbers(trace.y), (up, index) => [x.at(across ? across[index] : index), y.at(up ?? Number.NaN)]);
 }
 
-const isKnown = (/** @type {Point | undefined} */ point) => Boolean(point) && Number.isFinite(point?.[0]) && Number.isFinite(point?.[1]);
+const isKnown = (/** @type {Point | undefined} */ point) =>
+  Boolean(point) && Number.isFinite(point?.[0]) && Number.isFinite(point?.[1]);
 
 /** @type {(context: Context, line: Part, points: Point[]) => void} */
 function paintLine(context, line, points) {

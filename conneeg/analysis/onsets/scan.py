@@ -30,7 +30,9 @@ def find_onsets(
     """
     settings, criteria = settings or default_settings(recording), onset_settings or OnsetSettings()
     names = scanned_signals(recording, settings).names
-    scan = partial(scan_section, recording, settings, onset_settings=criteria, computed=None if executor else {})
+    scan = partial(
+        scan_section, recording, settings, onset_settings=criteria, computed=None if executor else {}
+    )
     seizures: list[Seizure] = []
     set_aside: list[SetAside] = []
     notices: dict[str, None] = {}

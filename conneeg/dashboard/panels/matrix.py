@@ -106,16 +106,18 @@ def matrix_figure(roster: Roster, matrix: NDArray[Any], quantity: str, low: floa
         + _picked_shapes(roster.picked, count),
     )
     if roster.shared.any():
-        cover = figures.path(_cells(np.argwhere(roster.shared)), figures.GREY, 0, fillcolor=figures.GREY)
+        cover = figures.path(
+            _cells(np.argwhere(roster.shared).tolist()), figures.GREY, 0, fillcolor=figures.GREY
+        )
         drawn["layout"]["shapes"].insert(0, cover)
         _add_to_key(drawn, "■ share a contact: not counted", figures.GREY)
     return drawn
 
 
 def outline_cells(drawn: Figure, chosen: NDArray[np.bool_], meaning: str) -> None:
-    """Frames cells of a `matrix_figure`, and says under it what that means."""
+    """Frames patches of cells in a `matrix_figure`, and says under it what that means."""
     if chosen.any():
-        drawn["layout"]["shapes"].append(figures.path(_cells(np.argwhere(chosen)), "#111", 1))
+        drawn["layout"]["shapes"].append(figures.path(_borders(chosen), "#111", 1))
         _add_to_key(drawn, f"□ {meaning}", "")
 
 
@@ -131,6 +133,16 @@ def _add_to_key(drawn: Figure, words: str, colour: str) -> None:
 
 def _cells(places: Iterable[Iterable[int]]) -> list[str]:
     return [f"M{x - 0.5},{y - 0.5}H{x + 0.5}V{y + 0.5}H{x - 0.5}Z" for y, x in places]
+
+
+def _borders(chosen: NDArray[np.bool_]) -> list[str]:
+    """The straight stretches that part chosen cells from the others."""
+    lines = []
+    for cells, command in ((chosen, "M{1},{0}H{2}"), (chosen.T, "M{0},{1}V{2}")):
+        is_border = np.diff(cells, axis=0, prepend=False, append=False)
+        ends = np.argwhere(np.diff(is_border, axis=1, prepend=False, append=False)) - 0.5
+        lines += [command.format(level, low, high) for level, low, _, high in ends.reshape(-1, 4).tolist()]
+    return lines
 
 
 def matrix_rows(labels: Sequence[str], matrix: NDArray[Any]) -> Rows:

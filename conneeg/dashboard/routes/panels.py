@@ -23,7 +23,7 @@ from conneeg.logs import log_fault
 routes = Blueprint("panels", __name__)
 logger = logging.getLogger(__name__)
 
-LOOKS_AHEAD = 4
+LOOKS_AHEAD = 7
 _POLL_SECONDS = 0.15
 _WISH_SECONDS = 2.0
 

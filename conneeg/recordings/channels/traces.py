@@ -40,7 +40,8 @@ def sharing_a_contact(traces: Sequence[Trace]) -> NDArray[np.bool_]:
             users[source].append(row)
     shared = np.zeros((len(traces), len(traces)), bool)
     for rows in users.values():
-        shared[np.ix_(rows, rows)] = True
+        if len(rows) > 1:
+            shared[np.ix_(rows, rows)] = True
     np.fill_diagonal(shared, False)
     return shared
 
