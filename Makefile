@@ -5,7 +5,7 @@ BENCHMARK_PACKAGES := --requirement requirements-benchmark.txt --editable ".[ben
 LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate --no-header
 EXTRAS := --extra formats --extra cluster --extra server --extra dev
 
-.PHONY: run test lint lint-browser benchmark benchmark-resolves browser lock
+.PHONY: run test lint lint-browser benchmark benchmark-resolves browser system-browser lock
 
 run: .venv/runtime-installed
 	$(BIN)/conneeg serve $(ARGS)
@@ -33,11 +33,13 @@ benchmark-resolves: .venv/development-installed
 
 # Where neither way works, the browser tests are skipped, and say so.
 browser: .venv/development-installed
+	@$(MAKE) --silent system-browser 2>/dev/null || $(BIN)/playwright install chromium || true
+
+system-browser:
 	@[ -n "$$CONNEEG_BROWSER" ] || command -v chromium-headless-shell || command -v chromium \
 		|| command -v chromium-browser || command -v google-chrome \
 		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq \
-			&& { apt-get install -y -qq chromium-headless-shell || apt-get install -y -qq chromium; }; } \
-		|| $(BIN)/playwright install chromium || true
+			&& { apt-get install -y -qq chromium-headless-shell || apt-get install -y -qq chromium; }; }
 
 # Pins the dependencies of pyproject.toml anew, for every platform. Needs uv.
 # The benchmark starts from the same pins, and gives up only those that its peers' bounds exclude.
@@ -58,7 +60,7 @@ $(BIN)/python:
 	@touch $@
 
 .venv/development-installed: requirements-dev.txt pyproject.toml | $(BIN)/python
-	$(PIP) install --requirement requirements-dev.txt --editable .
+	$(PIP) install --no-compile --requirement requirements-dev.txt --editable .
 	$(BIN)/python -m conneeg.analysis.warm_up
 	@touch $@ .venv/runtime-installed
 

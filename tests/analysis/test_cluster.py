@@ -50,7 +50,7 @@ def test_a_worker_killed_midway_changes_no_number(cluster, tmp_path):
     doomed, _ = cluster.add_worker(), cluster.add_worker()
     with make_executor(1, cluster.address) as executor:
         eventually(lambda: executor.thread_count() == 2)
-    words = [noise_edf(tmp_path / "a.edf", seconds=600), "--measures", "eigenvalues", "pplv", "--out"]
+    words = [noise_edf(tmp_path / "a.edf", seconds=400), "--measures", "eigenvalues", "pplv", "--out"]
     parts = tmp_path / "remote" / "a" / ".pplv.parts"
     with ThreadPoolExecutor(1) as beside:
         outcome = beside.submit(analyze, *words, tmp_path / "remote", "--scheduler", cluster.address)

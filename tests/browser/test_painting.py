@@ -46,8 +46,8 @@ def differing_pixels(one, other):
         ("enlarged=dimension", "light"),
     ],
 )
-def test_the_canvas_shows_what_plotly_would(new_page, server, query, scheme):
-    page = new_page(color_scheme=scheme)
+def test_the_canvas_shows_what_plotly_would(page, server, query, scheme):
+    page.emulate_media(color_scheme=scheme)
     open_demo(page, server, f"cursor=40&{query}")
     stages = page.locator(".panel:not([hidden]) .stage").all()
     earlier = [picture(stage) for stage in stages]
