@@ -87,7 +87,7 @@ def walk_through(page: Page, server: Server, folder: Path) -> None:
 
 
 def layouts(page: Page, server: Server, folder: Path) -> None:
-    open_demo(page, server, "cursor=60&channel=LH1&strip=strength")
+    open_demo(page, server, "cursor=44&channel=LH1&strip=strength")
     take(page, "demo")
     wide = simulate_seizure(3, n_channels=150, start=50, end=100)
     upload(page, server, write(folder / "implant.edf", wide))
