@@ -66,6 +66,7 @@ def _scan_locally(path: Path) -> int:
 
 
 def _scan_on_dask(bench: Bench, path: Path) -> int:
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "error")
     with tempfile.TemporaryDirectory(dir=bench.scratch) as folder, Cluster(Path(folder)) as cluster:
         for _ in range(2):
             cluster.add_worker()

@@ -29,7 +29,7 @@ def test_it_fits_a_projector_a_tablet_either_way_up_and_a_phone(new_page, server
         expect(page.locator(".panel:visible")).to_have_count(panels)
         settle(page)
         # A figure is drawn anew a moment after its panel has changed size.
-        page.wait_for_function(f"({OUT_OF_PLACE})().length === 0")
+        page.wait_for_function(f"() => !({OUT_OF_PLACE})().length")
     page.get_by_title("Show only: Graph").click()
     expect_cursor(page, 50, ["graph"])
     expect(page.locator("#traces")).to_be_hidden()
