@@ -60,7 +60,8 @@ class ClusterExecutor(futures.Executor):
         remote = self._client.submit(call, pure=False)
         with self._lock:
             self._pending[future] = remote
-        remote.add_done_callback(partial(self._collect, future))
+        # Not `add_done_callback`: all clients share its thread, and one that closes can block it for ever.
+        self._client.loop.add_callback(self._collect, future, remote)
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
@@ -72,9 +73,9 @@ class ClusterExecutor(futures.Executor):
             if self._take(future):
                 future.set_exception(futures.CancelledError())
 
-    def _collect(self, future: futures.Future[Any], remote: Any) -> None:
+    async def _collect(self, future: futures.Future[Any], remote: Any) -> None:
         try:
-            settle = partial(future.set_result, remote.result())
+            settle = partial(future.set_result, await remote)
         except Exception as error:
             is_own = remote.status == "error" and not isinstance(error, distributed.KilledWorker)
             settle = partial(future.set_exception, error if is_own else self._broken())

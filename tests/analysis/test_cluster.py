@@ -102,6 +102,18 @@ def test_the_executor_behaves_like_a_process_pool(cluster, tmp_path):
             executor.submit(int).result(40)
 
 
+def test_closing_with_results_on_their_way_does_not_block_the_next_executor(cluster):
+    cluster.add_worker()
+    for _ in range(8):
+        executor = make_executor(1, cluster.address)
+        calls = [executor.submit(np.ones, 200_000) for _ in range(30)]
+        try:
+            assert calls[0].result(30).sum() == 200_000
+        finally:
+            executor.shutdown(cancel_futures=True)
+        assert all(call.done() for call in calls)
+
+
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     monkeypatch.setattr("conneeg.compute.cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
