@@ -18,6 +18,7 @@ export class Tiles {
   #needed = [];
   #direction = 1;
   #lastStart = 0;
+  #origin = firstTime();
   #jumpTimer = null;
   reason = "";
 
@@ -27,20 +28,25 @@ export class Tiles {
 
   /** The one or two tiles under the page, each with the column where it begins; `values` may be missing. */
   under(bins) {
-    const family = keyOf([...boot.signal_fields, "page"]) + bins;
+    const hasJumped = Math.abs(view.start - this.#lastStart) > 1.5 * view.page;
+    const indexOf = (round) => round((view.start - this.#origin) / view.page);
+    // After a jump the tiles are laid from the new page, so that it takes one and not two.
+    if (hasJumped && ![Math.floor, Math.ceil].every((round) => this.#tiles.has(indexOf(round)))) this.#origin = view.start;
+    if (this.#start(indexOf(Math.floor)) < tidy(firstTime())) this.#origin = firstTime();
+    const family = keyOf([...boot.signal_fields, "page"]) + [bins, this.#origin];
     if (family !== this.#family) {
       this.#tiles.clear();
       [this.#family, this.#bins, this.reason] = [family, bins, ""];
     }
     this.#direction = Math.sign(view.start - this.#lastStart) || this.#direction;
-    if (Math.abs(view.start - this.#lastStart) > 1.5 * view.page) this.#holdBack();
+    if (hasJumped) this.#holdBack();
     this.#lastStart = view.start;
-    const column = Math.round(((view.start - firstTime()) / view.page) * bins);
+    const column = Math.round(((view.start - this.#origin) / view.page) * bins);
     const [first, last] = [Math.floor(column / bins), Math.ceil(column / bins)];
     const [front, back] = this.#direction > 0 ? [last, first] : [first, last];
     const around = [front + this.#direction, front + 2 * this.#direction, back - this.#direction];
     this.#needed = [...new Set([first, last])];
-    this.#wanted = [...this.#needed, ...around.filter((index) => index >= 0 && this.#start(index) < lastTime())];
+    this.#wanted = [...this.#needed, ...around.filter((index) => this.#start(index) >= tidy(firstTime()) && this.#start(index) < lastTime())];
     this.#fetchNext();
     return this.#needed.map((index) => ({ values: this.#tiles.get(index), left: index * bins - column }));
   }
@@ -56,7 +62,7 @@ export class Tiles {
   }
 
   #start(index) {
-    return tidy(firstTime() + index * view.page);
+    return tidy(this.#origin + index * view.page);
   }
 
   #fetchNext() {

@@ -1,5 +1,5 @@
 // What lies under the traces, on their time axis: the axis itself, a map, and the total correlation strength.
-import { unpack } from "../core/api.mjs";
+import { pause, unpack } from "../core/api.mjs";
 import { timeAxis } from "../core/axis.mjs";
 import { byId, freshContext, measured, oncePerFrame, style, tooltip } from "../core/dom.mjs";
 import { askUntilDone, boot, keyOf, percent, share, shared, view, watch } from "../core/state.mjs";
@@ -23,12 +23,14 @@ const MAP_FIELDS = {
   dimension: INDEX_FIELDS,
 };
 const PARTS = ["strip", "strength"];
+const AFTER_JUMP_MS = 300;
 
 export function mountStrips() {
   const root = byId("courses");
   /** @type {Course | null} */
   let course = null;
   let [status, isLoading, shown, loaded] = ["", false, "", ""];
+  let loadedAt = view.start;
   const draws = [
     mountLane(byId("time-axis"), (context, axis, box) => axis.label(context, box.top + box.height / 2)),
     mountLane(byId("strip"), (...place) => drawStrip(...place, status), describeStrip),
@@ -68,7 +70,10 @@ export function mountStrips() {
   async function load() {
     isLoading = true;
     while (PARTS.some(isShown) && loaded !== wanted()) {
+      // After a jump, the traces and the panels' first figures come first.
+      if (Math.abs(view.start - loadedAt) > 2 * view.page) await pause(AFTER_JUMP_MS);
       const asked = wanted();
+      loadedAt = view.start;
       const request = askUntilDone("courses", () => asked === wanted(), showProgress, { start: pageStart() });
       const answer = await request.catch((error) => ({ reason: error.message }));
       if (!answer || asked !== wanted()) continue;
