@@ -4,10 +4,12 @@ import { followDisplay, showDisplayOnButtons } from "./modules/display.mjs";
 import { mountLesson } from "./modules/lesson.mjs";
 import { mountUploader } from "./modules/uploader.mjs";
 import { mountViewer } from "./modules/viewer.mjs";
+import { mountTalkLoader } from "./talks/files.mjs";
 
 const MOUNTS = {
   cases: mountCases,
   lesson: mountLesson,
+  talkLoader: mountTalkLoader,
   uploader: mountUploader,
   viewer: mountViewer,
   redirect: (element) => location.replace(element.dataset.to),

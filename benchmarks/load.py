@@ -1,7 +1,8 @@
 """`python -m benchmarks.load`: a class pages through one link, beside one person who does so alone.
 
 Each person asks what the page's script asks for a page: the traces, the panels until they are final, and
-the time courses. They neither look ahead nor draw. The server is gunicorn, started here on loopback.
+the time courses. Meanwhile each asks for the presenter's place, as the follower of a live talk does.
+They neither look ahead nor draw. The server is gunicorn, started here on loopback.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import tempfile
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -28,20 +30,25 @@ from conneeg.config import Config
 from conneeg.dashboard.services import Services
 from conneeg.dashboard.view import View
 from conneeg.store.links import Terms
+from conneeg.store.presentations import Presented
+from conneeg.store.talks import Slide, Talk
 from tests.servers import Gunicorn
 
 PANELS = ("correlation", "spectrum", "graph", "dimension")
 _PAGE_SECONDS = 10
 _BINS = 700
+_ASK_SECONDS = 0.6
+_TALK = Talk("0" * 32, 0, "A talk", (Slide("", View(cursor=5).to_query()),))
 _PATIENCE_SECONDS = 240
 
 
 @dataclass
 class Outcome:
-    """Seconds from turning a page until its traces are there, and until all of it is final."""
+    """Seconds until a turned page's traces are there, until it is final, and to hear of the presenter."""
 
     traces: list[float] = field(default_factory=list)
     final: list[float] = field(default_factory=list)
+    asking: list[float] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
 
@@ -64,21 +71,35 @@ class Person:
         outcome.errors += [courses["reason"]] if "reason" in courses else []
         outcome.final.append(time.monotonic() - began)
 
-    def _ask(self, route: str, view: dict[str, Any], **more: Any) -> bytes:
+    def listen(self, is_over: threading.Event, outcome: Outcome) -> None:
+        while not is_over.wait(_ASK_SECONDS):
+            began = time.monotonic()
+            try:
+                if json.loads(self._ask("live", None))["slide"] is None:
+                    outcome.errors.append("A follower did not hear of the presenter.")
+            except (OSError, HTTPException) as error:
+                outcome.errors.append(repr(error))
+            outcome.asking.append(time.monotonic() - began)
+
+    def _ask(self, route: str, view: dict[str, Any] | None, **more: Any) -> bytes:
         if (left := self._deadline - time.monotonic()) <= 0:
             raise TimeoutError("the run took too long")
         with closing(HTTPConnection("127.0.0.1", self._port, timeout=left)) as connection:
             body = json.dumps({"view": view, "tab": self._tab, **more})
-            connection.request("POST", f"/api/{self._token}/{route}", body)
+            connection.request("POST" if view else "GET", f"/api/{self._token}/{route}", view and body)
             answer = connection.getresponse()
             if answer.status != 200:
                 raise HTTPException(f"{route}: status {answer.status}")
             return answer.read()
 
 
-def page_through(port: int, token: str, people: int, pages: range, pause: float) -> Outcome:
+def page_through(
+    port: int, token: str, people: int, pages: range, pause: float, present: Callable[[int], None]
+) -> Outcome:
     """All turn each page at the same moment, as when a lecturer says so."""
-    outcome, together = Outcome(), threading.Barrier(people)
+    coming = iter(pages)
+    present(pages[0])
+    outcome, together = Outcome(), threading.Barrier(people, lambda: present(next(coming)))
     deadline = time.monotonic() + _PATIENCE_SECONDS
 
     def follow(number: int) -> None:
@@ -91,23 +112,40 @@ def page_through(port: int, token: str, people: int, pages: range, pause: float)
                 outcome.errors.append(repr(error))
             time.sleep(pause)
 
-    with ThreadPoolExecutor(people) as pool:
-        list(pool.map(follow, range(people)))
+    is_over = threading.Event()
+    with ThreadPoolExecutor(2 * people) as pool:
+        for number in range(people):
+            pool.submit(Person(port, token, f"tab {number}", deadline).listen, is_over, outcome)
+        try:
+            list(pool.map(follow, range(people)))
+        finally:
+            is_over.set()
     return outcome
 
 
 def measure(path: Path, people: int, arguments: argparse.Namespace) -> tuple[Outcome, Counter[str]]:
     """On a new server with an empty cache. Also gives how often each result was computed."""
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        with closing(Services(Config(data_dir=Path(folder)), Flask(__name__))) as services:
-            entry = services.library.add_local(path, "")
-            token = services.links.share(entry.id, entry.options, Terms(View().to_query()), {}, None).token
+    with (
+        tempfile.TemporaryDirectory(dir=path.parent) as folder,
+        closing(Services(Config(data_dir=Path(folder)), Flask(__name__))) as services,
+    ):
+        entry = services.library.add_local(path, "")
+        services.talks.save(entry.id, _TALK)
+        terms, (talk,) = Terms(View().to_query(), talk=_TALK.id, is_live=True), services.talks.of(entry.id)
+        token = services.links.share(entry.id, entry.options, terms, {}, talk).token
+
+        def present(page: int) -> None:
+            shown = View(start=page * _PAGE_SECONDS, cursor=(page + 0.5) * _PAGE_SECONDS).to_query()
+            services.presentations.put(entry.id, talk.id, Presented(talk.version, 0, shown))
+
         settings = {"CONNEEG_LOG_LEVEL": "debug", "CONNEEG_WORKERS": "2", "CONNEEG_REDIS_URL": ""}
         with Gunicorn(folder, settings) as server:
             # Starts every process and loads its kernels, far from the pages that are timed.
-            warming = page_through(server.port, token, 8, range(50, 56, 2), 0)
+            warming = page_through(server.port, token, 8, range(50, 56, 2), 0, present)
             earlier = len(server.log)
-            outcome = page_through(server.port, token, people, range(1, 1 + arguments.pages), arguments.pause)
+            outcome = page_through(
+                server.port, token, people, range(1, 1 + arguments.pages), arguments.pause, present
+            )
             outcome.errors += warming.errors
             return outcome, Counter(re.findall(r"computed (\w+)", server.log[earlier:]))
 
@@ -120,15 +158,16 @@ def main() -> int:
     parser.add_argument("--pause", type=int, default=1, choices=range(6), help="seconds spent on each page")
     arguments = parser.parse_args()
     print(f"{arguments.pages} pages of a simulated recording, {arguments.channels} channels at 512 Hz.\n")
-    print("| People | Traces: median, 95 % | All final: median, 95 % | Errors | Results | Computed twice |")
-    print("|---|---|---|---|---|---|")
+    timed = [f"{what}: median, 95 %" for what in ("Presenter's place", "Traces", "All final")]
+    print("|", " | ".join(["People", *timed, "Errors", "Results", "Computed twice"]), "|")
+    print("|---" * 7 + "|")
     faults = []
     with tempfile.TemporaryDirectory(prefix="conneeg-load-") as scratch:
         path = simulated_edf(Path(scratch), arguments.channels, 512, 600)
         for people in (1, arguments.people):
             outcome, counts = measure(path, people, arguments)
             repeated = sum(count > 1 for count in counts.values())
-            times = [_quantiles(seconds) for seconds in (outcome.traces, outcome.final)]
+            times = [_quantiles(seconds) for seconds in (outcome.asking, outcome.traces, outcome.final)]
             print(
                 "|", " | ".join(map(str, (people, *times, len(outcome.errors), len(counts), repeated))), "|"
             )

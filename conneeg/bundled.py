@@ -8,3 +8,4 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 ASSETS = _ROOT / "assets"
 DATA = _ROOT / "data"
 DEMO_RECORDING = DATA / "demo_seizure.edf"
+DEMO_TALK = DATA / "demo_talk.json"

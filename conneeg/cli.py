@@ -16,6 +16,7 @@ COMMANDS = {
     "examples": "download a public recording of a real seizure",
     "reproduce": "recompute the results of the published sources",
     "onsets": "propose seizures, or rank every channel from a given start",
+    "publish": "save a span as one HTML file, which opens without conneeg",
     "evaluate": "score the onset detector and the ranking against a BIDS data set's own marks",
 }
 

@@ -11,6 +11,8 @@ import numpy as np
 # Apostrophes count too, so that `unguarded` can tell the added one from a text's own.
 _RISKY = re.compile(r"""['"\s]*[=+\-@＝＋－＠]|'*n/a\Z""", re.IGNORECASE)
 
+Rows = Iterable[Sequence[object]]
+
 
 def guarded(text: str) -> str:
     """Text, behind an apostrophe if it would be read as a formula or as a missing value."""

@@ -13,6 +13,7 @@ from conneeg.models.seizure import SimulatedSeizure
 from tests.browser.screen import (
     PATIENCE_MS,
     accept_onset,
+    expect_cursor,
     expect_ranking,
     open_demo,
     saved_report,
@@ -117,6 +118,35 @@ def layouts(page: Page, server: Server, folder: Path) -> None:
     take(page, "overview", round(overview["y"] + overview["height"]))
 
 
+def on_the_demo(page: Page, server: Server, folder: Path) -> None:
+    open_demo(page, server, "cursor=38&channel=LH1&layout=traces&drawer=marks")
+    take(page, "marks", 520)
+    open_demo(page, server, "cursor=38&channel=LH1-LH2&montage=bipolar&layout=traces&drawer=channels")
+    take(page, "channels", 520)
+    open_demo(page, server, "cursor=44&channel=LH1")
+    page.keyboard.press("s")
+    page.get_by_role("button", name="Save as a page").click()
+    page.locator("#share-title").fill("A simulated onset")
+    page.locator("#share-note").fill("It starts on LH1 to LH3. Does it reach LA before 40 s?")
+    page.locator("#share-marks").check()
+    expect(page.locator("#share-size")).to_contain_text("MB")
+    take(page, "share", 600)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save the page").click()
+    download.value.save_as(folder / "page.html")
+    page.goto((folder / "page.html").as_uri())
+    settle(page)
+    take(page, "page")
+
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.goto(f"{server.url}talk")
+    page.get_by_role("button", name="Present:").click()
+    while "grows" not in page.locator("#caption-bar").inner_text():
+        page.keyboard.press("PageDown")
+    expect_cursor(page, 88, ["correlation", "spectrum"])
+    take(page, "talk")
+
+
 def main() -> None:
     expect.set_options(timeout=PATIENCE_MS)
     with (
@@ -125,7 +155,7 @@ def main() -> None:
         sync_playwright() as driver,
     ):
         browser = driver.chromium.launch(executable_path=system_chromium(), args=["--disable-gpu"])
-        for scenes in (walk_through, layouts):
+        for scenes in (walk_through, layouts, on_the_demo):
             page = browser.new_page(viewport={"width": 1440, "height": 810})
             page.set_default_timeout(PATIENCE_MS)
             scenes(page, server, Path(name))

@@ -16,4 +16,4 @@ export const reasonOf = (error) =>
     ? "The server cannot be reached, so this is not stored. Try again."
     : /** @type {Error} */ (error).message;
 
-export const { pause, Unreachable, unpack } = untyped;
+export const { answerWith, fromBase64, pause, Unreachable, unpack } = untyped;

@@ -29,7 +29,7 @@ export const shared = untyped.shared;
 /** @type {(names: string[], listener: () => unknown) => void} */
 export const watch = untyped.watch;
 
-/** @type {(patch: Fields) => void} */
+/** @type {(patch: Fields, isWhole?: boolean) => void} */
 export const update = untyped.update;
 
 /** @type {(name: string, value: unknown) => void} */

@@ -23,7 +23,7 @@ export function visit(/** @type {Fields} */ own, /** @type {Fields} */ changes =
   const differing = Object.keys(own).filter((name) => !same(own[name], shared.findings[name]));
   const isNews = !same(shared.visit, only(own, differing));
   shared.visit = only(own, differing);
-  update({ ...changes, ...shared.findings, ...shared.visit });
+  update({ ...changes, ...shared.findings, ...shared.visit }, true);
   if (isNews) share("visit", shared.visit);
 }
 

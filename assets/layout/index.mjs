@@ -20,7 +20,7 @@ export function mountLayout() {
   for (const button of all("[data-part]")) button.onclick = () => switchPart(String(button.dataset.part));
   watch(SHOWING, () => {
     const { layout, enlarged } = view;
-    Object.assign(root.dataset, { layout, enlarged, panels: shownPanels().length });
+    Object.assign(root.dataset, { layout, enlarged, panels: shownPanels().length, traces: isShown("traces") });
     byId("overview").hidden = !isShown("overview");
     for (const button of all("[data-part]")) button.ariaPressed = String(isShown(String(button.dataset.part)));
   });
@@ -57,7 +57,7 @@ function showFilters() {
     : notch
       ? `Notch ${notch} Hz`
       : "No filter";
-  all("#filter-menu summary")[0].textContent = words;
+  for (const summary of all("#filter-menu summary")) summary.textContent = words;
 }
 
 function closeMenusWhenLeft() {

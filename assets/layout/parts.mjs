@@ -1,13 +1,19 @@
 // Which parts of the screen are in sight. One that is not asks for nothing.
-import { boot, view } from "../core/state.mjs";
+import { boot, shared, view } from "../core/state.mjs";
 
 /** A phone shows the traces or one panel. layout.css has the same query. */
 export const PHONE = matchMedia("(max-width: 620px), (max-height: 480px)");
 
 /** The fields of the view, and the news, after which `isShown` may answer otherwise. */
-export const SHOWING = ["layout", "hidden_parts", "enlarged", "drawer", "origin", "beside_panels", "screen"];
+export const SHOWING = ["layout", "hidden_parts", "enlarged", "drawer", "origin", "beside_panels", "screen", "theme"];
 
-export const isPhone = () => PHONE.matches && !window.frameElement;
+/** Whether this is the second of two seizures, in a frame beside the first. */
+export const IS_OTHER_HALF = window.frameElement?.id === "other-seizure";
+
+export const isPhone = () => PHONE.matches && !IS_OTHER_HALF;
+
+/** Whether a talk is being presented, here or around this frame. */
+export const isLecture = () => document.documentElement.dataset.lecture === "true";
 
 /** @type {(id: string) => boolean} */
 function isPanelShown(id) {
@@ -19,11 +25,14 @@ function isPanelShown(id) {
     : view.beside_panels.includes(id);
 }
 
-/** A panel's id, "overview", or "strip" or "strength" under the traces. @type {(part: string) => boolean} */
+/** A panel's id, "traces", "overview", or "strip" or "strength" under the traces. @type {(part: string) => boolean} */
 export function isShown(part) {
+  if (shared.isStaged) return false;
   if (part in boot.panels) return isPanelShown(part);
+  const isLinked = view.layout === "linked" && view.origin === null && !isPhone();
+  if (part === "traces") return !(isLinked && view.hidden_parts.includes(part) && shownPanels().length);
   if (view.hidden_parts.includes(part)) return false;
-  return part === "overview" || (view.layout === "linked" && view.origin === null && !isPhone());
+  return part === "overview" ? !isLecture() : isLinked && isShown("traces");
 }
 
 /** Those beside the traces. */

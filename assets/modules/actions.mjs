@@ -6,7 +6,7 @@ import { showHelp } from "./keys.mjs";
 import { firstTime, jumpTo, lastTime, rung, setBaseline, setPage, stepCursor, turnPage } from "./navigation.mjs";
 import { putCaliperAway } from "../traces/caliper.mjs";
 import { goToEvent, nextEvent } from "../traces/events.mjs";
-import { pickNeighbour } from "../traces/rows.mjs";
+import { pickNeighbour, scrollRows, shownRows } from "../traces/rows.mjs";
 import { boot, shared, update, view } from "./state.mjs";
 
 export const ACTIONS = {
@@ -20,6 +20,8 @@ export const ACTIONS = {
   "next-mark": () => jumpToMark(1),
   "previous-channel": () => pickNeighbour(-1),
   "next-channel": () => pickNeighbour(1),
+  "rows-up": () => scrollRows(shownRows().first - 3),
+  "rows-down": () => scrollRows(shownRows().first + 3),
   larger: () => changeGain(-1),
   smaller: () => changeGain(1),
   "shorter-page": () => setPage(rung(boot.page_seconds, view.page, -1)),
@@ -29,6 +31,7 @@ export const ACTIONS = {
   "paper-penalties": togglePaperPenalties,
   play,
   close,
+  "hide-welcome": () => (byId("welcome").hidden = true),
   help: () => showHelp(),
 };
 
@@ -44,6 +47,7 @@ function jumpToMark(direction) {
   if (next) return goToEvent(next);
   const side = `${direction > 0 ? "after" : "before"} the cursor`;
   if (view.hide_marks) toast("Marks and onset candidates are hidden.");
+  else if (boot.is_published) toast(`There is no mark ${side}.`);
   else if (shared.isScanned) toast(`There is no mark or onset candidate ${side}.`);
   else toast(`There is no mark ${side}, but not all has been scanned for seizures: open Onsets.`);
 }

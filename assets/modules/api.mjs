@@ -1,9 +1,14 @@
 // Requests to the server's routes.
-export const dashConfig = JSON.parse(document.getElementById("_dash-config").textContent);
+export const dashConfig = JSON.parse(document.getElementById("_dash-config")?.textContent ?? "{}");
 
 export class Unreachable extends Error {}
 
+let standIn = null;
+/** A published page has no server, and answers for itself. */
+export const answerWith = (answer) => (standIn = answer);
+
 export async function request(method, path, body, signal) {
+  if (standIn) return standIn(path, body);
   const isJson = body !== undefined && !(body instanceof Blob);
   let response;
   try {
@@ -27,11 +32,13 @@ export async function request(method, path, body, signal) {
 }
 
 /** The numbers of an array that the server packed as Plotly does. */
-export function unpack({ bdata }) {
-  const text = atob(bdata);
+export const unpack = ({ bdata }) => new Float32Array(fromBase64(bdata).buffer);
+
+export function fromBase64(encoded) {
+  const text = atob(encoded);
   const bytes = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  return new Float32Array(bytes.buffer);
+  return bytes;
 }
 
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -27,7 +27,7 @@ export function followDisplay() {
     showDisplayOnButtons();
     forgetStyles();
     announce("theme");
-  }).observe(document.documentElement, { attributeFilter: ["data-theme", "data-present"] });
+  }).observe(document.documentElement, { attributeFilter: ["data-theme", "data-present", "data-lecture"] });
 
   // The viewer runs its own buttons and keys; these two serve all other pages.
   const flipOutsideViewer = (one) => one && !byId("viewer") && flip(one);

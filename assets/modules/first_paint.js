@@ -16,7 +16,9 @@
   function apply() {
     const theme = ["light", "dark"].find((name) => name === chosen("theme"));
     document.documentElement.dataset.theme = theme ?? (system.matches ? "dark" : "light");
-    document.documentElement.dataset.present = chosen("present") === "true";
+    const lecture = window.frameElement?.closest("#viewer")?.ownerDocument.documentElement.dataset.lecture ?? unstored.lecture ?? "false";
+    Object.assign(document.documentElement.dataset, { lecture, present: chosen("present") === "true" || lecture === "true" });
+    for (const frame of document.querySelectorAll("iframe")) frame.contentWindow?.dispatchEvent(new Event("apply-display"));
   }
 
   addEventListener("choose-display", ({ detail: { name, value } }) => {
@@ -27,6 +29,11 @@
     }
     apply();
   });
+  addEventListener("lecture", ({ detail }) => {
+    unstored.lecture = String(detail);
+    apply();
+  });
+  addEventListener("apply-display", apply);
   system.addEventListener("change", apply);
   addEventListener("pageshow", apply);
   apply();

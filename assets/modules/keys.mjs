@@ -2,24 +2,26 @@
 import { atPanelsPace } from "../panels/pace.mjs";
 import { ACTIONS } from "./actions.mjs";
 import { byId, element } from "./dom.mjs";
+import { boot, shared } from "./state.mjs";
 
-/** How the keys are shown, what they do, and the action of each. */
+/** How the keys are shown, what they do, the action of each, and for whom they are if not for all. */
 const KEYS = [
   ["← →", "Move the cursor one step", { ArrowLeft: "previous-step", ArrowRight: "next-step" }],
   ["Shift ← →", "Turn the page", { "Shift+ArrowLeft": "previous-page", "Shift+ArrowRight": "next-page" }],
   ["PgUp PgDn", "Turn the page", { PageUp: "previous-page", PageDown: "next-page" }],
   ["Home End", "Go to the start or the end", { Home: "to-start", End: "to-end" }],
-  ["P N", "Go to the previous or next mark or onset candidate", { p: "previous-mark", n: "next-mark" }],
+  ["P N", "Go to the previous or next mark or onset", { p: "previous-mark", n: "next-mark" }],
   ["Space", "Play or pause", { " ": "play" }],
-  ["↑ ↓", "Pick the channel above or below", { ArrowUp: "previous-channel", ArrowDown: "next-channel" }],
-  ["Shift ↑ ↓", "Move the picked channel up or down", { "Shift+ArrowUp": "move-up", "Shift+ArrowDown": "move-down" }],
-  ["< >", "Draw the picked channel smaller or larger", { "<": "smaller-channel", ">": "larger-channel" }],
+  ["↑ ↓", "Pick the channel above or below", { ArrowUp: "previous-channel", ArrowDown: "next-channel" }, "server"],
+  ["↑ ↓", "Scroll through the channels", { ArrowUp: "rows-up", ArrowDown: "rows-down" }, "page"],
+  ["Shift ↑ ↓", "Move the picked channel up or down", { "Shift+ArrowUp": "move-up", "Shift+ArrowDown": "move-down" }, "server"],
+  ["< >", "Draw the picked channel smaller or larger", { "<": "smaller-channel", ">": "larger-channel" }, "server"],
   ["+ −", "Larger or smaller traces", { "+": "larger", "=": "larger", "-": "smaller" }],
   [", .", "Fewer or more seconds per page", { ",": "shorter-page", ".": "longer-page" }],
-  ["X", "Mark the picked channel bad, or good again", { x: "toggle-bad" }],
-  ["B", "Use this page as the baseline", { b: "pin-baseline" }],
-  ["C", "Show now, the baseline, or their difference", { c: "compare" }],
-  ["Esc", "Put away the caliper, the drawer or the large panel; drop the picks", { Escape: "close" }],
+  ["X", "Mark the picked channel bad, or good again", { x: "toggle-bad" }, "server"],
+  ["B", "Use this page as the baseline", { b: "pin-baseline" }, "server"],
+  ["C", "Show now, the baseline, or their difference", { c: "compare" }, "server"],
+  ["Esc", "Put away what was opened or picked last", { Escape: "close" }],
   ["?", "This help", { "?": "help" }],
 ];
 const MOUSE = [
@@ -27,14 +29,19 @@ const MOUSE = [
   ["Drag the blue band", "Move the analysis window"],
   ["Shift + wheel, or drag up", "Scroll through the channels"],
   ["Ctrl + wheel, or pinch", "Change the seconds per page"],
-  ["Shift + drag", "Choose the baseline, on the traces or the overview"],
-  ["Click", "Pick a trace, a matrix cell, an edge or an eigenvalue"],
-  ["Double-click", "Add a mark there; drag its line to move it"],
-  ["Alt + drag", "Measure a stretch of a trace"],
+  ["Shift + drag", "Choose the baseline, on the traces or the overview", "server"],
+  ["Click", "Pick a trace, a matrix cell, an edge or an eigenvalue", "server"],
+  ["Double-click", "Add a mark there; drag its line to move it", "owner"],
+  ["Alt + drag", "Measure a stretch of a trace", "server"],
   ["Right-click a label", "Hide, fold, pin, scale or move it; or drag it"],
   ["Ctrl or Shift + click a label", "Select it, or all up to it"],
-  ["Click a label's dot", "Mark that channel bad, or good again"],
+  ["Click a label's dot", "Mark that channel bad, or good again", "server"],
 ];
+// While a slide covers the viewer, no key may move it unseen.
+const OVER_A_SLIDE = ["previous-slide", "next-slide", "theme", "present", "full-screen", "share", "close", "help"];
+
+const isOffered = (whom) => ({ server: !boot.is_published, page: boot.is_published, owner: boot.can_edit })[whom] ?? true;
+const keysOffered = () => KEYS.filter(([, , , whom]) => isOffered(whom));
 
 /** Adds an action for buttons, and if `key` is given also to the keyboard and the help. */
 export function addAction(name, run, key, description) {
@@ -49,8 +56,8 @@ export function followKeys() {
     const isPressing = key === " " && target.matches("button, input, summary");
     if (isTyping || isPressing || event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]")) return;
     const name = key.length === 1 ? key.toLowerCase() : (event.shiftKey ? "Shift+" : "") + key;
-    const action = KEYS.map(([, , actions]) => actions[name]).find(Boolean);
-    if (!action) return;
+    const action = keysOffered().map(([, , actions]) => actions[name]).find(Boolean);
+    if (!action || (shared.isStaged && !OVER_A_SLIDE.includes(action))) return;
     event.preventDefault();
     if (event.repeat && action.endsWith("-step")) atPanelsPace(ACTIONS[action]);
     else ACTIONS[action]();
@@ -63,6 +70,6 @@ export function showHelp() {
     return element("section", {}, element("h2", {}, title), element("dl", {}, ...entries));
   };
   const closing = element("form", { method: "dialog" }, element("button", {}, "Close"));
-  const dialog = byId("help") ?? element("dialog", { id: "help" }, list("Keys", KEYS), list("Mouse", MOUSE), closing);
+  const dialog = byId("help") ?? element("dialog", { id: "help" }, list("Keys", keysOffered()), list("Mouse", MOUSE.filter(([, , whom]) => isOffered(whom))), closing);
   document.body.appendChild(dialog).showModal();
 }

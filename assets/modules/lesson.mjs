@@ -1,4 +1,5 @@
 // Runs a lesson's page. It carries data-state="final" only while the results belong to the controls.
+import { offerToStage } from "../talks/frames.mjs";
 import { byId, forgetStyles, toast } from "./dom.mjs";
 import { makeInput, nearest } from "./lesson_inputs.mjs";
 import { redrawPlots, showButtons, showNumbers, showPlots } from "./lesson_results.mjs";
@@ -28,6 +29,24 @@ export function mountLesson(root) {
   byId("open-simulation").onclick = () => send("lesson-opening", Date.now());
   followAnswers("lesson-drawn", receive);
   followAnswers("lesson-opened", ({ address, problem }) => (address ? location.assign(address) : toast(problem)));
+  offerToStage({ read: () => ({ query: queryOf(values) }), show: showQuery });
+}
+
+function queryOf(shown) {
+  const query = new URLSearchParams({ v: boot.version, part: boot.part });
+  for (const [name, value] of Object.entries(shown)) {
+    if (value !== "") query.set(name, typeof value === "string" ? value : JSON.stringify(value));
+  }
+  return String(query);
+}
+
+function showQuery({ query }) {
+  const isText = (name) => controls.some((control) => control.name === name && typeof control.default === "string");
+  const given = [...new URLSearchParams(query)].filter(([name]) => !["v", "part"].includes(name));
+  const wanted = Object.fromEntries(given.map(([name, text]) => [name, isText(name) ? text : JSON.parse(text)]));
+  if (queryOf(wanted) === queryOf(values)) return;
+  values = wanted;
+  change({});
 }
 
 function followAnswers(id, listener) {
@@ -65,7 +84,7 @@ async function receive(answer) {
   byId("lesson").dataset.simulated = Boolean(answer.is_simulated);
   showNumbers(answer.numbers ?? []);
   showButtons(answer.buttons ?? [], answer.links ?? [], press);
-  await showPlots(answer.plots ?? {}, pick).catch(reportError);
+  await showPlots(answer.plots ?? {}, { pick, tick, scroll, valueOf: (name) => values[name] }).catch(reportError);
   asked = null;
   if (answer.serial < serial) ask();
   else byId("lesson").dataset.state = answer.problem ? "failed" : "final";
@@ -85,16 +104,18 @@ function adopt(state) {
     const input = makeInput(control, (value) => change({ [control.name]: value }));
     inputs.set(control.name, { ...input, control });
     const row = byId(control.kind === "switch" ? "switches" : "inputs");
-    row.insertBefore(input.box, row.children[index] ?? null);
+    const next = shown.slice(index + 1).map(({ name }) => inputs.get(name)?.box).find((box) => box?.parentElement === row);
+    row.insertBefore(input.box, next ?? null);
   });
   showValues();
 }
 
 function change(changes) {
   values = { ...values, ...changes };
-  controls.forEach(({ name, leads, resets }, index) => {
+  controls.forEach(({ name, leads, resets, clears }, index) => {
     if (!(name in changes)) return;
     if (leads) values[leads] = changes[name];
+    if (changes[name]) for (const other of clears) delete values[other];
     if (resets) for (const later of controls.slice(index + 1)) delete values[later.name];
   });
   serial++;
@@ -111,14 +132,19 @@ function pick(name, value) {
   change({ [name]: stops[nearest(stops, value)] });
 }
 
+function tick(name, option) {
+  const ticked = values[name] ?? [];
+  change({ [name]: ticked.includes(option) ? ticked.filter((one) => one !== option) : [...ticked, option] });
+}
+
+function scroll(name, notches) {
+  if (inputs.has(name) && name in values) pick(name, values[name] + notches);
+}
+
 function showValues() {
   for (const [name, input] of inputs) if (name in values && !same(input.value, values[name])) input.show((input.value = values[name]));
   rewriting ??= setTimeout(() => {
     rewriting = null;
-    const query = new URLSearchParams({ v: boot.version, part: boot.part });
-    for (const [name, value] of Object.entries(values)) {
-      if (value !== "") query.set(name, typeof value === "string" ? value : JSON.stringify(value));
-    }
-    history.replaceState(null, "", `?${query}`);
+    history.replaceState(null, "", `?${queryOf(values)}`);
   }, REWRITE_MS);
 }

@@ -40,24 +40,6 @@ const KINDS = {
     button.onclick = () => set(button.ariaPressed !== "true");
     return { box: element("div", {}, button), show: (value) => (button.ariaPressed = value) };
   },
-
-  // One stop for Tab; the arrow keys move among the options.
-  ticks({ name, label, options }, set) {
-    const buttons = options.map(([value, text], index) => element("button", { value, tabIndex: index ? -1 : 0 }, text));
-    const list = element("div", { id: `set-${name}`, role: "toolbar", ariaLabel: label }, ...buttons);
-    list.onclick = ({ target }) => {
-      const ticked = buttons.filter((button) => (button.ariaPressed === "true") !== (button === target));
-      set(ticked.map((button) => button.value));
-    };
-    list.onkeydown = ({ key, target }) => {
-      const next = { ArrowLeft: target.previousSibling, ArrowRight: target.nextSibling }[key];
-      if (!next) return;
-      for (const button of buttons) button.tabIndex = button === next ? 0 : -1;
-      next.focus();
-    };
-    const show = (values) => buttons.forEach((button) => (button.ariaPressed = values.includes(button.value)));
-    return { box: element("div", {}, element("span", {}, label), list), show };
-  },
 };
 
 export function makeInput(control, set) {

@@ -1,20 +1,22 @@
 // Shows what the server made of a lesson's values: figures, numbers and buttons.
+import { RowTicks } from "../lessons/row_ticks.mjs";
 import { byId, element, measured, oncePerFrame } from "./dom.mjs";
 import { plot } from "./plotly.mjs";
 import { same } from "./state.mjs";
 
 class Frame {
-  constructor(area, onPick) {
+  constructor(area, values) {
     this.title = element("figcaption");
     this.target = element("div", { className: "figure" });
     const stage = element("div", { className: "stage" }, this.target);
     this.box = byId("plots").appendChild(element("figure", { id: `plot-${area}` }, this.title, stage));
     this.box.style.gridArea = area;
     this.size = measured(stage, oncePerFrame(() => this.draw()));
+    this.ticks = new RowTicks(stage, values);
     stage.onclick = (event) => {
       const axis = this.target._fullLayout?.xaxis;
       const pixel = event.clientX - stage.getBoundingClientRect().left - axis?._offset;
-      if (this.shown?.sets && pixel >= 0 && pixel <= axis._length) onPick(this.shown.sets, axis.p2d(pixel));
+      if (this.shown?.sets && pixel >= 0 && pixel <= axis._length) values.pick(this.shown.sets, axis.p2d(pixel));
     };
   }
 
@@ -22,6 +24,7 @@ class Frame {
     this.box.style.visibility = given ? "" : "hidden";
     // Plotly writes into the figure, so its text is kept to compare with.
     const text = JSON.stringify(given);
+    this.ticks.showTicked();
     if (!given || text === this.text) return;
     [this.shown, this.text, this.title.textContent] = [given, text, given.title];
     this.box.classList.toggle("pickable", Boolean(given.sets));
@@ -29,14 +32,16 @@ class Frame {
   }
 
   async draw() {
-    if (this.shown && this.size.height > 10) await plot(this.target, this.shown.figure, this.size);
+    if (!this.shown || this.size.height <= 10) return;
+    await plot(this.target, this.shown.figure, this.size);
+    this.ticks.show(this.shown, this.target._fullLayout);
   }
 }
 
 const frames = new Map();
 
-export async function showPlots(plots, onPick) {
-  for (const area of Object.keys(plots)) if (!frames.has(area)) frames.set(area, new Frame(area, onPick));
+export async function showPlots(plots, values) {
+  for (const area of Object.keys(plots)) if (!frames.has(area)) frames.set(area, new Frame(area, values));
   await Promise.all([...frames].map(([area, frame]) => frame.show(plots[area])));
 }
 

@@ -33,7 +33,7 @@ export async function mountMarks() {
   const finding = element("div", { className: "finding" }, search, element("label", {}, hiding, "Hide marks"));
   const [list, note] = [element("ul", { className: "marks" }), element("p", { className: "note" })];
   editor = new MarkEditor();
-  byId("marks-tab").append(tools(), editor.form, message, finding, list, note);
+  byId("marks-tab").append(boot.is_published ? "" : tools(), editor.form, message, finding, list, note);
 
   function showList() {
     if (view.drawer !== "marks") return;
@@ -67,7 +67,7 @@ function listNote(count, sought) {
   if (view.hide_marks) return "The marks are hidden.";
   if (!shared.fileMarks) return "Reading the file's marks…";
   if (count > MOST_LISTED) return `The first ${MOST_LISTED} of ${count} are listed.`;
-  return count ? "" : sought ? "No mark has this text." : canEdit() ? "There are no marks yet." : "No marks came with this link.";
+  return count ? "" : sought ? "No mark has this text." : canEdit() ? "There are no marks yet." : `No marks came with this ${boot.is_published ? "page" : "link"}.`;
 }
 
 function say(words, isProblem = false) {

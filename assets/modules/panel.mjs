@@ -52,7 +52,8 @@ export class Panel {
     const { explanations } = boot.panels[this.id];
     const [usual, ofDifference] = explanations[view[`${this.id}_face`]] ?? Object.values(explanations)[0];
     this.part("explanation").textContent = (view.compare === "difference" && ofDifference) || usual;
-    this.root.querySelector("h2")?.setAttribute("title", this.part("explanation").textContent);
+    const more = this.part("lesson") ? " Click for the lesson on it." : "";
+    this.root.querySelector("h2")?.setAttribute("title", this.part("explanation").textContent + more);
     if (shared.extras[this.id]) share("extras", { ...shared.extras, [this.id]: null });
     return true;
   }

@@ -21,7 +21,9 @@ export function announce(...changed) {
   for (const { names, listener } of watchers) if (changed.some((name) => names.has(name))) listener();
 }
 
-export function update(patch) {
+/** In a published page, only a whole view may change the fields that its results depend on. */
+export function update(asked, isWhole = false) {
+  const patch = Object.fromEntries(Object.entries(asked).filter(([name]) => isWhole || !boot.fixed_fields.includes(name)));
   const changed = Object.keys(patch).filter((name) => !same(view[name], patch[name]));
   Object.assign(view, patch);
   if (changed.length) announce("*", ...changed);

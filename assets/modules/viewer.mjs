@@ -5,9 +5,12 @@ import { mountFindings } from "../findings/index.mjs";
 import { mountLayout } from "../layout/index.mjs";
 import { mountMontageMenu } from "../montages/menu.mjs";
 import { mountOnsets } from "../onsets/index.mjs";
+import { mountShare } from "../sharing/dialog.mjs";
 import { mountStrips } from "../strips/index.mjs";
 import { mountOverview } from "../strips/overview.mjs";
+import { mountTalks } from "../talks/index.mjs";
 import { mountGoTo } from "../time/go_to.mjs";
+import { mountCaliper } from "../traces/caliper.mjs";
 import { startTraces } from "../traces/index.mjs";
 import { followViewInAddress } from "./address.mjs";
 import { mountControls } from "./controls.mjs";
@@ -18,9 +21,7 @@ import { mountMarks } from "./marks.mjs";
 import { followOutline } from "./outline.mjs";
 import { mountPairChoice } from "./pair_choice.mjs";
 import { mountPanels } from "./panels.mjs";
-import { mountShare } from "./share.mjs";
 import { boot, view, watch } from "./state.mjs";
-import { mountTalks } from "./talks.mjs";
 import { formatTime } from "./time_axis.mjs";
 
 export function mountViewer(root) {
@@ -32,21 +33,14 @@ export function mountViewer(root) {
   mountLayout();
   startTraces();
   mountPanels();
-  mountPairChoice();
   mountStrips();
   mountOverview();
   mountControls(root);
-  mountMontageMenu();
   mountGoTo();
   mountMarks();
-  mountFindings();
-  mountShare();
-  mountExports();
-  mountOnsets();
+  if (!boot.is_published) mountWhatNeedsServer();
   mountTalks();
-  mountChannelTable();
   followKeys();
-  followViewInAddress();
   watch(["drawer"], () => {
     byId("drawer").hidden = !view.drawer;
     root.classList.toggle("with-drawer", Boolean(view.drawer));
@@ -60,7 +54,19 @@ export function mountViewer(root) {
   const pinningHint = byId("baseline").title;
   watch(["baseline", "origin", "clock"], () => {
     const textContent = `Baseline ${view.baseline.map(formatTime).join(" – ")}`;
-    Object.assign(byId("baseline"), { textContent, title: `${textContent}. ${pinningHint}` });
+    Object.assign(byId("baseline"), { textContent, title: `${textContent}. ${pinningHint}`.trim() });
   });
   watch(["compare", "strip"], () => Object.assign(root.dataset, { compare: view.compare, strip: view.strip }));
+}
+
+function mountWhatNeedsServer() {
+  mountCaliper();
+  mountPairChoice();
+  mountMontageMenu();
+  mountFindings();
+  mountShare();
+  mountExports();
+  mountOnsets();
+  mountChannelTable();
+  followViewInAddress();
 }

@@ -3,6 +3,7 @@ import { address } from "../core/api.mjs";
 import { button, byId, element, toast } from "../core/dom.mjs";
 import { ask, boot, shared, update, view, watch } from "../core/state.mjs";
 import { only, visit, withoutFindings } from "../findings/decisions.mjs";
+import { IS_OTHER_HALF } from "../layout/parts.mjs";
 import { viewQuery } from "../modules/address.mjs";
 import { jumpTo, placeCursor, tidy } from "../modules/navigation.mjs";
 import { recordingTime } from "../time/format.mjs";
@@ -43,7 +44,7 @@ function shifted(source, shift) {
 
 export function mountBeside() {
   const root = byId("viewer");
-  const isFramed = Boolean(window.frameElement) && view.origin !== null;
+  const isFramed = IS_OTHER_HALF && view.origin !== null;
   let isFollowing = false;
   const other = () => (isFramed ? window.parent : frame?.contentWindow);
   const tell = () =>
@@ -85,7 +86,7 @@ function makeFrame() {
   const own = handle ? only(shared.visit, "bad" in shared.visit ? ["bad"] : []) : shared.visit;
   const query = viewQuery({ ...shifted(view, origin - view.origin), origin, candidate: origin }, own);
   const path = handle ? address(`r/${handle}`) : location.pathname;
-  return element("iframe", { src: `${path}?${query}`, title: "The other seizure" });
+  return element("iframe", { id: "other-seizure", src: `${path}?${query}`, title: "The other seizure" });
 }
 
 /** @param {boolean} isFramed */

@@ -1,11 +1,12 @@
 // In the onset layout the rows are the onset's leading traces, with those that are ticked or picked.
 import { shared, update, view, watch } from "../core/state.mjs";
+import { IS_OTHER_HALF } from "../layout/parts.mjs";
 import { centreOn, pickedNames } from "../traces/rows.mjs";
 import { tickedTraces } from "./decision.mjs";
 
 export function followLeading() {
   // Two seizures side by side keep the rows that they were given.
-  if (window.frameElement) return;
+  if (IS_OTHER_HALF) return;
   watch(["layout", "ranking", "decision", "marks", "channel", "pair", "candidate", "hide_marks"], () => {
     if (view.layout !== "onset" || view.hide_marks) return leave();
     /** @type {string[] | undefined} */

@@ -1,6 +1,7 @@
 // Every analysed channel of the picked onset, with the evidence on it and a box to tick.
 import { button, element } from "../core/dom.mjs";
 import { askUntilDone, boot, keyOf, percent, same, share, shared, view, watch } from "../core/state.mjs";
+import { IS_OTHER_HALF } from "../layout/parts.mjs";
 import { changeDetails, isSaving, tick, tickedTraces } from "./decision.mjs";
 import { isWanted, KNOWN } from "./known.mjs";
 import { CHANNEL, explanation, shaded, showNotices, sortableTable, written } from "./tables.mjs";
@@ -10,12 +11,13 @@ import { CHANNEL, explanation, shaded, showNotices, sortableTable, written } fro
  * @typedef {{title: string, explanation: string, decimals: number, rises: boolean}} Measure
  */
 
-const TICKING = "Tick the channels on which you see the seizure start.";
+const aboutTicks = () =>
+  boot.can_edit ? "Tick the channels on which you see the seizure start." : "The channels that the sender has ticked.";
 
 /** Keeps the server's answer in `shared.ranking`; it has `progress` until it is whole. */
 export function followRanking() {
   const fields = ["candidate", "clock", ...boot.settings_fields, ...boot.scan_fields];
-  const wanted = () => (isWanted() && view.candidate !== null && !window.frameElement ? keyOf(fields) : "");
+  const wanted = () => (isWanted() && view.candidate !== null && !IS_OTHER_HALF ? keyOf(fields) : "");
   const show = (/** @type {object | null} */ answer) => same(answer, shared.ranking) || share("ranking", answer);
   let asked = "";
   shared.ranking = null;
@@ -51,7 +53,7 @@ function columns(isWhole) {
   }));
   const ticked = tickedTraces();
   return [
-    { title: "Onset", explanation: TICKING, cell: box, value: ({ name }) => Number(ticked.includes(name)) },
+    { title: "Onset", explanation: aboutTicks(), cell: box, value: ({ name }) => Number(ticked.includes(name)) },
     CHANNEL,
     ...measures,
   ];
@@ -66,7 +68,7 @@ export function rankingTable() {
   const count = element("span", { className: "note" });
   /** @type {ReturnType<typeof sortableTable<Row>>} */
   const table = sortableTable("The channels of the onset");
-  const entries = [{ title: "Onset", explanation: TICKING }, ...boot.ranking_columns].flatMap((column) => [
+  const entries = [{ title: "Onset", explanation: aboutTicks() }, ...boot.ranking_columns].flatMap((column) => [
     element("dt", {}, column.title),
     element("dd", {}, column.explanation),
   ]);

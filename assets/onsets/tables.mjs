@@ -1,6 +1,6 @@
 // What the ranking and the case's table share: sorting, numbers, and channels to pick.
 import { button, element, fillWith } from "../core/dom.mjs";
-import { view, watch } from "../core/state.mjs";
+import { boot, view, watch } from "../core/state.mjs";
 import { allTraces, pick, pickedNames } from "../traces/rows.mjs";
 
 /**
@@ -30,16 +30,13 @@ export function shaded(score, ...content) {
 /** @type {Column<{name: string, label: string}>} */
 export const CHANNEL = {
   title: "Channel",
-  explanation: "Click one to pick it everywhere.",
+  explanation: "The trace, as the montage names it.",
   value: ({ label }) => label,
   rises: true,
   cell: ({ name, label }) => {
     const disabled = !allTraces().some((trace) => trace.name === name);
-    return element(
-      "th",
-      { scope: "row" },
-      button(label, () => pick(name), { value: name, disabled }),
-    );
+    const picking = button(label, () => pick(name), { value: name, disabled });
+    return element("th", { scope: "row" }, boot.is_published ? label : picking);
   },
 };
 

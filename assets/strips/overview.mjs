@@ -92,7 +92,7 @@ function followPointer(canvas, axis, place) {
     move(event);
     if (!hasMoved) centreOn(tracesAt(...place(event)));
   };
-  onDrag(canvas, (down) => (down.shiftKey ? brushBaseline(timeAt(down), timeAt) : { move, end }));
+  onDrag(canvas, (down) => (down.shiftKey && !boot.is_published ? brushBaseline(timeAt(down), timeAt) : { move, end }));
   canvas.onpointermove = (event) => tooltip(describeOverview(...place(event)), event);
   canvas.onpointerleave = () => tooltip("");
   canvas.addEventListener("wheel", (event) => zoom(event, timeAt(event)), { passive: false });

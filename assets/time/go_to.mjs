@@ -22,6 +22,7 @@ export function mountGoTo() {
     input.blur();
   };
   addAction("go-to", () => input.focus(), "g", ariaLabel);
+  if (boot.is_published) return;
   const switchClock = () =>
     boot.clock === null ? toast("There is no clock time for this recording.") : update({ clock: !view.clock });
   addAction("clock", switchClock, "t", "Clock time or elapsed time");

@@ -4,7 +4,6 @@ import { view, watch } from "../core/state.mjs";
 import { addAction } from "../modules/keys.mjs";
 import { mountTraces } from "../modules/traces.mjs";
 import { scale, stepTrace, toggleBad } from "./arranging.mjs";
-import { mountCaliper } from "./caliper.mjs";
 import { followEvents } from "./events.mjs";
 import { fitLabels, mountLabels } from "./labels.mjs";
 import { allTraces, followRows } from "./rows.mjs";
@@ -30,7 +29,6 @@ export function startTraces() {
   followRows();
   mountTraces();
   mountLabels();
-  mountCaliper();
   mountRowsTab();
   followEvents();
   watch(["gain", "negative_up"], () => {

@@ -20,7 +20,6 @@ import {
 
 /** @typedef {import("./rows.mjs").Row} Row */
 
-const SMALLEST_LEGIBLE_PIXELS = 8.5;
 const BESIDE_LABEL_PIXELS = 24;
 const ruler = /** @type {OffscreenCanvasRenderingContext2D} */ (new OffscreenCanvas(1, 1).getContext("2d"));
 
@@ -51,7 +50,7 @@ export function mountLabels() {
   function rebuild() {
     const [rows, { first, count, total }] = [rowsInSight(), shownRows()];
     const rowHeight = (size.height - headroom()) / rows.length;
-    const stride = Math.max(1, Math.ceil(SMALLEST_LEGIBLE_PIXELS / rowHeight));
+    const stride = Math.max(1, Math.ceil(Number.parseFloat(style("least-label-size")) / rowHeight));
     const focused = document.activeElement?.closest("#labels button")?.ariaLabel;
     shown = rows.map((row, place) => ({ row, box: label(row, place % stride !== 0) }));
     shown[count]?.box.classList.add("first-pinned");
@@ -112,17 +111,23 @@ function label(row, isCrowded) {
   const [trace] = tracesOf(row);
   const own = row.is_folded ? null : trace;
   const aside = trace.is_brain ? "" : ": not analysed, and scaled to fit its row";
-  const title = own ? `${trace.name}${aside}. Click again, or right-click, for its menu` : "Click to unfold";
+  const clicking = boot.is_published ? "Click" : "Click again, or right-click,";
+  const title = own ? `${trace.name}${aside}. ${clicking} for its menu` : "Click to unfold";
   const name = element("button", { className: "name", title, ariaLabel: row.label, tabIndex: -1 }, labelOf(row));
   const showMenu = () => showRowMenu(name, own, trace.electrode || null);
   name.onclick = ({ ctrlKey, metaKey, shiftKey }) => {
     if (ctrlKey || metaKey) setSelected(tracesOf(row), !view.selection.includes(trace.name));
     else if (shiftKey) selectUpTo(trace);
     else if (!own) setFolded([trace.electrode], false);
-    else if (view.channel === trace.name && !view.pair) showMenu();
+    else if (boot.is_published || (view.channel === trace.name && !view.pair)) showMenu();
     else pick(trace.name);
   };
-  const box = element("div", { draggable: Boolean(own) }, own?.is_brain ? badFlag(own) : null, name);
+  const box = element(
+    "div",
+    { draggable: Boolean(own) },
+    own?.is_brain && !boot.is_published ? badFlag(own) : null,
+    name,
+  );
   box.oncontextmenu = (event) => {
     event.preventDefault();
     showMenu();

@@ -72,9 +72,10 @@ export function followPointer(canvas, size, addMarkAt) {
   }
 
   onDrag(canvas, (down) => {
-    if (down.shiftKey) return brushBaseline(timeAt(down), timeAt);
+    if (down.shiftKey && !boot.is_published) return brushBaseline(timeAt(down), timeAt);
     const [trace, handle] = [traceAt(down), markHandleAt(down, size)];
-    if ((shared.isMeasuring || down.altKey) && trace) return dragCaliper(trace, timeAt(down), timeAt);
+    if ((shared.isMeasuring || down.altKey) && trace && !boot.is_published)
+      return dragCaliper(trace, timeAt(down), timeAt);
     const drag = handle ? dragMark(handle, timeAt(down), timeAt) : { move: scroll(down) };
     return {
       move: drag.move,

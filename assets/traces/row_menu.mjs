@@ -1,6 +1,6 @@
 // The menu of one row.
 import { button, element } from "../core/dom.mjs";
-import { view } from "../core/state.mjs";
+import { boot, view } from "../core/state.mjs";
 import {
   moveElectrode,
   scale,
@@ -38,7 +38,7 @@ function traceEntries(trace) {
     ["Move up", () => stepTrace(trace, -1)],
     ["Move down", () => stepTrace(trace, 1)],
     [isPinned ? "Unpin" : "Pin", () => setPinned(trace, !isPinned)],
-    trace.is_brain && [trace.is_bad ? "Mark as good" : "Mark as bad", () => toggleBad(trace)],
+    trace.is_brain && !boot.is_published && [trace.is_bad ? "Mark as good" : "Mark as bad", () => toggleBad(trace)],
   ];
 }
 

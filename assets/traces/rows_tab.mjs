@@ -1,6 +1,6 @@
 // The drawer's Rows tab: every electrode and trace, to show, select and arrange.
 import { button, buttons, byId, element, fillWith, toast } from "../core/dom.mjs";
-import { update, view, watch } from "../core/state.mjs";
+import { boot, update, view, watch } from "../core/state.mjs";
 import { namesOf, select, setFolded, setHidden, setSelected } from "./arranging.mjs";
 import { leadingChannels, seizureNear } from "./events.mjs";
 import { showRowMenu } from "./row_menu.mjs";
@@ -31,16 +31,19 @@ export function mountRowsTab() {
   );
   const electrodes = () => [...new Set(allTraces().map(({ electrode }) => electrode))].filter(Boolean);
   const folding = button("", () => setFolded(electrodes(), !view.folded.length));
+  const leading = button("Leading", showLeading, {
+    title: "Show only the leading channels of the nearest seizure or candidate",
+  });
   const list = element("div", { className: "electrodes" });
   /** @type {Set<string>} */
   const opened = new Set();
   byId("row-list").append(
     buttons(
-      button("Leading", showLeading, { title: "Show only the leading channels of the nearest seizure or candidate" }),
+      boot.is_published ? null : leading,
       folding,
       button("Reset", () => select([], AS_AT_FIRST), { title: "Show all traces, in order and at the common gain" }),
     ),
-    ...[only, limiting].map((box) => element("label", {}, box, box.title)),
+    ...(boot.is_published ? [only] : [only, limiting]).map((box) => element("label", {}, box, box.title)),
     search,
     list,
   );

@@ -27,6 +27,7 @@ from conneeg.store.library import Entry, Library
 from conneeg.store.links import Links
 from conneeg.store.marks import Marks
 from conneeg.store.open_recordings import cache_limits
+from conneeg.store.presentations import Presentations
 from conneeg.store.talks import Talks
 from conneeg.store.uploads import Uploads
 
@@ -45,6 +46,7 @@ class Services:
         self.library = Library(self.database, folder, config)
         self.marks = Marks(self.database)
         self.talks = Talks(self.database)
+        self.presentations = Presentations(self.database)
         self.links = Links(self.database)
         self.findings = Findings(self.database)
         self.cases = Cases(self.database)

@@ -23,6 +23,13 @@ ROW_FIELDS = (
     *("selection", "only_selection", "leading"),
 )
 LAYOUT_FIELDS = ("layout", "hidden_parts", "dividers")
+# What the reader of a published page can change. All else was fixed when its results were computed.
+FREE_IN_A_PAGE = (
+    *ROW_FIELDS,
+    *LAYOUT_FIELDS,
+    *("cursor", "start", "page", "gain", "gains", "negative_up", "rows", "first_row"),
+    *("hide_marks", "overview", "enlarged", "drawer", "talk", "slide"),
+)
 MAX_BASELINE_SECONDS = 600
 MAX_CONTACTS = 2048
 
@@ -35,7 +42,7 @@ Names = Annotated[tuple[Name, ...], Field(max_length=4096)]
 Strip = Literal["eigenvalues", "strength", "edges", "recruitment", "spectrogram", "dimension"]
 Layout = Literal["linked", "traces", "onset"]
 PanelId = Literal["correlation", "spectrum", "graph", "dimension", "electrodes", "recruitment"]
-Part = Literal["overview", "strip", "strength", PanelId]
+Part = Literal["traces", "overview", "strip", "strength", PanelId]
 Divider = Literal["traces", "columns", "rows", "overview", "strip", "strength", "onset"]
 
 

@@ -8,8 +8,7 @@ import sqlite3
 import string
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 from conneeg.errors import NotFoundError, StoreError
 from conneeg.recordings.options import ReadOptions
@@ -20,11 +19,13 @@ from conneeg.store.talks import Slide, Talk
 TOKEN_LENGTH = 22
 MAX_LINKS = 200
 MAX_PASSED_ON = 500
+MAX_TITLE = 200
+MAX_NOTE = 2000
 
 _GONE = "This link does not work. It has expired, was revoked, or was not copied whole. Ask for a new one."
 _COLUMNS = (
     "token, recording, parent, origin, query, options, span, has_marks, has_clock, talk, "
-    "created, expires, seal"
+    "created, expires, seal, title, note, case_link, is_live"
 )
 _IS_LIVE = "(expires IS NULL OR expires > ?)"
 
@@ -41,6 +42,8 @@ class Terms:
         talk: The id of the talk that goes along, or "".
         expires: Seconds since 1970; None for never.
         has_clock: Whether the time of day goes along. The date never does.
+        case_link: The owner's link whose attached seizures make the case that may be seen, or "".
+        is_live: Whether it follows the owner through the talk.
     """
 
     query: str
@@ -49,14 +52,29 @@ class Terms:
     talk: str = ""
     expires: float | None = None
     has_clock: bool = False
+    title: str = ""
+    note: str = ""
+    case_link: str = ""
+    is_live: bool = False
+
+
+@dataclass(frozen=True)
+class Copies:
+    """What an owner's link keeps as it was, so that later words never go out unseen."""
+
+    marks: Mapping[str, Mark] = field(default_factory=dict)
+    talk: Talk | None = None
+    attached_seizures: int = 0
 
 
 @dataclass(frozen=True)
 class Link:
     """One that a receiver made has a `parent`; `origin` is the owner's link that it comes from.
 
+    An owner's link can have others attached, each to a span of some recording: those are their own `origin`.
     `options` are frozen too, since others could pick another recording from the same folder.
     `seal` is the digest of the files that were shared, if they are opened in place.
+    Only a link that is not stored holds its `copies` itself.
     """
 
     token: str
@@ -67,6 +85,11 @@ class Link:
     created: float
     terms: Terms
     seal: str = ""
+    copies: Copies | None = None
+
+    @property
+    def is_attached(self) -> bool:
+        return self.parent is not None and self.origin == self.token
 
 
 def is_token(handle: str) -> bool:
@@ -87,18 +110,20 @@ class Links:
         talk: Talk | None,
         seal: str = "",
     ) -> Link:
-        """An owner's link. It keeps copies of the marks and the talk, so later words never go out unseen."""
-        token = _new_token()
-        link = Link(token, recording, None, token, options, time.time(), terms, seal)
-        copies = {
-            "marks": {identifier: dataclasses.asdict(mark) for identifier, mark in marks.items()},
-            "talk": talk and dataclasses.asdict(talk),
-        }
+        """An owner's link with nothing attached."""
+        token = new_link_token()
+        return self.add(
+            Link(token, recording, None, token, options, time.time(), terms, seal, Copies(marks, talk))
+        )
+
+    def add(self, link: Link, *attached: Link) -> Link:
+        """Store an owner's link, and those that end with it."""
         with self._database.writing() as connection:
-            if _count(connection, "recording = ? AND parent IS NULL", recording) >= MAX_LINKS:
+            if _count(connection, "recording = ? AND parent IS NULL", link.recording) >= MAX_LINKS:
                 raise StoreError(f"A recording can have {MAX_LINKS} links. Revoke one first.")
-            _insert(connection, link, json.dumps(copies))
-        return link
+            for one in (link, *attached):
+                _insert(connection, one)
+        return dataclasses.replace(link, copies=None)
 
     def pass_on(self, parent: Link, asked: Terms) -> Link:
         """A receiver's link: what was asked, cut down to what the parent allows."""
@@ -111,16 +136,20 @@ class Links:
             asked.talk if asked.talk == allowed.talk else "",
             None if expires == math.inf else expires,
             asked.has_clock and allowed.has_clock,
+            asked.title,
+            asked.note,
+            allowed.case_link if asked.case_link else "",
+            asked.is_live and allowed.is_live and asked.talk == allowed.talk,
         )
         link = dataclasses.replace(
-            parent, token=_new_token(), parent=parent.token, created=time.time(), terms=terms
+            parent, token=new_link_token(), parent=parent.token, created=time.time(), terms=terms
         )
         with self._database.writing() as connection:
             if _count(connection, "origin = ?", parent.origin) > MAX_PASSED_ON:
                 raise StoreError(
                     f"{MAX_PASSED_ON} links have been made from this one. Copy the address bar instead."
                 )
-            _insert(connection, link, "")
+            _insert(connection, link)
         return link
 
     def get(self, token: str) -> Link:
@@ -145,22 +174,38 @@ class Links:
             connection.execute("UPDATE links SET seal = ? WHERE origin = ? AND seal = ''", (seal, origin))
 
     def marks(self, link: Link) -> dict[str, Mark]:
-        copies = self._copies(link)["marks"] if link.terms.has_marks else {}
-        return {key: Mark.of(**mark) for key, mark in copies.items()}
+        """A seizure of a case comes with its own mark, and with none of its file's."""
+        has_any = link.terms.has_marks or (link.is_attached and link.terms.case_link)
+        return dict(self._copies(link).marks) if has_any else {}
 
     def talk(self, link: Link) -> Talk | None:
-        if not link.terms.talk:
-            return None
-        talk = self._copies(link)["talk"]
-        return Talk(**{**talk, "slides": tuple(Slide(**slide) for slide in talk["slides"])})
+        return self._copies(link).talk if link.terms.talk else None
 
-    def _copies(self, link: Link) -> dict[str, Any]:
+    def case(self, link: Link) -> tuple[list[Link], int]:
+        """A link for each seizure of the case that it shows, and how many of those have ended."""
+        shared = self.get(link.terms.case_link)
+        rows = self._database.query(
+            f"SELECT {_COLUMNS} FROM links WHERE parent = ?1 AND case_link = ?1 AND origin = token "
+            "ORDER BY rowid",
+            shared.token,
+        )
+        return [_link(row) for row in rows], self._copies(shared).attached_seizures - len(rows)
+
+    def _copies(self, link: Link) -> Copies:
+        if link.copies:
+            return link.copies
         if not (rows := self._database.query("SELECT copies FROM links WHERE token = ?", link.origin)):
             raise NotFoundError(_GONE)
-        return dict(json.loads(rows[0]["copies"]))
+        stored = json.loads(rows[0]["copies"])
+        talk = stored["talk"]
+        return Copies(
+            {key: Mark.of(**mark) for key, mark in stored["marks"].items()},
+            talk and Talk(**{**talk, "slides": tuple(Slide(**slide) for slide in talk["slides"])}),
+            stored.get("attached_seizures", 0),
+        )
 
 
-def _new_token() -> str:
+def new_link_token() -> str:
     """130 random bits. Mail programs would cut a sign off the end of an address, so there is none."""
     return "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(TOKEN_LENGTH))
 
@@ -174,13 +219,13 @@ def _count(connection: sqlite3.Connection, condition: str, value: str) -> int:
     return int(connection.execute(f"SELECT count(*) FROM links WHERE {condition}", (value,)).fetchone()[0])
 
 
-def _insert(connection: sqlite3.Connection, link: Link, copies: str) -> None:
+def _insert(connection: sqlite3.Connection, link: Link) -> None:
     row = {
         **vars(link),
         **vars(link.terms),
         "options": json.dumps(dataclasses.asdict(link.options)),
         "span": json.dumps(link.terms.span),
-        "copies": copies,
+        "copies": json.dumps(dataclasses.asdict(link.copies)) if link.copies else "",
     }
     columns = [*_COLUMNS.split(", "), "copies"]
     try:
@@ -198,6 +243,10 @@ def _link(row: sqlite3.Row) -> Link:
         row["talk"],
         row["expires"],
         bool(row["has_clock"]),
+        row["title"],
+        row["note"],
+        row["case_link"],
+        bool(row["is_live"]),
     )
     options = ReadOptions(**json.loads(row["options"]))
     return Link(

@@ -140,4 +140,20 @@ MIGRATIONS: tuple[tuple[Step, ...], ...] = (
         "CREATE TABLE ended_sessions (id TEXT PRIMARY KEY, expires REAL NOT NULL)",
         _findings_from_last_views,
     ),
+    (
+        "ALTER TABLE links ADD COLUMN title TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE links ADD COLUMN note TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE links ADD COLUMN case_link TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE links ADD COLUMN is_live INTEGER NOT NULL DEFAULT 0",
+        """CREATE TABLE presentations (
+            recording TEXT NOT NULL,
+            talk TEXT NOT NULL,
+            version INTEGER NOT NULL,
+            slide INTEGER NOT NULL,
+            query TEXT NOT NULL,
+            time REAL NOT NULL,
+            PRIMARY KEY (recording, talk),
+            FOREIGN KEY (recording, talk) REFERENCES talks (recording, id) ON DELETE CASCADE
+        )""",
+    ),
 )

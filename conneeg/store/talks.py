@@ -1,21 +1,33 @@
-"""Talks: named sequences of captioned views of one recording."""
+"""Talks: named sequences of slides. Each is kept with one recording, and may show others."""
 
 import dataclasses
 import json
 from dataclasses import dataclass
+from typing import Literal
 
 from conneeg.errors import NotFoundError, StoreError
 from conneeg.store.database import Database
 
 MAX_TALKS = 100
+MAX_SLIDES = 200
+
+SlideKind = Literal["view", "lesson", "title"]
 
 
 @dataclass(frozen=True)
 class Slide:
-    """`query` is the view as a link carries it, so it opens in every later release."""
+    """A view of a recording, a part of a lesson, or a title with the caption under it.
+
+    Attributes:
+        query: The view, or the lesson's controls, as a link carries them, so it opens in every later release.
+        source: The lesson's name, or the handle of another recording than the talk's own.
+    """
 
     caption: str
     query: str
+    kind: SlideKind = "view"
+    source: str = ""
+    title: str = ""
 
 
 @dataclass(frozen=True)

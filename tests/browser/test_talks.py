@@ -1,40 +1,108 @@
 from playwright.sync_api import expect
 
-from tests.browser.screen import choose, expect_cursor, expect_view, open_demo
+from conneeg.models.demo import write_simulation
+from conneeg.models.seizure import simulate_seizure
+from tests.browser.screen import choose, expect_cursor, expect_view, open_own_demo, upload
+from tests.browser.test_marks_and_export import press
+from tests.browser.test_sharing import make_link
 
 
-def add_view(page, number, caption):
-    page.get_by_label("Add this view").click()
-    expect(page.get_by_label(f"Caption of view {number}")).to_be_focused()
-    page.keyboard.type(caption)
+def write_caption(page, number, caption):
+    expect(page.locator("#caption-bar > span")).to_contain_text(f"{number} / ")
+    page.get_by_label(f"Caption of slide {number}").fill(caption)
     page.keyboard.press("Tab")
-    expect(page.locator("#caption-bar p")).to_have_text(caption)
 
 
-def test_a_talk_is_saved_stepped_through_and_opened_from_one_link(new_page, server):
-    page = new_page()
-    open_demo(page, server, "cursor=20&drawer=talks")
-    add_view(page, 1, "Background <b>first</b>")
-    page.get_by_label("Next page").click()
+def add_another(page, number, label, caption):
+    page.get_by_label("Add another slide").select_option(label=label)
+    write_caption(page, number, caption)
+    expect(page.locator("#caption-bar > p, #stage p").filter(has_text=caption)).to_be_visible()
+
+
+def on_stage(page):
+    return page.frame_locator("#stage .active")
+
+
+def test_a_second_browser_follows_a_presenter_through_a_mixed_talk(new_page, server, tmp_path):
+    page, student = new_page(1280, 720), new_page()
+    write_simulation(simulate_seizure(3, n_channels=6, duration=60), tmp_path / "Zzsecond.edf")
+    upload(page, server, tmp_path / "Zzsecond.edf")
+    page.wait_for_selector("#traces")
+    open_own_demo(page, server, "cursor=20&drawer=talks")
     choose(page, "montage", "Bipolar")
     expect_view(page, channel="LA1-LA2")
-    add_view(page, 2, "The same, bipolar")
-    page.get_by_label("Show view 1").click()
+    press(page, "Add this view")
+    write_caption(page, 1, "Background <b>first</b>")
+    for panel in ("Eigenvalues", "Graph", "Dimension"):
+        page.get_by_label(f"The slide shows: {panel}").uncheck()
+        expect(page.locator(".panel", has_text=panel).first).to_be_hidden()
+    add_another(page, 2, "Pearson's coefficient", "A lesson")
+    add_another(page, 3, "Zzsecond.edf", "Another patient")
+    add_another(page, 4, "A title", "The end")
+    page.get_by_label("Show slide 1").click()
+    press(page, "Share")
+    expect(page.locator("#share-talk")).to_be_checked()
+    expect(page.locator("#share-changes")).to_contain_text("“Zzsecond.edf” goes along as")
+    page.locator("#share-live").check()
+    student.goto(make_link(page))
+    press(page, "Close")
+    expect(student.locator("#live")).to_contain_text("Nobody is presenting")
+
+    page.get_by_role("button", name="Present:").click()
+    expect(page.locator("#live")).to_have_text("Live")
+    expect(page.locator("#toolbar")).to_be_hidden()
+    expect(page.locator(".panel:visible")).to_have_count(1)
+    page.keyboard.press("ArrowRight")
+    expect_cursor(student, 21, ["traces", "correlation"])
+    expect(student.locator("#caption-bar > p")).to_have_text("Background <b>first</b>")
+
+    page.keyboard.press("PageDown")
+    expect(on_stage(page).locator("#lesson")).to_have_attribute("data-state", "final")
+    slider = on_stage(page).get_by_role("slider").first
+    slider.press("End")
+    expect(on_stage(student).get_by_role("slider").first).to_have_value(slider.get_attribute("max"))
+
+    # The clicker works while a slider in the slide has the focus.
+    page.keyboard.press("PageDown")
+    expect_cursor(on_stage(page), 5, ["traces"])
+    page.keyboard.press("ArrowRight")
+    expect_cursor(on_stage(student), 6, ["traces", "graph"])
+    student.keyboard.press("ArrowRight")
+    expect_cursor(on_stage(student), 7, ["traces"])
+    assert "Zzsecond" not in student.content() + on_stage(student).locator("html").inner_html()
+    page.keyboard.press("PageDown")
+    expect(student.locator("#live")).to_contain_text("The presenter is on slide 4")
+    expect(student.locator("#caption-bar > p")).to_have_text("Another patient")
+    press(student, "Rejoin")
+    expect(student.locator("#stage p")).to_have_text("The end")
+
     page.keyboard.press("Escape")
-    expect_view(page, cursor=20, montage="recorded", slide=0, drawer="")
+    expect(student.locator("#live")).to_contain_text("Nobody is presenting")
+    press(page, "List the slides")
+    page.get_by_label("Move slide 4 up").click()
+    expect(page.get_by_label("Caption of slide 3")).to_have_value("The end")
+    page.get_by_role("button", name="Present:").click()
+    expect(page.locator("#live")).to_contain_text("the talk is newer than its link")
 
-    student = new_page()
-    student.goto(page.url)
-    expect(student.locator("#caption-bar")).to_contain_text("1 / 2›Background <b>first</b>")
-    student.keyboard.press("]")
-    expect(student.locator("#caption-bar p")).to_have_text("The same, bipolar")
-    expect_cursor(student, 30)
-    expect_view(student, montage="bipolar", slide=1)
 
-    student.locator("#open-talks").click()
-    student.get_by_label("Move view 2 up").click()
-    expect(student.get_by_label("Caption of view 1")).to_have_value("The same, bipolar")
-    page.locator("#open-talks").click()
-    page.get_by_label("Remove view 1").click()
+def test_the_ready_talk_is_saved_loaded_and_guarded_against_a_stale_tab(page, server):
+    page.goto(f"{server.url}talk")
+    expect(page.locator("#stage h2")).to_be_visible()
+    press(page, "List the slides")
+    with page.expect_download() as download:
+        press(page, "Save the talk as a file")
+    first = page.url
+    page.locator("#talk-file").set_input_files(download.value.path())
+    page.wait_for_url(lambda url: "talk=" in url and "talk=de30" not in url)
+    press(page, "List the slides")
+    expect(page.get_by_label("Talk", exact=True).locator("option")).to_have_count(3)
+    count = page.locator(".slides li").count()
+
+    handle, identifier = first.split("/r/")[1][:32], expect_view(page).talk
+    path = f"{server.url}api/{handle}/talks"
+    talk = next(one for one in page.request.get(path).json()["talks"] if one["id"] == identifier)
+    page.request.post(path, data=talk | {"title": "From another tab"})
+    page.get_by_label("Remove slide 1", exact=True).click()
     expect(page.locator("#toast")).to_contain_text("changed in another tab")
-    expect(page.locator(".slides li")).to_have_count(2)
+    expect(page.get_by_label("Title", exact=True)).to_have_value("From another tab")
+    expect(page.locator(".slides li")).to_have_count(count)

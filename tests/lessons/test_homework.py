@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import edfio
@@ -54,9 +55,27 @@ def test_a_seed_gives_one_case_and_the_errors_against_its_truth():
 def test_nothing_depends_on_the_answer_until_it_is_revealed(monkeypatch):
     before, revealed = everything_sent(seed=5, cursor=40), repr(drawn("homework", seed=5, reveal=True))
     other_answer = replace(simulated_case(5), start=39.0, end=41.0, channels=("LI6",))
-    monkeypatch.setattr(homework, "simulated_case", lambda seed: other_answer)
+    monkeypatch.setattr(homework, "simulated_case", lambda seed, montage: other_answer)
     assert everything_sent(seed=5, cursor=40) == before
     assert repr(drawn("homework", seed=5, reveal=True)) != revealed
+
+
+@pytest.mark.parametrize("montage", ["recorded", "bipolar"])
+def test_revealing_goes_to_the_onset_and_says_what_is_there_in_any_montage(montage):
+    truth, result = (
+        simulate_seizure(12, n_channels=18),
+        drawn("homework", seed=12, montage=montage, reveal=True),
+    )
+    assert settled("homework", seed=12, reveal=True)[1]["cursor"] == pytest.approx(truth.start, abs=0.13)
+    named = re.search(r"puts (\S+) first", result.note)[1]
+    assert set(named.split("-")) & set(truth.onset_channels)
+    assert named in dict(result.plots["traces"].rows)
+    assert results("homework", seed=12, montage=montage, reveal=True, channels=[named])["channels"] == 1
+
+
+def test_a_mark_on_noise_is_explained_as_no_onset(hour):
+    note = drawn("homework", recording=hour, start_mark="2", reveal=True).note
+    assert ("Nothing starts at 1234.56 s" in note, "green" in note) == (True, False)
 
 
 def test_the_recording_in_the_dashboard_has_no_marks():
@@ -112,3 +131,6 @@ def test_a_real_onset_with_many_channels_makes_a_homework(services, outside_data
     result = drawn("homework", recording=handle, start_mark=str(number), row=57, start=6.5, reveal=True)
     assert set(result.plots) == {"traces", "matrix", "course"}
     assert result.numbers["start"].value == pytest.approx(10.23 - 6.5, abs=0.01)
+    given = {"recording": handle, "start_mark": str(number), "montage": "bipolar", "reveal": True}
+    result = drawn("homework", **given)
+    assert re.search(r"puts (\S+) first", result.note)[1] in dict(result.plots["traces"].rows).values()

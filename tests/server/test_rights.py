@@ -35,6 +35,7 @@ READING = [
     ),
     *(f"GET {name}" for name in ("annotations", "marks", "marks/events", "talks", "links/terms")),
     *("GET findings", "GET findings/channels", "POST findings/differences", "POST stretch"),
+    *("POST links/choices", "POST links/preview", "GET live"),
 ]
 OWNING = [
     "POST last-view",
@@ -46,6 +47,8 @@ OWNING = [
     "POST marks",
     "POST marks/events",
     "POST talks",
+    *(f"GET talks/{TALK_ID}/file", f"PUT talks/{TALK_ID}/live", f"DELETE talks/{TALK_ID}/live"),
+    *("POST page", "POST page/size", "POST clip", "POST clip/size"),
     f"DELETE talks/{TALK_ID}",
     "GET links",
     "DELETE links/TOKEN",
@@ -57,6 +60,7 @@ LOGGED_IN = [
     "POST uploads/x/finish",
     "DELETE uploads/x",
     "GET recordings",
+    "POST talks",
     "GET cases",
     "PUT cases/x",
     "POST examples/absent/download",
@@ -75,6 +79,7 @@ BODIES = {
     "POST marks": {"json": mark_change("another", "c" * 32)},
     "POST marks/events": {"data": "onset\tduration\ttrial_type\n1\t0\tspike\n"},
     "POST talks": {"json": talk(identifier="d" * 32)},
+    f"PUT talks/{TALK_ID}/live": {"json": {"version": 1, "slide": 0, "shown": {"caption": "", "view": VIEW}}},
     "POST uploads": {"json": {"files": [["a.edf", 10]]}},
 }
 

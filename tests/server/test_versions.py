@@ -12,7 +12,7 @@ from conneeg.dashboard.view import View, parse_query
 from conneeg.errors import StoreError
 from conneeg.store import database
 from tests.dashboard.client import Tab
-from tests.server.people import boot
+from tests.server.people import boot, finished
 
 SAVED = Path(__file__).parents[1] / "data" / "versions"
 LINKS = json.loads((SAVED / "links-1.json").read_text(encoding="utf-8"))
@@ -134,3 +134,18 @@ def test_a_migration_is_whole_or_not_made_and_a_newer_store_is_left_alone(tmp_pa
         database.Database(path)
     with closing(sqlite3.connect(path)) as connection:
         assert connection.execute("PRAGMA user_version").fetchone() == (len(known) + 1,)
+
+
+def test_a_store_of_version_3_keeps_its_mixed_talk_and_a_link_with_its_note_case_and_excerpts(
+    start, tmp_path
+):
+    shutil.copytree(SAVED / "store-3", tmp_path / "data")
+    client = start().test_client()
+    second = client.get("/api/cases").json["cases"][0]["recordings"][1]["handle"]
+    (link,) = client.get(f"/api/{second}/links").json["links"]
+    told = boot(client, f"/s/{link['token']}")["link"]
+    assert (told["title"], told["note"], told["is_live"]) == ("A title", "A note", True)
+    title, lesson, view = client.get(f"/api/{link['token']}/talks").json["talks"][0]["slides"]
+    assert (title["title"], lesson["source"], view["name"]) == ("First", "pearson", "Excerpt 1")
+    assert Tab(client, view["source"], cursor=6).panel("correlation")["state"] == "final"
+    assert "No seizure came" not in finished(Tab(client, link["token"]), "consensus").json["finding"]

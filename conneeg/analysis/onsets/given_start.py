@@ -7,7 +7,7 @@ from conneeg.analysis.onsets.sections import LEAD_CHUNKS
 from conneeg.analysis.settings import Settings
 from conneeg.errors import MeasureError
 from conneeg.measures.onset.detector import LONGEST, OnsetSettings, analyse_onset
-from conneeg.measures.onset.features import FRAME
+from conneeg.measures.onset.features import FRAME, MARGIN
 from conneeg.measures.onset.given_start import MAP_FRAMES, OnsetAnalysis
 from conneeg.recordings.recording import Recording
 
@@ -45,3 +45,10 @@ def onset_at(
     return analyse_onset(
         features, labels, start, onset_settings or OnsetSettings(), on_scalp(signals), origin
     )
+
+
+def span_behind(start: float) -> tuple[float, float]:
+    """All that `onset_at` reads without an `end`, whether or not the recording is that long."""
+    chunk_seconds = CHUNK_FRAMES * FRAME
+    first, end = start // chunk_seconds - LEAD_CHUNKS, math.ceil((start + _USUAL_SECONDS) / chunk_seconds)
+    return first * chunk_seconds - MARGIN, end * chunk_seconds + MARGIN

@@ -29,6 +29,7 @@ class Opened:
         source, store_id: For the workers and the store. Neither is ever sent.
         person: Whose share of the workers the asker uses.
         clock: The first sample's seconds since midnight, if they are known and the asker may know them.
+        is_published: Whether it is for a page that works without the server.
     """
 
     handle: str
@@ -40,6 +41,7 @@ class Opened:
     store_id: str
     person: str
     clock: float | None = None
+    is_published: bool = False
 
 
 def address(path: str = "") -> str:
@@ -67,7 +69,7 @@ def open_handle(handle: str) -> Opened:
         request.environ.setdefault("conneeg.opened", {}) if has_request_context() else {}
     )
     if handle not in opened:
-        opened[handle] = _for_receiver(handle) if is_token(handle) else _for_owner(handle)
+        opened[handle] = open_link(services().links.get(handle)) if is_token(handle) else _for_owner(handle)
     return opened[handle]
 
 
@@ -88,8 +90,7 @@ def _for_owner(handle: str) -> Opened:
     )
 
 
-def _for_receiver(token: str) -> Opened:
-    link = services().links.get(token)
+def open_link(link: Link) -> Opened:
     entry = services().library.get(link.recording)
     with discreetly():
         whole, source = services().library.open(entry, link.options)
@@ -100,6 +101,5 @@ def _for_receiver(token: str) -> Opened:
     source = dataclasses.replace(source, span=link.terms.span)
     is_demo = entry.origin == "demo"
     clock = clock_of(whole) if link.terms.has_clock else None
-    return Opened(
-        token, SHARED_TITLE, recording, link, is_demo, source, entry.id, f"link {link.origin}", clock
-    )
+    title = link.terms.title or SHARED_TITLE
+    return Opened(link.token, title, recording, link, is_demo, source, entry.id, f"link {link.origin}", clock)

@@ -1,22 +1,23 @@
-"""Making a link: fitting a view, and the talk it names, to what the receiver will be able to see."""
+"""Making a link: deciding what of a view, its talk and its case the receiver will get."""
 
 import dataclasses
-import math
 import time
 from dataclasses import dataclass
 
-from conneeg.analysis.tasks import cut_to
+from conneeg.dashboard.access.attachments import Attachments, open_own, owners_link
 from conneeg.dashboard.access.handles import Opened, services
+from conneeg.dashboard.access.spans import fitted, holds, samples_in, span_on_show
 from conneeg.dashboard.access.visible import own_marks, talks_of
-from conneeg.dashboard.electrodes.positions import only_of
-from conneeg.dashboard.times import Times
+from conneeg.dashboard.findings import stored_fields
 from conneeg.dashboard.view import SHARED_FINDINGS, View, parse_query
-from conneeg.errors import SettingsError
-from conneeg.store.links import Link, Span, Terms
+from conneeg.errors import ConneegError, SettingsError
+from conneeg.store.links import Copies, Link, Span, Terms, is_token, new_link_token
 from conneeg.store.talks import Slide, Talk
 
 _DAY_SECONDS = 24 * 3600
-_SLACK_SECONDS = 1e-6
+_NO_CLOCK = "The clock time does not go along, so times count from the recording's start."
+_NO_BESIDE = "The seizure beside this one does not go along."
+_AS_RECEIVED = "The other excerpts go along as you got them: your span and expiry do not limit them."
 
 
 @dataclass(frozen=True)
@@ -28,89 +29,121 @@ class Offer:
     with_marks: bool
     with_talk: bool
     with_clock: bool = False
+    with_beside: bool = False
+    with_case: bool = False
+    is_live: bool = False
+    title: str = ""
+    note: str = ""
 
 
 def share(opened: Opened, view: View, offer: Offer) -> tuple[Link, list[str]]:
-    """The link, and sentences on how its view differs from the sharer's."""
-    span = _samples_in(opened, offer.span)
-    talk = next((talk for talk in talks_of(opened) if offer.with_talk and talk.id == view.talk), None)
-    fitted, changes = _fitted(
-        opened, view if talk else view.replace(talk="", slide=0), span, "The analysis window"
-    )
-    if view.clock and opened.clock is not None and not offer.with_clock:
-        changes.append(
-            "The clock time does not go along, so the link shows the time from the recording's start."
-        )
-    expires = None if offer.days is None else time.time() + offer.days * _DAY_SECONDS
-    terms = Terms(
-        fitted.to_query(), span, offer.with_marks, talk.id if talk else "", expires, offer.with_clock
-    )
-    # For a receiver's link, this only refuses views that lie outside its span.
-    talk = talk and _fitted_talk(opened, talk, span)
+    """The link, and sentences on how it differs from the sharer's screen and on what else goes along."""
+    draft = Draft(opened, view, offer, talk_in(opened, view, offer))
     if opened.link:
-        return services().links.pass_on(opened.link, terms), changes
-    marks = own_marks(opened) if offer.with_marks else {}
-    seal = services().custody.seal(services().library.get(opened.store_id), opened.recording, opened.source)
-    return services().links.share(opened.store_id, opened.source.options, terms, marks, talk, seal), changes
+        return services().links.pass_on(opened.link, draft.terms), draft.changes
+    link = draft.link()
+    return services().links.add(link, *draft.attachments.links(link)), draft.changes
 
 
-def _samples_in(opened: Opened, span: Span | None) -> Span | None:
-    """From the first to the last sample that the asker can read in the span."""
-    if span is None:
-        return opened.source.span
-    if span[0] >= span[1]:
-        raise SettingsError("The span must end after it starts.")
-    recording = cut_to(opened.recording, span)
-    return recording.segments[0][0], recording.duration
+def talk_in(opened: Opened, view: View, offer: Offer) -> Talk | None:
+    return next((talk for talk in talks_of(opened) if offer.with_talk and talk.id == view.talk), None)
 
 
-def _fitted_talk(opened: Opened, talk: Talk, span: Span | None) -> Talk:
-    slides = []
-    for number, slide in enumerate(talk.slides, 1):
-        fields = parse_query(slide.query)[1]
-        view, _ = _fitted(opened, View(**fields), span, f"View {number} of the talk")
-        slides.append(Slide(slide.caption, view.to_query(fields.keys() & SHARED_FINDINGS)))
-    return dataclasses.replace(talk, slides=tuple(slides))
+class Draft:
+    """A link as it would be."""
 
-
-def _fitted(opened: Opened, view: View, span: Span | None, what: str) -> tuple[View, list[str]]:
-    changes = []
-    view = view.replace(positions=only_of(opened.recording, view.positions))
-    if view.beside:
-        handle, onset = view.beside
-        if handle in ("", opened.handle) and _holds(span, onset):
-            view = view.replace(beside=("", onset))
-        else:
-            view = view.replace(beside=None, origin=None)
-            changes.append("The seizure beside this one does not go along: the link does not cover it.")
-    if span is None:
-        return view, changes
-    times = Times(opened.recording.duration, opened.clock if view.clock else None)
-    if not _holds(span, view.cursor - view.window / 2, view.cursor + view.window / 2):
-        raise SettingsError(
-            f"{what}, {view.window:g} s around {times.at(view.cursor)}, lies outside the span. "
-            "Widen the span."
+    def __init__(self, opened: Opened, view: View, offer: Offer, talk: Talk | None) -> None:
+        self._opened, self._offer, self._token = opened, offer, new_link_token()
+        self.attachments = Attachments()
+        self.changes: list[str] = []
+        span = opened.source.span if offer.span is None else samples_in(opened, offer.span)
+        view = view.replace(drawer="") if view.drawer == "talks" else view
+        shown = self._fitted(
+            opened, view if talk else view.replace(talk="", slide=0), span, "The analysis window"
         )
-    if not _holds(span, *view.baseline):
-        view = view.replace(baseline=_baseline_in(span, view.baseline))
-        changes.append(
-            f"The baseline lay outside the span. The link's is {times.at(view.baseline[0])} to "
-            f"{times.at(view.baseline[1])}, so what is compared with it differs from your screen."
+        if view.clock and opened.clock is not None and not offer.with_clock:
+            self.changes.append(_NO_CLOCK)
+        # For a receiver's link, this only refuses views that lie outside its span.
+        self._talk = talk and dataclasses.replace(
+            talk, slides=tuple(self._slide(number, one, span) for number, one in enumerate(talk.slides, 1))
         )
-    return view.replace(
-        start=max(span[0], min(view.start, span[1] - view.page)),
-        overview=view.overview if view.overview and _holds(span, *view.overview) else None,
-        candidate=view.candidate if view.candidate is not None and _holds(span, view.candidate) else None,
-        verdicts=[verdict for verdict in view.verdicts if _holds(span, verdict[0])],
-    ), changes
+        if offer.with_case and not opened.link:
+            self.attachments.cover_case(opened, shown)
+        has_case = bool(opened.link.terms.case_link if opened.link else self.attachments.seizures)
+        if opened.link and offer.with_case and has_case:
+            self.changes.append(_AS_RECEIVED)
+        self.changes = [*dict.fromkeys(self.changes), *self.attachments.sentences()]
+        self.terms = Terms(
+            shown.to_query(),
+            span,
+            offer.with_marks,
+            talk.id if talk else "",
+            None if offer.days is None else time.time() + offer.days * _DAY_SECONDS,
+            offer.with_clock,
+            " ".join(offer.title.split()),
+            offer.note.strip(),
+            self._token if offer.with_case and has_case else "",
+            offer.is_live and talk is not None,
+        )
 
+    def link(self) -> Link:
+        """Of the owner."""
+        marks = own_marks(self._opened) if self._offer.with_marks else {}
+        copies = Copies(marks, self._talk, self.attachments.seizures)
+        return owners_link(self._token, self._opened, self.terms, copies)
 
-def _baseline_in(span: Span, baseline: Span) -> Span:
-    """What is left of it, or else the beginning of the span, as in a recording's first view."""
-    start, stop = max(span[0], baseline[0]), min(span[1], baseline[1])
-    usual = min(30, max(5, math.floor((span[1] - span[0]) / 4)))
-    return (start, stop) if stop - start >= usual else (span[0], min(span[0] + usual, span[1]))
+    def _slide(self, number: int, slide: Slide, span: Span | None) -> Slide:
+        if slide.kind != "view":
+            return slide
+        if slide.source and self._opened.link:
+            self.changes.append(_AS_RECEIVED)
+            return slide
+        opened, source, fields = self._opened, "", parse_query(slide.query)[1]
+        if slide.source:
+            try:
+                opened = open_own(slide.source)
+            except ConneegError as error:
+                raise SettingsError(
+                    f"Slide {number} cannot be shown, so remove it from the talk. {error}"
+                ) from None
+        view = View(**stored_fields(opened) | fields)
+        if slide.source:
+            span = samples_in(opened, span_on_show(view))
+            source = self.attachments.cover(opened, view, span)
+        view = self._fitted(opened, view, span, f"View {number} of the talk", f"Slide {number}: ")
+        return dataclasses.replace(slide, query=view.to_query(fields.keys() & SHARED_FINDINGS), source=source)
 
+    def _fitted(self, opened: Opened, view: View, span: Span | None, what: str, lead: str = "") -> View:
+        view, changes = fitted(opened, view, span, what)
+        if view.beside:
+            handle = self._handle_beside(opened, view, *view.beside, span)
+            changes += [_NO_BESIDE] if handle is None else []
+            view = (
+                view.replace(beside=None, origin=None)
+                if handle is None
+                else view.replace(beside=(handle, view.beside[1]))
+            )
+        self.changes += [lead + change for change in changes]
+        return view
 
-def _holds(span: Span | None, *times: float) -> bool:
-    return span is None or all(span[0] - _SLACK_SECONDS <= one <= span[1] + _SLACK_SECONDS for one in times)
+    def _handle_beside(
+        self, opened: Opened, view: View, handle: str, onset: float, span: Span | None
+    ) -> str | None:
+        """Under which the receiver finds the other seizure, if at all."""
+        is_own = handle in ("", opened.handle)
+        shift = onset - (view.cursor if view.origin is None else view.origin)
+        start, stop = (time + shift for time in span or span_on_show(view))
+        may_attach = self._offer.with_beside and not opened.link
+        if is_own and holds(
+            span, *([time + shift for time in span_on_show(view)] if may_attach else [onset])
+        ):
+            return ""
+        if self._offer.with_beside and opened.link and is_token(handle):
+            self.changes.append(_AS_RECEIVED)
+            return handle
+        if not may_attach:
+            return None
+        other = opened if is_own else open_own(handle)
+        findings = {} if is_own else stored_fields(other)
+        place = {"cursor": view.cursor + shift, "start": view.start + shift, "candidate": onset}
+        return self.attachments.cover(other, view.replace(**findings, **place), (start, stop))

@@ -1,6 +1,7 @@
 """The marks and talks that the asker may see. Whatever shows or exports them takes them from here."""
 
 from operator import attrgetter
+from typing import Any
 
 from conneeg.dashboard.access.handles import Opened, services
 from conneeg.dashboard.access.receivers import within
@@ -19,6 +20,16 @@ def own_marks(opened: Opened) -> dict[str, Mark]:
 def marks_revision(opened: Opened) -> str:
     """Changes whenever `own_marks` does, which for a link is never."""
     return "frozen" if opened.link else services().marks.revision(opened.store_id)
+
+
+def marks_listing(opened: Opened) -> dict[str, Any]:
+    # The revision is read first: a change in between then only causes one more fetch.
+    revision = marks_revision(opened)
+    listed = [
+        {"id": identifier, "version": mark.version, **mark.plain()}
+        for identifier, mark in own_marks(opened).items()
+    ]
+    return {"revision": revision, "marks": listed}
 
 
 def file_marks(opened: Opened) -> list[Mark]:

@@ -7,9 +7,14 @@ from conneeg.recordings.readers.bids.sidecars import main_entry, sidecar_stem
 
 
 def file_name(opened: Opened, ending: str) -> str:
-    """The recording's name and `ending`, in characters that every system allows."""
-    stem = re.sub(r"[^\w-]+", "_", sidecar_stem(opened.title)).strip("_-")
-    return f"{stem.encode()[:150].decode(errors='ignore') or 'recording'}_{ending}"
+    """The recording's name and `ending`."""
+    return f"{safe_stem(sidecar_stem(opened.title), 'recording')}_{ending}"
+
+
+def safe_stem(words: str, fallback: str) -> str:
+    """In characters that every system allows."""
+    stem = re.sub(r"[^\w-]+", "_", words).strip("_-")
+    return stem.encode()[:150].decode(errors="ignore") or fallback
 
 
 def sidecar_name(opened: Opened, ending: str) -> str:

@@ -16,12 +16,17 @@ Values = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Control:
-    """`name` stands in the link. Changing one that `resets` returns all after it to their defaults."""
+    """`name` stands in the link.
+
+    Changing one that `resets` returns all after it to their defaults. Setting one, or switching it on, does
+    the same to those that it `clears`.
+    """
 
     name: str
     label: str
     default: Any
     resets: bool = field(default=False, kw_only=True)
+    clears: tuple[str, ...] = field(default=(), kw_only=True)
     hidden: bool = field(default=False, kw_only=True)
 
     def objection(self, value: object) -> str:
@@ -131,8 +136,12 @@ def settle(controls: Controls, given: Values, is_text: bool = False) -> tuple[di
 
 
 def lesson_path(lesson: str, part: str = "", **values: object) -> str:
-    query = f"?{urlencode({'v': LINK_VERSION, 'part': part, **values})}" if part else ""
-    return f"learn/{lesson}{query}"
+    return f"learn/{lesson}?{lesson_query(part, values)}" if part else f"learn/{lesson}"
+
+
+def lesson_query(part: str, values: Values) -> str:
+    texts = {name: value if isinstance(value, str) else json.dumps(value) for name, value in values.items()}
+    return urlencode({"v": LINK_VERSION, "part": part, **texts})
 
 
 def _is_number(value: object, is_whole: bool) -> TypeGuard[float]:

@@ -35,11 +35,18 @@ class Number:
 
 @dataclass(frozen=True)
 class Plot:
-    """`sets` names the slider that a click along the x axis moves."""
+    """`sets` names the slider that a click along the x axis moves.
+
+    `rows` are the names and labels of stacked traces, which a click ticks in the control `ticks`, and
+    `scrolls` names the slider that the wheel moves.
+    """
 
     title: str
     figure: Figure
     sets: str = ""
+    rows: Sequence[tuple[str, str]] = ()
+    ticks: str = ""
+    scrolls: str = ""
 
 
 @dataclass(frozen=True)
@@ -80,6 +87,7 @@ class Part:
         formula: TeX.
         grid: The CSS `grid-template` that places the plots.
         simulation: What the dashboard opens; None where the values stand for no simulated signals.
+        is_for_talks: Whether it can be a slide.
     """
 
     name: str
@@ -92,6 +100,7 @@ class Part:
     grid: str
     draw: Callable[[Values], Result]
     simulation: Callable[[Values], Simulation | None] | None = None
+    is_for_talks: bool = True
 
 
 @dataclass(frozen=True)
@@ -101,6 +110,9 @@ class Lesson:
     summary: str
     source: str
     parts: Sequence[Part]
+
+    def title_of(self, part: Part) -> str:
+        return f"{self.title}: {part.title}" if len(self.parts) > 1 else self.title
 
     def part(self, name: str | None) -> Part:
         """By default the first."""

@@ -75,15 +75,21 @@ def index() -> Component:
     )
 
 
-def layout(name: str, query: str) -> Component:
+def read_address(name: str, query: str) -> tuple[Lesson, Part, dict[str, Any], list[Control]]:
+    """What an address shows, with a checked value for every control."""
     lesson = _lesson(name)
     given = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
+    if given.pop("v", LINK_VERSION) != LINK_VERSION:
+        raise SettingsError("This link was made by another version of conneeg than this server's.")
+    part = lesson.part(given.pop("part", None))
+    with services().lesson_budget.spending(1):
+        return lesson, part, *settle(part.controls, given, is_text=True)
+
+
+def layout(name: str, query: str) -> Component:
+    _lesson(name)
     try:
-        if given.pop("v", LINK_VERSION) != LINK_VERSION:
-            raise SettingsError("This link was made by another version of conneeg than this server's.")
-        part = lesson.part(given.pop("part", None))
-        with services().lesson_budget.spending(1):
-            values, settled = settle(part.controls, given, is_text=True)
+        lesson, part, values, settled = read_address(name, query)
     except ConneegError as error:
         return problem_page(str(error), [("Open the lesson as it starts", lesson_path(name))])
     request = {"lesson": name, "part": part.name, "values": values, "serial": 0}

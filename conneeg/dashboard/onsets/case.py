@@ -3,21 +3,23 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from conneeg.dashboard.access.handles import open_handle, services
+from conneeg.dashboard.access.handles import Opened, open_handle, services
 from conneeg.dashboard.findings import stored_fields
 from conneeg.dashboard.onsets.picked import analysis_at, stored_seizures, traces_showing
 from conneeg.dashboard.onsets.ranking import known
-from conneeg.dashboard.panels.panel import Rows
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import ConneegError, MeasureError
 from conneeg.measures.onset.case import CaseOnsets, compare_onsets
 from conneeg.measures.onset.given_start import OnsetAnalysis
+from conneeg.recordings.log import counted
+from conneeg.spreadsheets import Rows
 from conneeg.store.marks import Mark
 
 MAX_SEIZURES = 40
 NO_SEIZURE = (
     "No seizure of this case is stored yet. Accept one in each recording, and they are compared here."
 )
+NO_SHARED_SEIZURE = "No seizure came with this link."
 CASE_KEY = (
     "A cell has the channel's score in that seizure and, if it joins, its delay from that seizure's start. "
     "The consensus is its mean score. It leads where it joins with a score of 0.5 or more. The agreement is "
@@ -47,6 +49,14 @@ class Cell(NamedTuple):
     is_ticked: bool
 
 
+class Members(NamedTuple):
+    """`recordings` has each one's handle, its title, and whether it has seizures."""
+
+    title: str
+    recordings: list[tuple[str, str, bool]]
+    notices: list[str]
+
+
 class ContactRow(NamedTuple):
     name: str
     label: str
@@ -64,10 +74,11 @@ class CaseAnalysis:
     unmarked: list[tuple[str, str]]
     comparison: CaseOnsets | None
     notices: list[str]
+    lack: str = NO_SEIZURE
 
     @property
     def finding(self) -> str:
-        return self.comparison.finding if self.comparison else NO_SEIZURE
+        return self.comparison.finding if self.comparison else self.lack
 
     @property
     def rows(self) -> list[ContactRow]:
@@ -105,10 +116,9 @@ def scene_of(scene: Scene, handle: str, **changes: Any) -> Scene:
 
 
 def case_analysis(scene: Scene) -> CaseAnalysis:
-    """A receiver's case is the shared recording, with the seizures that came along."""
-    title, members = _members(scene)
+    title, members, notices = members_of_case(scene.opened)
     stored: list[tuple[Scene, Mark]] = []
-    unmarked, notices = [], []
+    unmarked = []
     for handle, name, has_seizures in members:
         try:
             own = scene_of(scene, handle) if has_seizures else None
@@ -121,7 +131,9 @@ def case_analysis(scene: Scene) -> CaseAnalysis:
         notices.append(f"Only the first {MAX_SEIZURES} of the {len(stored)} seizures are compared.")
     seizures = _analysed(stored[:MAX_SEIZURES], notices)
     if not seizures:
-        return CaseAnalysis(title, [], unmarked, None, notices)
+        return CaseAnalysis(
+            title, [], unmarked, None, notices, NO_SHARED_SEIZURE if scene.opened.link else NO_SEIZURE
+        )
     comparison = compare_onsets([seizure.analysis for seizure in seizures], labels=_labels(seizures))
     return CaseAnalysis(title, seizures, unmarked, comparison, [*notices, *comparison.notices])
 
@@ -130,7 +142,7 @@ def case_table(scene: Scene) -> Rows:
     """Contacts against seizures, under a header."""
     case = case_analysis(scene)
     if not case.seizures:
-        raise MeasureError(" ".join([NO_SEIZURE, *case.notices]))
+        raise MeasureError(" ".join([case.finding, *case.notices]))
     header = ["channel", "consensus", "seizures that it leads in"]
     for number, own, mark, _ in case.seizures:
         which = f"seizure {number} ({own.opened.title} at {own.times.at(mark.onset)})"
@@ -142,14 +154,18 @@ def case_table(scene: Scene) -> Rows:
     return lines
 
 
-def _members(scene: Scene) -> tuple[str, list[tuple[str, str, bool]]]:
-    """The case's title; and each recording's handle, its title, and whether it has seizures."""
-    opened = scene.opened
+def members_of_case(opened: Opened) -> Members:
+    """A receiver's case is the seizures that are attached to the link, or else the shared recording."""
+    if opened.link and opened.link.terms.case_link:
+        links, ended = services().links.case(opened.link)
+        notices = [f"No longer shared, and so left out: {counted(ended, 'seizure')}."] if ended else []
+        return Members(opened.title, [(link.token, link.terms.title, True) for link in links], notices)
     if opened.link:
-        return opened.title, [(opened.handle, opened.title, True)]
+        return Members(opened.title, [(opened.handle, opened.title, True)], [])
     entry = services().library.get(opened.store_id)
     case, marked = services().cases.get(entry.owner, entry.case_id), services().marks.seizures_of(entry.owner)
-    return case.name or opened.title, [(one.id, one.name, one.id in marked) for one in case.recordings]
+    recordings = [(one.id, one.name, one.id in marked) for one in case.recordings]
+    return Members(case.name or opened.title, recordings, [])
 
 
 def _analysed(stored: list[tuple[Scene, Mark]], notices: list[str]) -> list[CaseSeizure]:

@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from conneeg.analysis.onsets.changes import dimension_change
 from conneeg.analysis.settings import DIMENSION_FIELDS
-from conneeg.dashboard.onsets.picked import picked_analysis, ticked_traces
-from conneeg.dashboard.panels.panel import Rows
+from conneeg.dashboard.onsets.picked import leading_rows, picked_analysis, ticked_traces
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import MeasureError
 from conneeg.measures.onset.given_start import OnsetAnalysis
+from conneeg.spreadsheets import Rows
 
 
 class Column(NamedTuple):
@@ -123,3 +123,18 @@ def ranking_table(scene: Scene) -> Rows:
 
 def known(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
+
+
+def picked_ranking(scene: Scene) -> tuple[dict[str, Any], PendingError | None]:
+    """As the browser gets it, and what it still waits for."""
+    analysis = picked_analysis(scene)
+    table = ranking(scene, analysis)
+    plain = {
+        "finding": analysis.finding,
+        "notices": table.notices,
+        "baseline": analysis.baseline,
+        "proposed": analysis.leading,
+        "leading": leading_rows(analysis),
+        "rows": [row._asdict() for row in table.rows],
+    }
+    return plain, table.pending

@@ -10,23 +10,29 @@ from conneeg.dashboard.pages.panel_frame import panel_frame
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.scene import Scene
 
+TABS_OF_A_PAGE = ("marks", "pair", "rows", "talks", "file")
+
 
 def drawer_tabs(scene: Scene) -> Component:
     """The buttons above the drawer, which open it and close it."""
     count = len(scene.recording.notices)
     tabs = {
         "onsets": ("Onsets", "Stored and proposed seizures, and their channels"),
-        "marks": ("Marks", "The file's marks, and your own"),
+        "marks": (
+            "Marks",
+            "The marks that came along" if scene.opened.link else "The file's marks, and your own",
+        ),
         "pair": ("Pair", "The two channels of the picked cell or edge"),
         "rows": ("Rows", "Show, hide, fold, reorder and select traces"),
         "channels": ("Channels", "Bad channels, electrodes and grids"),
-        "talks": ("Talks", "Sequences of captioned views, to step through"),
+        "talks": ("Talks", "Slides to step through"),
         "file": ("File", "How the file was read, and what was assumed or repaired"),
     }
     flagged = {"file": {"className": "warning", **controls.data(count=str(count))}} if count else {}
     buttons = [
         controls.switch("drawer", label, hint, name, "", id=f"open-{name}", **flagged.get(name, {}))
         for name, (label, hint) in tabs.items()
+        if _is_offered(scene, name)
     ]
     return html.Nav(buttons, id="drawer-tabs")
 
@@ -46,9 +52,17 @@ def drawer(scene: Scene) -> Component:
         "close", "✕", "", className="quiet", **controls.labelled("Close the drawer (Esc)")
     )
     bodies = [
-        html.Section(content, id=f"{name}-tab", **controls.data(tab=name)) for name, content in tabs.items()
+        html.Section(content, id=f"{name}-tab", **controls.data(tab=name))
+        for name, content in tabs.items()
+        if _is_offered(scene, name)
     ]
     return html.Aside([html.Header([html.H2(id="drawer-title"), closing]), *bodies], id="drawer", hidden=True)
+
+
+def _is_offered(scene: Scene, tab: str) -> bool:
+    if tab == "talks" and scene.opened.link:
+        return bool(scene.opened.link.terms.talk)
+    return tab in TABS_OF_A_PAGE or not scene.opened.is_published
 
 
 def _onsets_tab() -> list[Component]:

@@ -10,6 +10,7 @@ from conneeg.dashboard.access.handles import address, current_owner, open_handle
 from conneeg.dashboard.lessons import page as lessons
 from conneeg.dashboard.pages import changed_file, login, reading, start, viewer
 from conneeg.dashboard.pages.frame import apply_theme_before_paint, problem_page
+from conneeg.dashboard.talks.files import demo_talk_path
 from conneeg.errors import ConneegError, NotFoundError, RecordingError, SettingsError
 from conneeg.refusals import LoginError
 from conneeg.store.custody import ChangedFileError, MissingFileError
@@ -49,6 +50,8 @@ def _page(parts: list[str], query: str) -> Component:
         case ["demo"]:
             entry = services().library.add_demo(current_owner())
             return html.Div(**controls.data(mount="redirect", to=address(f"r/{entry.id}{query}")))
+        case ["talk"]:
+            return html.Div(**controls.data(mount="redirect", to=address(demo_talk_path(current_owner()))))
         case ["learn"]:
             return lessons.index()
         case ["learn", name]:

@@ -28,7 +28,9 @@ class Id(StrEnum):
 
 
 def layout() -> Component:
-    cards = html.Div(className="cards", children=[_demo_card(), _lessons_card(), _examples_card()])
+    cards = html.Div(
+        className="cards", children=[_demo_card(), _lessons_card(), _talks_card(), _examples_card()]
+    )
     cases = html.Section(case_list(), id=Id.RECENT, **controls.data(mount="cases"))
     return sheet(
         html.H1("Intracranial EEG, beside its connectivity"),
@@ -133,6 +135,17 @@ def _demo_card() -> Component:
 def _lessons_card() -> Component:
     words = "From Pearson's coefficient to the correlation dimension, with sliders, and a homework."
     return html.A([html.Strong("Learn the methods"), html.Span(words)], href=address("learn"))
+
+
+def _talks_card() -> Component:
+    words = "Slides of recordings, lessons and titles. A ready talk leads from two neurons to a seizure."
+    choices = [
+        html.A("Open the ready talk", href=address("talk"), className="button"),
+        html.Span(**controls.data(mount="talkLoader")),
+    ]
+    return html.Div(
+        [html.Strong("Give a talk"), html.Span(words), html.Div(choices, className="buttons")], id="talks"
+    )
 
 
 def _examples_card() -> Component | None:

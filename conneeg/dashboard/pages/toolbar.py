@@ -45,6 +45,16 @@ def toolbar(scene: Scene) -> Component:
         ],
         className="recording",
     )
+    if scene.opened.is_published:
+        groups = [
+            html.Div(_scale_controls(), className="group"),
+            html.Div(_view_menu(scene), className="group"),
+        ]
+        layouts = html.Div(_layouts(), className="group segments", id="layouts")
+        name = html.Span("conneeg", className="wordmark")
+        return html.Header(
+            [name, title, html.Span(id="settings"), layouts, *groups, html.Nav(_help())], id="toolbar"
+        )
     return html.Header(
         [
             wordmark(),
@@ -121,13 +131,16 @@ def _filter_menu(scene: Scene) -> Component:
 
 
 def _reading_controls(scene: Scene) -> list[Component]:
+    montage = controls.choice("montage", "", MONTAGES, "The montage of the traces and of every analysis")
+    return [montage, _filter_menu(scene), *_scale_controls()]
+
+
+def _scale_controls() -> list[Component]:
     gains = {
         gain: f"{gain:g} µV/mm" for power in range(4) for step in GAIN_STEPS if (gain := step * 10**power)
     }
     pages = {seconds: f"{seconds:g} s/page" for seconds in PAGE_SECONDS}
     return [
-        controls.choice("montage", "", MONTAGES, "The montage of the traces and of every analysis"),
-        _filter_menu(scene),
         controls.choice("gain", "", gains, "Gain (+ and −)", "µV/mm"),
         controls.choice("page", "", pages, "Seconds per page (, and .)", "s/page"),
     ]
@@ -156,7 +169,7 @@ def _analysis_menu(sfreq: float) -> Component:
 
 
 def _view_menu(scene: Scene) -> Component:
-    parts = {"overview": "Overview", "strip": "Strip", "strength": "Correlation strength"}
+    parts = {"traces": "Traces", "overview": "Overview", "strip": "Strip", "strength": "Correlation strength"}
     parts |= {name: panel.title for name, panel in PANELS.items() if not panel.is_in_drawer}
     has_clock = scene.opened.clock is not None
     lack = (
@@ -173,7 +186,9 @@ def _view_menu(scene: Scene) -> Component:
             "Clock time",
             "Tell times by the clock (T)" if has_clock else lack,
             disabled=not has_clock,
-        ),
+        )
+        if not scene.opened.is_published
+        else None,
         controls.switch("negative_up", "Negative up", "Draw negative voltages upwards"),
         controls.action("large-overview", "Large overview", "Each electrode's activity, with room (O)"),
         controls.action("full-screen", "Full screen", "Full screen (F)"),
@@ -187,8 +202,12 @@ def _view_menu(scene: Scene) -> Component:
 def _buttons() -> Component:
     return html.Nav(
         [
-            controls.action("share", "Share", "A link to this view (S)"),
+            controls.action("share", "Share", "A link to this view, a page or a clip (S)"),
             controls.action("export", "Export", "Figures, numbers, a report or a Python snippet (E)"),
-            controls.action("help", "?", "", **controls.labelled("Keys and mouse")),
+            _help(),
         ]
     )
+
+
+def _help() -> Component:
+    return controls.action("help", "?", "", **controls.labelled("Keys and mouse"))

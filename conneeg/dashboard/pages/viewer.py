@@ -19,9 +19,17 @@ from conneeg.dashboard.pages.drawer import drawer, drawer_tabs
 from conneeg.dashboard.pages.panel_frame import panel_frame
 from conneeg.dashboard.pages.toolbar import LAYOUTS, PAGE_SECONDS, toolbar
 from conneeg.dashboard.panels import PANELS
+from conneeg.dashboard.panels.panel import CLICK_HINT
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.times import PLAIN_SECONDS, TICK_SPACINGS
-from conneeg.dashboard.view import FINDING_FIELDS, LINK_VERSION, MAX_BASELINE_SECONDS, ROW_FIELDS, View
+from conneeg.dashboard.view import (
+    FINDING_FIELDS,
+    FREE_IN_A_PAGE,
+    LINK_VERSION,
+    MAX_BASELINE_SECONDS,
+    ROW_FIELDS,
+    View,
+)
 
 _RANKING: dict[str, Any] = {"aria-label": "Ranking"}
 
@@ -42,10 +50,10 @@ def layout(opened: Opened, query: str) -> Component:
     ]
     screen = html.Div(
         [
-            html.Div([toolbar(scene), html.Div(id="visit", role="status")], id="top"),
+            html.Div([toolbar(scene), _welcome(opened), html.Div(id="visit", role="status")], id="top"),
             html.Div([overview, drawer_tabs(scene)], id="overview-row"),
-            html.Main([html.Div(parts, id="parts"), drawer(scene)]),
-            _transport(),
+            html.Main([html.Div(parts, id="parts"), html.Div(id="stage", hidden=True), drawer(scene)]),
+            _transport(opened),
         ],
         id="viewer",
         **controls.data(
@@ -68,6 +76,22 @@ def _stop_counting_clicks(part: object) -> None:
     elif "disable_n_clicks" in getattr(part, "available_properties", ()):
         vars(part)["disable_n_clicks"] = True
         _stop_counting_clicks(getattr(part, "children", None))
+
+
+def _welcome(opened: Opened) -> Component | None:
+    """The sender's note, and how to move about."""
+    if not opened.link or opened.link.is_attached:
+        return None
+    keys = "← → move the cursor, and the panels follow. The wheel scrolls, + − set the gain, ? has all keys."
+    touch = "Drag the traces to scroll, and tap them to move the cursor."
+    words = [
+        html.P(opened.link.terms.note, className="sent", tabIndex=0) if opened.link.terms.note else None,
+        html.P([html.Span(keys, className="keys"), html.Span(touch, className="touch")], className="note"),
+    ]
+    hiding = controls.action(
+        "hide-welcome", "✕", "", className="quiet", **controls.labelled("Hide this note")
+    )
+    return html.Div([html.Div(words), hiding], id="welcome")
 
 
 def _signals() -> Component:
@@ -93,31 +117,33 @@ def _strip(name: str, divider_label: str) -> Component:
     return html.Div([html.Canvas(), controls.divider(name, divider_label)], id=name)
 
 
-def _transport() -> Component:
+def _transport(opened: Opened) -> Component:
+    moving = [
+        controls.action("previous-page", "«", "", **controls.labelled("Previous page (PgUp)")),
+        controls.action("play", "▶", "", id="play", **controls.labelled("Play or pause (Space)")),
+        controls.action("next-page", "»", "", **controls.labelled("Next page (PgDn)")),
+        html.Span(id="position", title="The analysis window"),
+        html.Form(id="go-to"),
+    ]
+    fixed = [html.Span(id="readout"), html.Span(id="baseline")]
+    one_part = html.Nav(_one_at_a_time(), id="one-part", className="segments")
+    return html.Div([*moving, *(fixed if opened.is_published else _analysing()), one_part], id="transport")
+
+
+def _analysing() -> list[Component]:
     strips = {name: name.capitalize() for name in get_args(View.model_fields["strip"].annotation)}
     strips |= {"strength": "Summed |r|", "edges": "Summed edges", "dimension": "Dimension indices"}
     compared = {"now": "Now", "baseline": "Baseline", "difference": "Difference"}
     hint = "What the panels show: the cursor's window, the baseline, or the first minus the second (C)"
-    return html.Div(
-        [
-            controls.action("previous-page", "«", "", **controls.labelled("Previous page (PgUp)")),
-            controls.action("play", "▶", "", id="play", **controls.labelled("Play or pause (Space)")),
-            controls.action("next-page", "»", "", **controls.labelled("Next page (PgDn)")),
-            html.Span(id="position", title="The analysis window"),
-            html.Form(id="go-to"),
-            controls.action(
-                "caliper", "Measure", "Drag along a trace for its size, frequency and spectrum (R)"
-            ),
-            html.Span(id="readout"),
-            controls.choice("strip", "", strips, "The map under the traces"),
-            controls.action(
-                "pin-baseline", "", "Pin this page as the baseline (B), or Shift-drag any span", id="baseline"
-            ),
-            controls.choice("compare", "", compared, hint),
-            html.Nav(_one_at_a_time(), id="one-part", className="segments"),
-        ],
-        id="transport",
-    )
+    return [
+        controls.action("caliper", "Measure", "Drag along a trace for its size, frequency and spectrum (R)"),
+        html.Span(id="readout"),
+        controls.choice("strip", "", strips, "The map under the traces"),
+        controls.action(
+            "pin-baseline", "", "Pin this page as the baseline (B), or Shift-drag any span", id="baseline"
+        ),
+        controls.choice("compare", "", compared, hint),
+    ]
 
 
 def _one_at_a_time() -> list[Component]:
@@ -131,13 +157,18 @@ def _one_at_a_time() -> list[Component]:
 
 def _boot(scene: Scene) -> dict[str, Any]:
     """All that the page's script must know, so that it repeats none of it."""
+    link = scene.opened.link
     panels = {
         name: {
             "ignores": sorted(panel.ignored_fields(PANELS.values())),
+            "title": panel.title,
             "is_in_drawer": panel.is_in_drawer,
             "layout": panel.layout,
             "explanations": {
-                face_name: [face.explanation, face.difference_explanation]
+                face_name: [
+                    face.explanation.replace(CLICK_HINT * scene.opened.is_published, ""),
+                    face.difference_explanation,
+                ]
                 for face_name, face in panel.faces.items()
             },
         }
@@ -147,6 +178,17 @@ def _boot(scene: Scene) -> dict[str, Any]:
         "handle": scene.opened.handle,
         "title": scene.opened.title,
         "can_edit": scene.opened.link is None,
+        "is_published": scene.opened.is_published,
+        "fixed_fields": sorted(View.model_fields.keys() - FREE_IN_A_PAGE)
+        if scene.opened.is_published
+        else [],
+        "link": link
+        and {
+            "title": link.terms.title,
+            "note": link.terms.note,
+            "talk": link.terms.talk,
+            "is_live": link.terms.is_live,
+        },
         "view": scene.view.plain(),
         "defaults": View().plain(),
         "link_version": LINK_VERSION,
@@ -177,7 +219,7 @@ def _boot(scene: Scene) -> dict[str, Any]:
 def _findings_boot(opened: Opened, visit: Fields) -> dict[str, Any]:
     """`adopt_at` is where the owner of a link finds its view, with its findings as a visit."""
     link = opened.link
-    is_own_link = link and is_askers(services().library.get(link.recording))
+    is_own_link = link and not opened.is_published and is_askers(services().library.get(link.recording))
     return {
         "finding_fields": FINDING_FIELDS,
         "findings": stored_fields(opened),

@@ -169,4 +169,5 @@ PANEL = Panel(
         ),
     },
     _controls,
+    lesson=("matrix", "window"),
 )

@@ -149,11 +149,8 @@ def _face(title: str, explanation: str, show: Callable[[Scene], Shown]) -> Face:
 
 
 def _controls(scene: Scene) -> list[Component]:
-    return [
-        controls.action(
-            "positions", "Positions", "Add an electrodes.tsv, or choose how the contacts are laid out"
-        )
-    ]
+    hint = "How the contacts are laid out" + ("" if scene.opened.link else ", and adding an electrodes.tsv")
+    return [controls.action("positions", "Positions", hint)]
 
 
 PANEL = Panel(
@@ -188,4 +185,5 @@ PANEL = Panel(
     _controls,
     own_fields=(*ONSET_VIEW_FIELDS, "at_positions", "eigen", "band", "measure", *PENALTY_FIELDS, "min_edge"),
     layout="onset",
+    lesson=("homework", "case"),
 )

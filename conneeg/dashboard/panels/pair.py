@@ -146,4 +146,5 @@ PANEL = Panel(
     },
     own_fields=("band",),
     is_in_drawer=True,
+    lesson=("pearson", "pair"),
 )

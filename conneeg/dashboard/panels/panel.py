@@ -10,10 +10,9 @@ from conneeg.dashboard.figures import Figure
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.dashboard.times import IN_SECONDS, Times
 from conneeg.dashboard.view import LAYOUT_FIELDS, ROW_FIELDS, Layout, View
+from conneeg.spreadsheets import Rows as Rows
 
 NOT_COMPARED = "This view shows the cursor, not the baseline."
-
-Rows = Iterable[Sequence[object]]
 
 CLICK_HINT = " (click one)"
 
@@ -88,6 +87,7 @@ class Panel:
         is_in_drawer: Shown in the drawer's tab of the same name, not among the four.
         layout: The one that shows it.
         own_fields: Fields of the view that only the panels which list them depend on.
+        lesson: The name of the lesson that teaches it, and of its part.
     """
 
     id: str
@@ -98,6 +98,7 @@ class Panel:
     own_fields: tuple[str, ...] = ()
     is_in_drawer: bool = False
     layout: Layout = "linked"
+    lesson: tuple[str, str] | None = None
 
     def ignored_fields(self, panels: Iterable["Panel"]) -> set[str]:
         """The fields of the view whose change leaves this panel as it is."""

@@ -114,4 +114,5 @@ PANEL = Panel(
     },
     own_fields=ONSET_VIEW_FIELDS,
     layout="onset",
+    lesson=("homework", "case"),
 )

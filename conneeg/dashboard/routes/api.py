@@ -11,6 +11,7 @@ from conneeg.dashboard.routes import (
     marks,
     onsets,
     panels,
+    publishing,
     session,
     strips,
     talks,
@@ -31,6 +32,7 @@ for module in (
     onsets,
     talks,
     links,
+    publishing,
     findings,
     cases,
 ):

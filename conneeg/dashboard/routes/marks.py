@@ -6,7 +6,7 @@ from flask import Blueprint, request
 from pydantic import Field
 
 from conneeg.dashboard.access.handles import Opened, open_handle, owned_entry, services
-from conneeg.dashboard.access.visible import file_marks, marks_revision, own_marks
+from conneeg.dashboard.access.visible import file_marks, marks_listing, marks_revision, own_marks
 from conneeg.dashboard.exports.names import sidecar_name
 from conneeg.dashboard.findings import decide, stored_fields
 from conneeg.dashboard.routes.requests import Body, read_body
@@ -33,7 +33,7 @@ def marks(handle: str) -> dict[str, Any]:
     """The marks, unless they are still at the revision that the asker has."""
     opened = open_handle(handle)
     is_known = request.args.get("revision") == marks_revision(opened)
-    return {} if is_known else _listing(opened)
+    return {} if is_known else marks_listing(opened)
 
 
 @routes.post("")
@@ -43,7 +43,7 @@ def change(handle: str) -> dict[str, Any]:
         Change(asked.id, asked.version, asked.mark.checked(opened.recording.duration) if asked.mark else None)
         for asked in read_body(ChangesBody).changes
     ]
-    return {"undo": _plain(services().marks.change(entry.id, changes)), **_listing(opened)}
+    return {"undo": _plain(services().marks.change(entry.id, changes)), **marks_listing(opened)}
 
 
 @routes.post("/events")
@@ -63,7 +63,7 @@ def import_events(handle: str) -> dict[str, Any]:
         "undo": _plain(undo),
         "undo_findings": undo_findings if dismissed else None,
         "message": message,
-        **_listing(opened),
+        **marks_listing(opened),
     }
 
 
@@ -82,13 +82,3 @@ def _axis(opened: Opened) -> Axis:
 
 def _plain(changes: list[Change]) -> list[dict[str, Any]]:
     return [{**vars(change), "mark": change.mark and change.mark.plain()} for change in changes]
-
-
-def _listing(opened: Opened) -> dict[str, Any]:
-    # The revision is read first: a change in between then only causes one more fetch.
-    revision = marks_revision(opened)
-    listed = [
-        {"id": identifier, "version": mark.version, **mark.plain()}
-        for identifier, mark in own_marks(opened).items()
-    ]
-    return {"revision": revision, "marks": listed}

@@ -15,8 +15,8 @@ from conneeg.dashboard.onsets import released
 from conneeg.dashboard.onsets.candidates import candidates as scanned
 from conneeg.dashboard.onsets.candidates import reach
 from conneeg.dashboard.onsets.case import case_analysis
-from conneeg.dashboard.onsets.picked import leading_rows, picked_analysis
-from conneeg.dashboard.onsets.ranking import ranking as ranked
+from conneeg.dashboard.onsets.picked import leading_rows
+from conneeg.dashboard.onsets.ranking import picked_ranking
 from conneeg.dashboard.routes.requests import ViewBody, patiently, read_body
 from conneeg.dashboard.scene import Scene
 
@@ -60,18 +60,10 @@ def onset(handle: str) -> dict[str, Any]:
     known: dict[str, Any] = {}
 
     def answer(scene: Scene) -> dict[str, Any]:
-        analysis = picked_analysis(scene)
-        table = ranked(scene, analysis)
-        known.update(
-            finding=analysis.finding,
-            notices=table.notices,
-            baseline=analysis.baseline,
-            proposed=analysis.leading,
-            leading=leading_rows(analysis),
-            rows=[row._asdict() for row in table.rows],
-        )
-        if table.pending:
-            raise table.pending
+        table, pending = picked_ranking(scene)
+        known.update(table)
+        if pending:
+            raise pending
         return {}
 
     return {**patiently(handle, "onset", answer), **known}

@@ -4,8 +4,7 @@ A route, not a Dash callback, because the browser must be able to fetch figures 
 keep them, and cancel a request.
 """
 
-import logging
-from typing import Any, Literal
+from typing import Literal
 
 from flask import Blueprint
 from pydantic import Field
@@ -13,21 +12,17 @@ from pydantic import Field
 from conneeg.compute.jobs import Job, Priority
 from conneeg.dashboard.access.handles import services
 from conneeg.dashboard.panels import PANELS
-from conneeg.dashboard.panels.panel import Drawing, Panel, PartlyDrawnError
-from conneeg.dashboard.routes.failures import FAULT
+from conneeg.dashboard.panels.panel import Panel
+from conneeg.dashboard.panels.recent import recent_state_of
+from conneeg.dashboard.panels.states import State, partial_state, preview_of
 from conneeg.dashboard.routes.requests import ViewBody, read_body
-from conneeg.dashboard.scene import PendingError, Scene
-from conneeg.errors import ConneegError, MeasureError
-from conneeg.logs import log_fault
+from conneeg.dashboard.scene import Scene
 
 routes = Blueprint("panels", __name__)
-logger = logging.getLogger(__name__)
 
 LOOKS_AHEAD = 7
 _POLL_SECONDS = 0.15
 _WISH_SECONDS = 2.0
-
-State = dict[str, Any]
 
 
 class PanelsBody(ViewBody):
@@ -56,7 +51,7 @@ def panels(handle: str) -> dict[str, State]:
     if body.if_pending == "preview":
         for panel in asked:
             if states[panel.id]["state"] == "pending":
-                states[panel.id] |= _preview(scene, panel)
+                states[panel.id] |= preview_of(scene, panel)
     return states
 
 
@@ -66,12 +61,12 @@ def _attempt(scene: Scene, asked: list[Panel], body: PanelsBody) -> dict[str, St
     finishing: list[Job] = []
     for panel in asked:
         before = len(scene.wishes)
-        states[panel.id], part = _state(scene, panel)
+        states[panel.id], part = recent_state_of(scene, panel)
         if part:
             finishing += scene.wishes[before:]
             del scene.wishes[before:]
         if part and body.if_pending != "wait":
-            states[panel.id] |= {"is_partial": True, "warnings": _warnings(scene, part), **_content(part)}
+            states[panel.id] |= partial_state(scene, part)
     has_jumped = any(job.priority == Priority.HEAVY for job in scene.wishes)
     # A panel that shows nothing yet comes before one that lacks a part.
     scene.wishes += finishing
@@ -83,36 +78,3 @@ def _attempt(scene: Scene, asked: list[Panel], body: PanelsBody) -> dict[str, St
             services().jobs.wish(f"{body.tab}:panels:{look}", [], 0, scene.opened.person)
     scene.send_wishes(f"{body.tab}:panels:{body.ahead}", _WISH_SECONDS)
     return states
-
-
-def _state(scene: Scene, panel: Panel) -> tuple[State, Drawing | None]:
-    """With a pending state comes as much of the drawing as there is."""
-    try:
-        drawing = panel.face(scene.view).draw(scene)
-    except PendingError as pending:
-        part = pending.drawing if isinstance(pending, PartlyDrawnError) else None
-        return {"state": "pending", "progress": pending.progress}, part
-    except ConneegError as error:
-        return {"state": "failed", "reason": str(error), "is_lasting": isinstance(error, MeasureError)}, None
-    except Exception as error:
-        log_fault(logger, f"The {panel.id} panel failed.", error)
-        return {"state": "failed", "reason": FAULT, "is_lasting": False}, None
-    final = {"state": "final", "cursor": scene.view.cursor, "warnings": _warnings(scene, drawing)}
-    return final | _content(drawing), None
-
-
-def _warnings(scene: Scene, drawing: Drawing) -> list[str]:
-    limited = f"Only the selection: {len(scene.signals.names)} of {len(scene.traces)} traces."
-    return [limited, *drawing.warnings] if scene.view.analysed else list(drawing.warnings)
-
-
-def _preview(scene: Scene, panel: Panel) -> State:
-    preview = panel.face(scene.view).preview
-    try:
-        return {"state": "preview", **_content(preview(scene))} if preview else {}
-    except ConneegError:
-        return {}  # The final result will tell what is wrong, if anything is.
-
-
-def _content(drawing: Drawing) -> State:
-    return {name: getattr(drawing, name) for name in ("figure", "finding", "summary", "extras")}

@@ -1,64 +1,98 @@
-"""Reading, saving and deleting talks."""
+"""Reading, saving and deleting talks; their files; presenting and following them."""
 
 from typing import Any
 
-from flask import Blueprint
+from flask import Blueprint, request
 from pydantic import Field
 
-from conneeg.dashboard.access.handles import open_handle, owned_entry, services
+from conneeg.dashboard.access.handles import address, current_owner, open_handle, owned_entry, services
 from conneeg.dashboard.access.visible import talks_of
-from conneeg.dashboard.findings import Fields, stored_fields
+from conneeg.dashboard.exports.names import safe_stem
 from conneeg.dashboard.routes.requests import Body, read_body
-from conneeg.dashboard.view import SHARED_FINDINGS, View, parse_query
-from conneeg.store.talks import Slide, Talk
+from conneeg.dashboard.talks import live
+from conneeg.dashboard.talks.files import find_recordings, read_talk_file, talk_file, talk_path
+from conneeg.dashboard.talks.slides import MAX_TITLE, SlideBody, lesson_parts, plain_talk
+from conneeg.errors import NotFoundError
+from conneeg.store.database import new_token
+from conneeg.store.talks import MAX_SLIDES, Talk
 
-routes = Blueprint("talks", __name__, url_prefix="/<handle>/talks")
-
-
-class SlideBody(Body):
-    caption: str = Field(max_length=1000)
-    view: dict[str, Any]
+routes = Blueprint("talks", __name__)
 
 
 class TalkBody(Body):
     id: str = Field(pattern=r"^[0-9a-f]{32}$")
     version: int = Field(ge=0, le=2**53)
-    title: str = Field(max_length=200)
-    slides: list[SlideBody] = Field(max_length=200)
+    title: str = Field(max_length=MAX_TITLE)
+    slides: list[SlideBody] = Field(max_length=MAX_SLIDES)
 
 
-@routes.get("")
+class PresentedBody(Body):
+    """`shown` is what the presenter has made of that slide."""
+
+    version: int = Field(ge=0, le=2**53)
+    slide: int = Field(ge=0, lt=MAX_SLIDES)
+    shown: SlideBody
+
+
+@routes.get("/<handle>/talks")
 def talks(handle: str) -> dict[str, Any]:
     opened = open_handle(handle)
-    stored = stored_fields(opened)
-    return {"talks": [_plain(talk, stored) for talk in talks_of(opened)]}
+    return {"talks": [plain_talk(opened, talk) for talk in talks_of(opened)], "lessons": lesson_parts()}
 
 
-@routes.post("")
+@routes.post("/<handle>/talks")
 def save(handle: str) -> dict[str, Any]:
     entry, body = owned_entry(handle), read_body(TalkBody)
-    slides = tuple(
-        Slide(
-            slide.caption,
-            View(**slide.view).replace(talk="", slide=0).to_query(slide.view.keys() & SHARED_FINDINGS),
-        )
-        for slide in body.slides
-    )
+    slides = tuple(slide.slide(entry.id) for slide in body.slides)
     services().talks.save(entry.id, Talk(body.id, body.version, body.title, slides))
     return talks(handle)
 
 
-@routes.delete("/<talk>")
+@routes.delete("/<handle>/talks/<talk>")
 def delete(handle: str, talk: str) -> dict[str, Any]:
     services().talks.delete(owned_entry(handle).id, talk)
     return talks(handle)
 
 
-def _plain(talk: Talk, stored: Fields) -> dict[str, Any]:
-    """A slide shows the stored findings, except for those that it names as its `own`."""
-    slides = []
-    for slide in talk.slides:
-        fields = parse_query(slide.query)[1]
-        own = [name for name in SHARED_FINDINGS if name in fields]
-        slides.append({"caption": slide.caption, "view": View(**stored | fields).plain(), "own": own})
-    return {"id": talk.id, "version": talk.version, "title": talk.title, "slides": slides}
+@routes.get("/<handle>/talks/<talk>/file")
+def export(handle: str, talk: str) -> dict[str, Any]:
+    entry = owned_entry(handle)
+    found = next((one for one in services().talks.of(entry.id) if one.id == talk), None)
+    if found is None:
+        raise NotFoundError("The talk has been deleted.")
+    file = talk_file(entry.id, found)
+    return {
+        "name": f"{safe_stem(found.title, 'talk')}.talk.json",
+        "text": file.model_dump_json(indent=1, exclude_defaults=True),
+        "recordings": [one.name for one in file.recordings],
+    }
+
+
+@routes.post("/talks")
+def load() -> dict[str, Any]:
+    """Stores a talk's file. If it lacks recordings, it only says so, unless it is asked to go `without`."""
+    file = read_talk_file(request.get_data())
+    home, slides, missing = find_recordings(file, current_owner())
+    if missing and not (slides and "without" in request.args):
+        needed = [f"{one.name} ({one.summary})" for one in missing]
+        return {"missing": needed, "slides": len(file.slides), "shown": len(slides)}
+    talk = Talk(new_token(), 0, file.title, slides)
+    services().talks.save(home.id, talk)
+    return {"address": address(talk_path(home, talk))}
+
+
+@routes.put("/<handle>/talks/<talk>/live")
+def present(handle: str, talk: str) -> dict[str, int]:
+    body = read_body(PresentedBody)
+    return live.present(owned_entry(handle).id, talk, body.version, body.slide, body.shown)
+
+
+@routes.delete("/<handle>/talks/<talk>/live")
+def end_presenting(handle: str, talk: str) -> dict[str, Any]:
+    services().presentations.end(owned_entry(handle).id, talk)
+    return {}
+
+
+@routes.get("/<handle>/live")
+def follow(handle: str) -> dict[str, Any]:
+    return live.presented_to(open_handle(handle))

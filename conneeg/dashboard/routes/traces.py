@@ -8,17 +8,15 @@ from flask import Blueprint, Response
 from pydantic import Field
 
 from conneeg.analysis.settings import Settings
-from conneeg.analysis.signals import montage_of
 from conneeg.dashboard.access.handles import open_handle, owned_entry, services
 from conneeg.dashboard.access.limits import check_reading
-from conneeg.dashboard.figures import trace_colours
+from conneeg.dashboard.outline import annotations_of, outline_of
 from conneeg.dashboard.routes.requests import ViewBody, read_body
 from conneeg.dashboard.view import Seconds, View
 from conneeg.errors import MeasureError
 from conneeg.measures.caliper import measure_stretch
 from conneeg.recordings.channels.montage import apply_edits, guess_grid_columns
 from conneeg.recordings.channels.quality import suggest_bad_channels
-from conneeg.recordings.onset_marks import is_onset_mark
 from conneeg.recordings.recording import Recording
 
 routes = Blueprint("traces", __name__)
@@ -39,17 +37,7 @@ class StretchBody(ViewBody):
 
 @routes.post("/<handle>/outline")
 def outline(handle: str) -> dict[str, Any]:
-    """The traces of the view's montage, their rows, and the places that the cursor can take."""
-    scene = read_body(ViewBody).scene(handle)
-    colours = trace_colours(scene.traces.values())
-    return {
-        "traces": [
-            {**dataclasses.asdict(trace), "colour": colours[name]} for name, trace in scene.traces.items()
-        ],
-        "rows": scene.arrangement,
-        "stretches": [[stretch[0], stretch[-1]] for stretch in scene.grid.stretches],
-        "notices": montage_of(scene.recording, scene.view).notices,
-    }
+    return outline_of(read_body(ViewBody).scene(handle))
 
 
 @routes.post("/<handle>/traces")
@@ -102,11 +90,7 @@ def channels(handle: str) -> dict[str, Any]:
 @routes.get("/<handle>/annotations")
 def annotations(handle: str) -> dict[str, Any]:
     """Apart from the outline, since a long file may take a while to give them."""
-    recording = open_handle(handle).recording
-    marks = [
-        {**dataclasses.asdict(one), "is_onset": is_onset_mark(one.text)} for one in recording.annotations
-    ]
-    return {"annotations": marks, "notices": recording.annotation_notices}
+    return annotations_of(open_handle(handle).recording)
 
 
 @routes.post("/<handle>/check")

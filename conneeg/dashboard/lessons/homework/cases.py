@@ -1,22 +1,25 @@
 """The recording behind a homework, with its hidden answer: simulated from a seed, or a lecturer's own."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
 from conneeg.analysis.courses import EigenCourse, eigen_course
+from conneeg.analysis.onsets.given_start import onset_at
 from conneeg.analysis.settings import CORRELATION_FIELDS, Settings, default_settings
 from conneeg.analysis.signals import Signals
 from conneeg.dashboard.access.handles import Opened, open_handle
 from conneeg.dashboard.access.visible import file_marks, own_marks
 from conneeg.dashboard.findings import stored_fields
+from conneeg.dashboard.onsets.picked import onset_task, traces_showing
 from conneeg.dashboard.scene import Scene
 from conneeg.dashboard.view import View
 from conneeg.errors import SettingsError
-from conneeg.models.seizure import simulate_seizure
+from conneeg.measures.onset.given_start import OnsetAnalysis
+from conneeg.models.seizure import SimulatedSeizure, simulate_seizure
 from conneeg.recordings.recording import Recording
 from conneeg.store.marks import Mark
 
@@ -33,8 +36,9 @@ class Case:
     Attributes:
         span: The part of the recording that the student sees.
         course: The eigenvalues over the span, of the signals or of their derivative.
+        onset: What the onset analysis finds from a start.
         end: None if it is not marked.
-        channels: Where the seizure starts; empty if that is not known.
+        channels: The traces on which the seizure starts; empty if that is not known.
         mark: The text of the mark at the start.
     """
 
@@ -42,6 +46,7 @@ class Case:
     settings: Settings
     span: tuple[int, int]
     course: Callable[[bool], EigenCourse]
+    onset: Callable[[float], OnsetAnalysis]
     start: float
     end: float | None
     channels: tuple[str, ...] = ()
@@ -55,17 +60,23 @@ class Case:
 
 
 @lru_cache(maxsize=8)
-def simulated_case(seed: int) -> Case:
-    seizure = simulate_seizure(seed, n_channels=18, annotate=False)
+def _simulation(seed: int) -> SimulatedSeizure:
+    return simulate_seizure(seed, n_channels=18, annotate=False)
+
+
+@lru_cache(maxsize=8)
+def simulated_case(seed: int, montage: str = "recorded") -> Case:
+    seizure = _simulation(seed)
     assert seizure.start is not None
-    recording, settings = seizure.recording, Settings()
+    recording, settings = seizure.recording, Settings(montage=montage)
 
     @cache
     def course(derivative: bool) -> EigenCourse:
         return eigen_course(recording, settings.replace(derivative=derivative))
 
-    span = (0, round(recording.duration))
-    return Case(recording, settings, span, course, seizure.start, seizure.end, seizure.onset_channels)
+    span, onset = (0, round(recording.duration)), cache(partial(onset_at, recording, settings))
+    channels = _traces_of(recording, settings, seizure.onset_channels)
+    return Case(recording, settings, span, course, onset, seizure.start, seizure.end, channels)
 
 
 def keyed_marks(opened: Opened) -> dict[str, Mark]:
@@ -75,7 +86,7 @@ def keyed_marks(opened: Opened) -> dict[str, Mark]:
     return dict(sorted(marks.items(), key=lambda item: item[1].onset))
 
 
-def marked_case(handle: str, start_mark: str, end_mark: str) -> Case:
+def marked_case(handle: str, start_mark: str, end_mark: str, montage: str = "recorded") -> Case:
     """The marks are keys of `keyed_marks`; `end_mark` may be empty."""
     opened = open_handle(handle)
     recording, marks = opened.recording, keyed_marks(opened)
@@ -86,15 +97,26 @@ def marked_case(handle: str, start_mark: str, end_mark: str) -> Case:
     if stop is not None and stop <= start.onset:
         raise SettingsError("The seizure must end after it starts. Choose a later mark for the end, or none.")
     findings = {name: value for name, value in stored_fields(opened).items() if name in Settings.model_fields}
-    settings, span = default_settings(recording).replace(**findings), _excerpt(recording, start.onset, stop)
+    settings = default_settings(recording).replace(montage=montage, **findings)
+    span = _excerpt(recording, start.onset, stop)
 
     def course(derivative: bool) -> EigenCourse:
         scene = Scene(opened, View(**dict(settings.replace(derivative=derivative))))
         return scene.now(scene.task(eigen_course, CORRELATION_FIELDS, *span))
 
-    # Channels that were marked in another montage cannot be ticked here.
-    channels = start.channels if set(start.channels) <= set(Signals(recording, settings).names) else ()
-    return Case(recording, settings, span, course, start.onset, stop, channels, start.text)
+    def onset(time: float) -> OnsetAnalysis:
+        scene = Scene(opened, View(**dict(settings)))
+        return scene.now(onset_task(scene, time))
+
+    channels = _traces_of(recording, settings, start.channels)
+    return Case(recording, settings, span, course, onset, start.onset, stop, channels, start.text)
+
+
+def _traces_of(recording: Recording, settings: Settings, channels: Sequence[str]) -> tuple[str, ...]:
+    """The analysed traces that show these, in whichever montage they were named."""
+    signals = Signals(recording, settings)
+    showing = traces_showing({trace.name: trace for trace in signals.traces}, channels)
+    return tuple(name for name in showing if name in signals.names)
 
 
 def _mark(marks: dict[str, Mark], key: str, recording: Recording) -> Mark:

@@ -1,6 +1,6 @@
 """The homework: find a seizure's start, end and onset channels, and then see the answer."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 
@@ -9,8 +9,9 @@ from conneeg.analysis.signals import Signals
 from conneeg.dashboard.access.handles import current_owner, open_handle, services
 from conneeg.dashboard.first_view import first_view
 from conneeg.dashboard.lessons import charts
+from conneeg.dashboard.lessons.homework.answer import answer_lines, errors, explanation, first_traces
 from conneeg.dashboard.lessons.homework.cases import Case, keyed_marks, marked_case, simulated_case
-from conneeg.dashboard.lessons.homework.plots import ROWS, Line, course_figure, traces_figure
+from conneeg.dashboard.lessons.homework.plots import ROWS, Line, course_figure, rows_shown, traces_figure
 from conneeg.dashboard.lessons.inputs import (
     Choice,
     Control,
@@ -24,8 +25,10 @@ from conneeg.dashboard.lessons.inputs import (
     steps,
 )
 from conneeg.dashboard.lessons.lesson import RUMMEL, Button, Lesson, Number, Part, Plot, Result, Simulation
+from conneeg.dashboard.pages.toolbar import MONTAGES
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.errors import MeasureError
+from conneeg.measures.onset.given_start import listed
 from conneeg.store.links import is_token
 
 _LAST_SEED = 999_999
@@ -37,9 +40,10 @@ _ONLY_THE_OWNER = (
 
 
 def case_of(values: Values) -> Case:
+    montage = values.get("montage", "recorded")
     if values["recording"]:
-        return marked_case(values["recording"], values["start_mark"], values["end_mark"])
-    return simulated_case(values["seed"])
+        return marked_case(values["recording"], values["start_mark"], values["end_mark"], montage)
+    return simulated_case(values["seed"], montage)
 
 
 def _channels(case: Case) -> tuple[Signals, Roster]:
@@ -55,38 +59,43 @@ def _controls(values: Values) -> Iterator[Control]:
         yield Key("end_mark", "Mark at the end", "", hidden=True)
     else:
         yield Whole("seed", "Case", 1, 0, _LAST_SEED, resets=True)
+    yield Choice("montage", "Montage", "recorded", MONTAGES, clears=("row", "channels"))
+    yield Switch("derivative", "First derivative", False)
+    yield Switch("reveal", "Reveal the answer", False, clears=("cursor", "row"))
     case = case_of(values)
     (first, last), (_, channels) = case.span, _channels(case)
     times = steps(first, last, 0.25)
-    yield Slider("cursor", "Look at", first + 5, times, "s")
+    at_onset = min(times, key=lambda time: abs(time - case.start))
+    yield Slider("cursor", "Look at", at_onset if values["reveal"] else first + 5, times, "s")
     yield Slider("start", "Your start", first, times, "s", leads="cursor")
     yield Slider("end", "Your end", last, times, "s", leads="cursor")
     yield Slider("page", "Page", 10, (2, 5, 10, 20), "s")
     yield Slider("gain", "Gain", 1, (0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3), "×")
-    if len(channels.names) > ROWS:
-        yield Slider("row", "From row", 1, steps(1, len(channels.names) - ROWS + 1, 1))
-    yield Ticks("channels", "Onset channels", (), dict(zip(channels.names, channels.labels, strict=True)))
-    yield Switch("derivative", "First derivative", False)
-    yield Switch("reveal", "Reveal the answer", False)
+    if (last_row := len(channels.names) - ROWS + 1) > 1:
+        leading = first_traces(case) if values["reveal"] else ()
+        row = channels.names.index(leading[0]) + 1 - ROWS // 2 if leading else 1
+        yield Slider("row", "From row", min(max(row, 1), last_row), steps(1, last_row, 1))
+    options = dict(zip(channels.names, channels.labels, strict=True))
+    yield Ticks("channels", "Onset channels", (), options, hidden=True)
 
 
 def draw(values: Values) -> Result:
     case = case_of(values)
     signals, channels = _channels(case)
-    derivative, cursor = values["derivative"], values["cursor"]
+    derivative, cursor, is_revealed = values["derivative"], values["cursor"], values["reveal"]
     own = [Line("your start", values["start"]), Line("your end", values["end"])]
-    marks = [mark for mark in own if mark.time not in case.span] + (
-        _answers(case) if values["reveal"] else []
-    )
-    traces = traces_figure(case, signals, channels, values, marks)
+    marks = [mark for mark in own if mark.time not in case.span] + (answer_lines(case) if is_revealed else [])
+    traces = traces_figure(case, signals, channels, values, marks, first_traces(case) if is_revealed else ())
+    labels = dict(zip(channels.names, channels.labels, strict=True))
     title = ("First derivative" if derivative else "Traces") + " (simulated)" * case.recording.is_simulated
     if "row" in values:
         title += f", rows {values['row']} to {values['row'] + ROWS - 1} of {len(channels.names)}"
     plots = {
-        "traces": Plot(title, traces, sets="cursor"),
+        "traces": Plot(title, traces, "cursor", list(labels.items())[rows_shown(values)], "channels", "row"),
         "course": _course(case, derivative, cursor, marks),
     }
-    numbers, note = _errors(case, values) if values["reveal"] else (_guesses(case, values), "")
+    numbers = errors(case, values, labels) if is_revealed else _guesses(case, values, labels)
+    note = explanation(case, labels) if is_revealed else ""
     try:
         matrix = correlation_at(case.recording, case.settings.replace(derivative=derivative), cursor).matrix
         plots["matrix"] = Plot(
@@ -110,45 +119,28 @@ def _course(case: Case, derivative: bool, cursor: float | None, marks: list[Line
     return Plot(title, course_figure(case, derivative, cursor, marks), "" if cursor is None else "cursor")
 
 
-def _answers(case: Case) -> list[Line]:
-    times = {"true start": case.start, "true end": case.end}
-    return [Line(words, time, is_answer=True) for words, time in times.items() if time is not None]
-
-
-def _guesses(case: Case, values: Values) -> dict[str, Number]:
+def _guesses(case: Case, values: Values, labels: Mapping[str, str]) -> dict[str, Number]:
     numbers = {
         name: Number(f"Your {name}", "not set")
         if values[name] == unset
         else Number(f"Your {name}", values[name], 2, "s")
         for name, unset in zip(("start", "end"), case.span, strict=True)
     }
-    return {**numbers, "channels": Number("Your onset channels", len(values["channels"]), 0, "ticked")}
-
-
-def _errors(case: Case, values: Values) -> tuple[dict[str, Number], str]:
-    numbers = {}
-    for name, truth, unset in zip(("start", "end"), (case.start, case.end), case.span, strict=True):
-        if truth is None:
-            numbers[name] = Number(f"The {name}", "not marked")
-        elif values[name] == unset:
-            numbers[name] = Number(f"True {name}", truth, 1, "s; you set none")
-        else:
-            error = values[name] - truth
-            side = "late" if error > 0 else "early"
-            numbers[name] = Number(f"True {name}: {truth:.1f} s. You were", abs(error), 1, f"s {side}")
-    if not case.channels:
-        return numbers, f"The mark at the start reads “{case.mark[:200]}”. Channels are not scored."
-    found = len(set(values["channels"]) & set(case.channels))
-    remark = f"of {len(case.channels)}, and {len(values['channels']) - found} wrong"
-    numbers["channels"] = Number(f"Onset in {', '.join(case.channels)}. You found", found, 0, remark)
-    return numbers, ""
+    ticked = listed([labels[name] for name in values["channels"]]) or "tick them beside the traces"
+    return {**numbers, "channels": Number("Your onset channels", len(values["channels"]), 0, ticked)}
 
 
 def _view(case: Case, values: Values) -> dict[str, object]:
     start = max(case.span[0], values["cursor"] - values["page"] / 2)
     cursor = round(values["cursor"] / case.settings.step) * case.settings.step
     place = {"cursor": cursor, "start": start, "page": values["page"], "baseline": case.baseline}
-    return {**place, "derivative": values["derivative"], "hide_marks": True}
+    return {
+        **place,
+        "montage": values["montage"],
+        "channel": _channels(case)[1].names[0],
+        "derivative": values["derivative"],
+        "hide_marks": True,
+    }
 
 
 def simulation(values: Values) -> Simulation | None:
@@ -198,7 +190,7 @@ def draw_setup(values: Values) -> Result:
     }
     link = ("Open the homework, then share its address", lesson_path("homework", "case", **values))
     note = "" if is_token(values["recording"]) else _ONLY_THE_OWNER
-    return Result({"course": _course(case, False, None, _answers(case))}, numbers, note, links=[link])
+    return Result({"course": _course(case, False, None, answer_lines(case))}, numbers, note, links=[link])
 
 
 _CASE = Part(
@@ -210,8 +202,8 @@ _CASE = Part(
         "The map shows how far each eigenvalue has moved from its baseline: red above, blue below. Click it "
         "or the traces to move there. A focal start may hardly show in it, so search the traces before the "
         "change, too.",
-        "Mark the start and the end, and tick the channels that change first. Repeat with the first "
-        "derivative, and only then reveal the answer.",
+        "Mark the start and the end, and tick the traces that change first, at their labels. Try another "
+        "montage and the first derivative, and only then reveal the answer.",
         "Everyone who opens this address gets the same case. It holds your marks too, so share it before "
         "you begin.",
     ),
@@ -240,6 +232,7 @@ _SETUP = replace(
     grid='"course" 1fr / 1fr',
     draw=draw_setup,
     simulation=None,
+    is_for_talks=False,
 )
 LESSON = Lesson(
     "homework", "Homework", "Find a hidden seizure's start, end and onset channels.", RUMMEL, [_CASE, _SETUP]

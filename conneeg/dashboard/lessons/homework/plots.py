@@ -15,6 +15,7 @@ from conneeg.dashboard.panels.matrix import Roster
 
 ROWS = 20
 _LARGEST_SCORE = 8
+_BOX_PIXELS = 12
 _DEVIATIONS_A_ROW = 10
 
 
@@ -24,23 +25,37 @@ class Line(NamedTuple):
     is_answer: bool = False
 
 
+def rows_shown(values: Values) -> slice:
+    first = values.get("row", 1) - 1
+    return slice(first, first + ROWS)
+
+
 def traces_figure(
-    case: Case, signals: Signals, channels: Roster, values: Values, marks: Sequence[Line]
+    case: Case,
+    signals: Signals,
+    channels: Roster,
+    values: Values,
+    marks: Sequence[Line],
+    green: Sequence[str] = (),
 ) -> Figure:
+    """The page's script writes the labels, which can be ticked."""
     (first, last), cursor, sfreq = case.span, values["cursor"], case.recording.sfreq
     page = min(values["page"], last - first)
     start = min(max(cursor - page / 2, first), last - page)
-    shown = slice(values.get("row", 1) - 1, values.get("row", 1) - 1 + ROWS)
+    shown = rows_shown(values)
     rows = signals.read(start, start + page, signals.analysed[shown])
     rows = np.diff(rows, axis=1) if values["derivative"] else rows
     amplitudes = case.course(values["derivative"]).amplitude
     usual = np.quantile(amplitudes[amplitudes > 0], 0.25) if (amplitudes > 0).any() else 1.0
     row_height = float(f"{_DEVIATIONS_A_ROW * usual / values['gain']:.2g}")
     picked = [name in values["channels"] for name in channels.names[shown]]
-    colours = np.where(picked, "#111", charts.colours_of(channels)[shown]).tolist()
+    answer = np.where(np.isin(channels.names[shown], green), figures.GREEN, figures.GREY)
+    colours = (answer if green else np.where(picked, "#111", charts.colours_of(channels)[shown])).tolist()
     unit = "µV per sample" if values["derivative"] else "µV"
     title = f"time (s); rows are {row_height:g} {unit} apart"
     drawn = charts.stacked(rows / row_height, start, 1 / sfreq, channels.labels[shown], colours, title)
+    drawn["layout"]["yaxis"]["showticklabels"] = False
+    drawn["layout"]["margin"]["l"] += _BOX_PIXELS
     half = case.settings.window / 2
     centre = round(cursor / case.settings.step) * case.settings.step
     band = figures.rectangle(

@@ -164,4 +164,5 @@ PANEL = Panel(
     },
     more_controls=_more_controls,
     own_fields=("dimension_window", "lag", "theiler", "kernel", "fit_range", "embedding", "radius"),
+    lesson=("dimension", "embedding"),
 )

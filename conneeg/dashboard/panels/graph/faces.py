@@ -258,4 +258,5 @@ PANEL = Panel(
     _controls,
     _more_controls,
     ("band", "measure", *PENALTY_FIELDS, "min_edge"),
+    lesson=("pplv", "graph"),
 )

@@ -186,4 +186,5 @@ PANEL = Panel(
         controls.number("eigen", "Eigenvector of rank", "1 is the largest eigenvalue's", empty="none")
     ],
     own_fields=("eigen",),
+    lesson=("eigenvalues", "blocks"),
 )

@@ -1,0 +1,44 @@
+// Presenting: the slide and its caption alone, in large type, with a clicker's keys.
+import { update, view, watch } from "../core/state.mjs";
+import { isLecture } from "../layout/parts.mjs";
+import { isTyping, onInput } from "./frames.mjs";
+import { currentSlide, currentTalk, showSlide } from "./slides.mjs";
+
+/** @type {Record<string, number>} */
+const ALWAYS = { "[": -1, "]": 1 };
+/** @type {Record<string, number>} */
+const CLICKER = { PageUp: -1, PageDown: 1 };
+
+/** @param {boolean} isOn */
+export function setPresenting(isOn) {
+  if (isOn === isLecture()) return;
+  if (isOn && view.drawer !== "pair") update({ drawer: "" });
+  // modules/first_paint.js applies it, to the frames too.
+  dispatchEvent(new CustomEvent("lecture", { detail: isOn }));
+  // Where the browser refuses, the window will do.
+  if (isOn) document.documentElement.requestFullscreen?.().catch(() => {});
+  else if (document.fullscreenElement) document.exitFullscreen();
+  const frame = /** @type {HTMLElement | null} */ (document.querySelector("#stage .active"));
+  // The button that was pressed must not keep the keys.
+  /** @type {HTMLElement | null} */ (document.activeElement)?.blur();
+  frame?.focus();
+}
+
+/** @param {KeyboardEvent} event */
+function onKey(event) {
+  const { type, key, ctrlKey, metaKey, altKey } = event;
+  if (type !== "keydown" || !currentSlide() || isTyping(event) || metaKey || ctrlKey !== altKey) return;
+  const step = ALWAYS[key] ?? (isLecture() ? CLICKER[key] : undefined);
+  if (!step && !(key === "Escape" && isLecture())) return;
+  event.preventDefault();
+  event.stopPropagation();
+  if (!step) return setPresenting(false);
+  // At either end, the slide stays as the speaker has made it.
+  if (currentTalk()?.slides[view.slide + step]) showSlide(view.slide + step);
+}
+
+export function followPresenting() {
+  onInput(onKey);
+  document.addEventListener("fullscreenchange", () => document.fullscreenElement || setPresenting(false));
+  watch(["talks", "talk"], () => currentSlide() || setPresenting(false));
+}

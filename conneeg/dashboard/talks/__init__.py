@@ -1,0 +1,1 @@
+"""Talks: their slides, their files, and following one live."""
