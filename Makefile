@@ -10,7 +10,7 @@ EXTRAS := --extra formats --extra cluster --extra server --extra dev
 run: .venv/runtime-installed
 	$(BIN)/conneeg serve $(ARGS)
 
-test: .venv/development-installed browser
+test: .venv/kernels-compiled browser
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/development-installed lint-browser
@@ -24,7 +24,7 @@ lint-browser: node_modules/installed
 	node_modules/.bin/biome check
 	! node_modules/.bin/tsc --checkJs --pretty false 2>&1 | grep -Ev '^(assets/modules/| )'
 
-benchmark: .venv/development-installed browser
+benchmark: .venv/kernels-compiled browser
 	$(PIP) install $(BENCHMARK_PACKAGES)
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -61,8 +61,11 @@ $(BIN)/python:
 
 .venv/development-installed: requirements-dev.txt pyproject.toml | $(BIN)/python
 	$(PIP) install --no-compile --requirement requirements-dev.txt --editable .
-	$(BIN)/python -m conneeg.analysis.warm_up
 	@touch $@ .venv/runtime-installed
+
+.venv/kernels-compiled: .venv/development-installed
+	$(BIN)/python -m conneeg.analysis.warm_up
+	@touch $@
 
 node_modules/installed: package.json package-lock.json
 	npm ci --silent --no-audit --no-fund

@@ -38,6 +38,7 @@ def test_scripts_and_styles_keep_their_types_where_the_system_calls_them_plain_t
     server.extensions["conneeg"].close()
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows always has a profile folder")
 def test_a_read_only_install_with_no_home_computes_and_says_where_data_can_go(tmp_path):
     package = tmp_path / "site" / "conneeg"

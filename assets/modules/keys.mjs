@@ -38,7 +38,7 @@ const MOUSE = [
   ["Click a label's dot", "Mark that channel bad, or good again", "server"],
 ];
 // While a slide covers the viewer, no key may move it unseen.
-const OVER_A_SLIDE = ["previous-slide", "next-slide", "theme", "present", "full-screen", "share", "close", "help"];
+const OVER_A_SLIDE = ["theme", "present", "full-screen", "share", "close", "help"];
 
 const isOffered = (whom) => ({ server: !boot.is_published, page: boot.is_published, owner: boot.can_edit })[whom] ?? true;
 const keysOffered = () => KEYS.filter(([, , , whom]) => isOffered(whom));

@@ -24,10 +24,10 @@ let lastMove = 0;
 let isHurried = false;
 
 export function mountPanels() {
-  loadPlotly();
   panels.push(...Object.keys(boot.panels).map((id) => new Panel(id)));
   watch(SHOWING, () => {
     for (const panel of panels) panel.root.hidden = !panel.isVisible;
+    if (panels.some((panel) => panel.isVisible)) loadPlotly();
   });
   watch(["theme"], () => panels.forEach((panel) => panel.redraw()));
   lastCursor = view.cursor;

@@ -1,6 +1,5 @@
 // Loads the Plotly that Dash serves, and draws figures in the page's theme.
 import { withContactsToScale } from "../panels/contacts.mjs";
-import { dashConfig } from "./api.mjs";
 import { isDark, themed } from "./colours.mjs";
 import { element, style } from "./dom.mjs";
 
@@ -17,7 +16,7 @@ let loading;
 export function loadPlotly() {
   loading ??= new Promise((resolve, reject) => {
     if (window.Plotly) return resolve();
-    const src = `${dashConfig.requests_pathname_prefix}_dash-component-suites/plotly/package_data/plotly.min.js`;
+    const src = import.meta.resolve("plotly");
     document.head.append(element("script", { src, onload: resolve, onerror: reject }));
   });
   return loading;

@@ -5,8 +5,8 @@ import { mountBar } from "./bar.mjs";
 import { mountEditor } from "./editor.mjs";
 import { isInViewer, offerToStage } from "./frames.mjs";
 import { followPresenter, tellFollowers } from "./live.mjs";
-import { followPresenting } from "./presenting.mjs";
-import { loadTalks, showSlide, viewerScreen } from "./slides.mjs";
+import { followPresenting, stepSlide } from "./presenting.mjs";
+import { loadTalks, viewerScreen } from "./slides.mjs";
 import { mountStage } from "./stage.mjs";
 
 export async function mountTalks() {
@@ -14,8 +14,8 @@ export async function mountTalks() {
   offerToStage(viewerScreen);
   if (isInViewer()) return;
   if (boot.can_edit || boot.link.talk) {
-    addAction("previous-slide", () => showSlide(view.slide - 1), "[", "Go to the talk's previous slide");
-    addAction("next-slide", () => showSlide(view.slide + 1), "]", "Go to the talk's next slide");
+    addAction("previous-slide", () => stepSlide(-1), "[", "Go to the talk's previous slide");
+    addAction("next-slide", () => stepSlide(1), "]", "Go to the talk's next slide");
   }
   mountStage();
   mountBar();

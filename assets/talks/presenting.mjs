@@ -5,7 +5,7 @@ import { isTyping, onInput } from "./frames.mjs";
 import { currentSlide, currentTalk, showSlide } from "./slides.mjs";
 
 /** @type {Record<string, number>} */
-const ALWAYS = { "[": -1, "]": 1 };
+const BRACKETS = { "[": -1, "]": 1 };
 /** @type {Record<string, number>} */
 const CLICKER = { PageUp: -1, PageDown: 1 };
 
@@ -24,17 +24,21 @@ export function setPresenting(isOn) {
   frame?.focus();
 }
 
+/** At either end, the slide stays as the speaker has made it. @param {number} step */
+export const stepSlide = (step) => currentTalk()?.slides[view.slide + step] && showSlide(view.slide + step);
+
 /** @param {KeyboardEvent} event */
 function onKey(event) {
-  const { type, key, ctrlKey, metaKey, altKey } = event;
-  if (type !== "keydown" || !currentSlide() || isTyping(event) || metaKey || ctrlKey !== altKey) return;
-  const step = ALWAYS[key] ?? (isLecture() ? CLICKER[key] : undefined);
+  const { type, key, target } = event;
+  if (type !== "keydown" || !currentSlide() || /** @type {Element} */ (target).closest?.("dialog")) return;
+  // Many keyboards have the brackets on AltGr, which counts as Ctrl and Alt together.
+  if (event.metaKey || (event.ctrlKey && !event.altKey)) return;
+  const step = isLecture() && key in CLICKER ? CLICKER[key] : !isTyping(event) && BRACKETS[key];
   if (!step && !(key === "Escape" && isLecture())) return;
   event.preventDefault();
   event.stopPropagation();
-  if (!step) return setPresenting(false);
-  // At either end, the slide stays as the speaker has made it.
-  if (currentTalk()?.slides[view.slide + step]) showSlide(view.slide + step);
+  if (step) stepSlide(step);
+  else setPresenting(false);
 }
 
 export function followPresenting() {

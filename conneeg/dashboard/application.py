@@ -14,6 +14,7 @@ from conneeg.dashboard.access.protection import protect
 from conneeg.dashboard.pages import router
 from conneeg.dashboard.routes.api import api
 from conneeg.dashboard.routes.failures import answer_failures
+from conneeg.dashboard.script_versions import import_map
 from conneeg.dashboard.services import Services
 from conneeg.errors import StoreError
 
@@ -55,8 +56,12 @@ def create_app(config: Config | None = None) -> Dash:
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}", f'<link rel="icon" href="{icon}">'
     )
+    imports = import_map(config.base)
+    app.index_string = app.index_string.replace(
+        "{%css%}", f'<script type="importmap">{imports}</script>{{%css%}}'
+    )
     router.register(app)
-    protect(app, server, config)
+    protect(app, server, config, [imports])
     return app
 
 

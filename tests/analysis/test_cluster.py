@@ -46,6 +46,7 @@ def test_an_evaluation_on_the_cluster_finds_the_marked_seizure(cluster, tmp_path
     assert (summary["detection"]["found"], summary["ranking"]["auc"]) == (1, 1)
 
 
+@pytest.mark.thorough
 def test_a_worker_killed_midway_changes_no_number(cluster, tmp_path):
     doomed, _ = cluster.add_worker(), cluster.add_worker()
     with make_executor(1, cluster.address) as executor:

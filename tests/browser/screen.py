@@ -10,6 +10,8 @@ from playwright.sync_api import expect
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.dashboard.view import View, parse_query
 from tests.dashboard.client import numbers
+from tests.dashboard.test_uploads import handle_of, send
+from tests.server.remote import Remote
 
 # The first result on a new machine waits for Numba to compile.
 PATIENCE_MS = 90_000
@@ -32,11 +34,16 @@ def open_demo(page, server, query="cursor=50"):
     settle(page)
 
 
+def open_file(page, server, path, query=""):
+    """Sent past the start page, which spares loading two pages."""
+    handle = handle_of(send(Remote(server), {path.name: path.read_bytes()}).json["address"])
+    page.goto(f"{server.url}r/{handle}?{query}")
+    page.wait_for_selector("#traces[data-cursor]")
+
+
 def open_own_demo(page, server, query="cursor=50"):
     """A copy, for a test that decides something: the demo would keep it for the next test."""
-    upload(page, server, DEMO_RECORDING)
-    page.wait_for_selector("#traces")
-    page.goto(f"{page.url.split('?')[0]}?{query}")
+    open_file(page, server, DEMO_RECORDING, query)
     settle(page)
 
 
@@ -45,7 +52,8 @@ def settle(page):
     page.wait_for_function(
         """() => document.querySelector("#traces[data-cursor]") &&
         [...document.querySelectorAll(".panel:not([hidden]), #courses")]
-            .every((part) => ["final", "failed"].includes(part.dataset.state))"""
+            .every((part) => ["final", "failed"].includes(part.dataset.state))""",
+        polling=30,
     )
 
 

@@ -5,7 +5,7 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.screen import expect_cursor, settle, upload
+from tests.browser.screen import expect_cursor, open_file, settle, upload
 from tests.recordings.edf_files import GRID, simulated
 from tests.servers import Server
 
@@ -30,8 +30,7 @@ def test_a_bad_channel_outlasts_earlier_addresses_talks_reloads_and_a_second_tab
     new_page, own_server, tmp_path
 ):
     page, second = new_page(), new_page()
-    upload(page, own_server, simulated(tmp_path / "lone.edf"))
-    settle(page)
+    open_file(page, own_server, simulated(tmp_path / "lone.edf"), "layout=traces")
     page.locator("#open-talks").click()
     page.get_by_role("button", name="Add this view").click()
     expect(page.locator("#caption-bar")).to_contain_text("1 / 1")
@@ -39,13 +38,13 @@ def test_a_bad_channel_outlasts_earlier_addresses_talks_reloads_and_a_second_tab
     second.goto(earlier)
     flag(page, "G2")
     expect_bad(page, "G2")
-    page.get_by_role("button", name="Show view 1").click()
+    page.get_by_role("button", name="Show slide 1").click()
     page.goto(earlier)
     settle(page)
     page.keyboard.press("ArrowRight")
-    expect_cursor(page, 6)
-    page.get_by_role("button", name="Show view 1").click()
-    expect_cursor(page, 5)
+    expect_cursor(page, 6, ["traces"])
+    page.get_by_role("button", name="Show slide 1").click()
+    expect_cursor(page, 5, ["traces"])
     expect_bad(page, "G2")
     assert "bad" not in page.url
 
@@ -54,7 +53,7 @@ def test_a_bad_channel_outlasts_earlier_addresses_talks_reloads_and_a_second_tab
     second.keyboard.press("u")
     expect_bad(second, "G2")
 
-    page.goto(f"{earlier.partition('?')[0]}?v=1&cursor=5&bad=%5B%22G5%22%5D")
+    page.goto(f"{earlier.partition('?')[0]}?v=1&layout=traces&cursor=5&bad=%5B%22G5%22%5D")
     expect(page.locator("#visit")).to_contain_text("For this visit only: G2 is good; G5 is bad.")
     flag(page, "G6")
     expect_bad(page, "G5", "G6")
@@ -73,7 +72,7 @@ def test_a_bad_channel_outlasts_earlier_addresses_talks_reloads_and_a_second_tab
 
 
 def test_an_accepted_candidate_is_one_seizure_at_every_address_and_on_the_start_page(page, own_server):
-    page.goto(f"{own_server.url}demo?drawer=onsets&enlarged=correlation")
+    page.goto(f"{own_server.url}demo?drawer=onsets&layout=traces")
     accept = page.get_by_role("button", name="Accept", exact=True)
     expect(accept).to_be_visible()
     earlier = page.url

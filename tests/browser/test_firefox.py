@@ -7,6 +7,8 @@ import subprocess
 
 import pytest
 
+from conneeg.bundled import DEMO_RECORDING
+from conneeg.cli import main
 from tests.browser.screen import LINKED
 from tests.dashboard.client import eventually
 
@@ -45,13 +47,23 @@ def firefox(tmp_path):
             process.terminate()
 
 
-def test_firefox_draws_the_demo_and_follows_a_key(firefox, server):
-    def cursors():
-        script = "return arguments[0].map((id) => document.getElementById(id)?.dataset.cursor)"
-        return set(firefox("ExecuteScript", script=script, args=[LINKED]))
+def cursors(firefox):
+    script = "return arguments[0].map((id) => document.getElementById(id)?.dataset.cursor)"
+    return set(firefox("ExecuteScript", script=script, args=[LINKED]))
 
+
+@pytest.mark.thorough
+def test_firefox_draws_the_demo_and_follows_a_key(firefox, server):
     firefox("Navigate", url=f"{server.url}demo?cursor=50")
-    eventually(lambda: cursors() == {"50"})
+    eventually(lambda: cursors(firefox) == {"50"})
     strokes = [{"type": kind, "value": ARROW_RIGHT} for kind in ("keyDown", "keyUp")]
     firefox("PerformActions", actions=[{"type": "key", "id": "keys", "actions": strokes}])
-    eventually(lambda: cursors() == {"51"})
+    eventually(lambda: cursors(firefox) == {"51"})
+
+
+@pytest.mark.thorough
+def test_firefox_opens_a_published_page_from_the_disk(firefox, tmp_path):
+    out = tmp_path / "page.html"
+    assert main(["publish", str(DEMO_RECORDING), "--start", "30", "--stop", "40", "--out", str(out)]) == 0
+    firefox("Navigate", url=f"{out.as_uri()}#cursor=37")
+    eventually(lambda: cursors(firefox) == {"37"})

@@ -7,7 +7,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from conneeg.bundled import DEMO_RECORDING
-from tests.browser.screen import expect_cursor, upload
+from tests.browser.screen import expect_cursor, open_file
 from tests.example_site import CREDIT, example_site
 from tests.odd_recording import ODD_FILE, ODD_NAMES, write_odd_recording
 from tests.servers import Server
@@ -16,8 +16,7 @@ from tests.servers import Server
 @pytest.fixture
 def odd(page, server, tmp_path):
     """A page on a recording of its own, with the cursor at 5 s."""
-    upload(page, server, write_odd_recording(tmp_path))
-    expect_cursor(page, 5, ["traces"])
+    open_file(page, server, write_odd_recording(tmp_path), "layout=traces")
     return page
 
 
@@ -70,7 +69,7 @@ def test_marks_are_added_edited_undone_and_still_there_after_a_reload(odd):
 
 def test_a_stale_edit_from_another_tab_is_refused_and_what_was_typed_stays(odd, new_page):
     other = new_page()
-    other.goto(f"{odd.url.partition('?')[0]}?drawer=marks")
+    other.goto(f"{odd.url.partition('?')[0]}?drawer=marks&layout=traces")
     expect(other.locator("#marks-tab")).to_contain_text("no marks yet")
     add_mark(odd, "first")
     for tab, text in ((odd, "mine"), (other, "theirs")):
@@ -86,6 +85,7 @@ def test_a_stale_edit_from_another_tab_is_refused_and_what_was_typed_stays(odd, 
 
 
 def test_pictures_tables_the_report_and_the_snippet_are_taken_away(odd, tmp_path):
+    odd.keyboard.press("1")
     add_mark(odd, "<b>$5 & up$</b>")
     odd.keyboard.press("e")
     for name, texts in (("Traces", {"<b>$5 & up$</b>"}), ("Graph", set())):
@@ -114,6 +114,7 @@ def test_pictures_tables_the_report_and_the_snippet_are_taken_away(odd, tmp_path
     assert odd.evaluate("[...document.images].map((image) => image.naturalWidth > 1000)") == [True] * 5
 
 
+@pytest.mark.thorough
 def test_an_example_fails_clearly_is_cancelled_and_then_opens_with_its_marks(page, tmp_path):
     with (
         example_site(tmp_path) as site,

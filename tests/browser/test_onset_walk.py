@@ -18,6 +18,7 @@ from tests.browser.screen import (
     rows_in_sight,
     saved_report,
     settle,
+    type_number,
     upload,
 )
 from tests.seizing_files import seizing_edf, spreading
@@ -72,7 +73,7 @@ def test_three_dropped_files_become_a_case_table_two_side_by_side_and_one_report
         for night, focus in enumerate(("LH", "LH", "RH"), 1)
     ]
     upload(page, server, *files)
-    page.wait_for_selector("#traces")
+    page.wait_for_selector("#traces[data-cursor]")
     page.keyboard.press("3")
     for night in (1, 2, 3):
         expect(page.locator("#toolbar h1")).to_have_text(f"night{night}.edf")
@@ -120,7 +121,7 @@ def test_the_electrode_map_picks_and_takes_positions_that_are_added_later(page, 
 
 
 def test_a_dismissed_candidate_is_no_longer_drawn_or_jumped_to(page, server):
-    open_own_demo(page, server, "cursor=10&drawer=onsets")
+    open_own_demo(page, server, "cursor=10&drawer=onsets&layout=traces")
     expect(page.locator("#candidates")).to_contain_text("LH")
     page.get_by_role("button", name="Dismiss").click()
     expect(page.locator("#open-onsets")).to_have_attribute("data-count", "")
@@ -153,9 +154,13 @@ def test_the_ranking_follows_to_the_next_seizure_and_a_correction_is_kept(page, 
     expect(page.locator("#marks-tab").get_by_text("158.5 s")).to_have_count(1)
 
 
-def test_the_papers_penalties_are_one_click_away_and_a_blank_field_is_automatic(page, server):
+def test_a_mistyped_penalty_is_refused_the_papers_is_one_click_away_and_blank_is_automatic(page, server):
     open_demo(page, server, "cursor=20")
     expect(page.locator("#graph .summary")).to_contain_text("(auto)")
+    type_number(page, "sparsity", "7")
+    expect(page.locator("#toast")).to_contain_text("sparsity cannot be 7")
+    expect(page.locator("#set-sparsity")).to_have_value("")
+    expect_view(page, auto_sparsity=True)
     page.get_by_role("button", name="Paper", exact=True).click()
     expect_view(page, auto_sparsity=False, auto_smoothness=False, sparsity=0.3, smoothness=1)
     expect(page.locator("#set-sparsity")).to_have_value("0.3")

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import edfio
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from conneeg.bundled import DEMO_RECORDING
@@ -80,9 +81,10 @@ def test_labels_and_marks_stay_text(page, server, tmp_path):
     page.locator("#open-marks").click()
     expect(page.locator("#marks-tab")).to_contain_text("<img src=x")
     assert sorted(page.locator("#correlation .ytick text").all_text_contents()) == sorted(labels)
-    assert page.locator("#viewer :is(img, b), #panels a").count() == 0
+    assert page.locator("#viewer :is(img, b), #panels .stage a").count() == 0
 
 
+@pytest.mark.thorough
 def test_an_upload_outlives_its_server_and_can_be_cancelled(page, tmp_path):
     large = tmp_path / "large.edf"
     large.write_bytes(DEMO_RECORDING.read_bytes() + bytes(20 << 20))
@@ -119,10 +121,10 @@ def test_an_upload_outlives_its_server_and_can_be_cancelled(page, tmp_path):
 def test_a_local_file_opens_in_place_is_reopened_where_it_was_left_and_is_never_deleted(page, tmp_path):
     local = tmp_path / "local.edf"
     local.write_bytes(DEMO_RECORDING.read_bytes())
-    with Server(tmp_path / "data", local) as server:
+    with Server(tmp_path / "data", local, environment={"CONNEEG_WORKERS": "1"}) as server:
         assert server.url.startswith("http://127.0.0.1:")
         with page.expect_response("**/last-view"):
-            page.goto(f"{server.recordings[0]}?cursor=77")
+            page.goto(f"{server.recordings[0]}?cursor=77&layout=traces")
         page.goto(server.url)
         expect(page.locator("main > footer")).to_contain_text("not a medical device")
         page.get_by_role("link", name="local.edf").click()

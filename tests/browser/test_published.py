@@ -18,12 +18,12 @@ from conneeg.dashboard.view import View
 from tests.browser.screen import (
     choose,
     expect_cursor,
+    open_file,
     place_on_traces,
     plotted,
     rows_in_sight,
     settle,
     shown_view,
-    upload,
 )
 from tests.browser.test_marks_and_export import press
 from tests.pages import words_in
@@ -56,9 +56,7 @@ def test_a_page_saved_from_share_has_the_librarys_numbers_its_talk_and_no_name(
     server, page, open_offline, tmp_path
 ):
     path = write_named_recording(tmp_path)
-    upload(page, server, path)
-    page.wait_for_selector("#traces")
-    page.goto(f"{page.url.split('?')[0]}?cursor=33&baseline=[22,30]&drawer=talks")
+    open_file(page, server, path, "cursor=33&baseline=[22,30]&drawer=talks")
     press(page, "Add this view")
     page.get_by_label("Caption of slide 1").fill(MARKUP)
     choose(page, "montage", "Bipolar")

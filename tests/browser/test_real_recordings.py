@@ -63,6 +63,7 @@ def answer_rate(page, rate):
     settle(page)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "rate", "channels"),
     [("ecog_average_reference_84ch.mat", "1000", 84), ("Data_N_Ind2261.txt", "512", 2)],

@@ -17,7 +17,7 @@ def make_link(page):
 
 def test_on_a_laptop_a_link_opens_my_screen_until_i_revoke_it(server, new_page):
     owner, receiver = new_page(), new_page()
-    open_demo(owner, server, "cursor=50&montage=bipolar&gain=20")
+    open_demo(owner, server, "cursor=50&montage=bipolar&gain=20&layout=traces")
     owner.keyboard.press("s")
     expect(owner.locator("#share-warning")).to_contain_text("Only this computer can open")
     expect(owner.locator("#share .words").first).to_contain_text("Simulated seizure onset")
@@ -44,13 +44,15 @@ def test_behind_a_proxy_with_a_prefix_and_a_login_nothing_breaks_the_content_pol
         )
     with (
         reverse_proxy(port) as (url, strays),
-        Server(tmp_path, port=port, environment={"CONNEEG_PUBLIC_URL": url}) as server,
+        Server(
+            tmp_path, port=port, environment={"CONNEEG_PUBLIC_URL": url, "CONNEEG_WORKERS": "1"}
+        ) as server,
     ):
         owner.goto(url)
         owner.get_by_label("Password").fill((tmp_path / "password.txt").read_text().strip())
         owner.keyboard.press("Enter")
         owner.locator("#choose-files-input").set_input_files(DEMO_RECORDING)
-        expect_cursor(owner, 5)
+        expect_cursor(owner, 5, ["traces"])
         add_mark(owner, "<img src=x onerror=alert(1)>")
         owner.goto(f"{owner.url.partition('?')[0]}?cursor=35&origin=35&beside=[%22%22,50]")
         press(owner, "Share")

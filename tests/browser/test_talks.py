@@ -2,9 +2,11 @@ from playwright.sync_api import expect
 
 from conneeg.models.demo import write_simulation
 from conneeg.models.seizure import simulate_seizure
-from tests.browser.screen import choose, expect_cursor, expect_view, open_own_demo, upload
+from tests.browser.screen import choose, expect_cursor, expect_view, open_own_demo
 from tests.browser.test_marks_and_export import press
 from tests.browser.test_sharing import make_link
+from tests.dashboard.test_uploads import send
+from tests.server.remote import Remote
 
 
 def write_caption(page, number, caption):
@@ -26,8 +28,7 @@ def on_stage(page):
 def test_a_second_browser_follows_a_presenter_through_a_mixed_talk(new_page, server, tmp_path):
     page, student = new_page(1280, 720), new_page()
     write_simulation(simulate_seizure(3, n_channels=6, duration=60), tmp_path / "Zzsecond.edf")
-    upload(page, server, tmp_path / "Zzsecond.edf")
-    page.wait_for_selector("#traces")
+    send(Remote(server), {"Zzsecond.edf": (tmp_path / "Zzsecond.edf").read_bytes()})
     open_own_demo(page, server, "cursor=20&drawer=talks")
     choose(page, "montage", "Bipolar")
     expect_view(page, channel="LA1-LA2")

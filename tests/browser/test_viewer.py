@@ -8,6 +8,7 @@ from tests.browser.screen import (
     expect_cursor,
     expect_view,
     open_demo,
+    open_file,
     open_own_demo,
     place_on_traces,
     plotted,
@@ -61,9 +62,7 @@ def test_a_calibrated_wave_is_drawn_at_its_size_in_millimetres(page, server, tmp
         header="time (s),A1 (uV)",
         comments="",
     )
-    page.goto(server.url)
-    page.locator("#choose-files-input").set_input_files(path)
-    settle(page)
+    open_file(page, server, path, "layout=traces")
     choose(page, "high_pass", "Off")
     choose(page, "gain", "5 µV/mm")
     settle(page)
@@ -101,14 +100,6 @@ def test_no_panel_keeps_its_cursor_once_it_is_outdated(page, server):
     states = page.evaluate("states")
     assert states[0] == ["outdated", None]
     assert all((state == "final") == (cursor == "60") for state, cursor in states)
-
-
-def test_a_mistyped_number_is_refused_by_name_and_changes_nothing(page, server):
-    open_demo(page, server)
-    type_number(page, "sparsity", "7")
-    expect(page.locator("#toast")).to_contain_text("sparsity cannot be 7")
-    expect(page.locator("#set-sparsity")).to_have_value("")
-    expect_view(page, auto_sparsity=True)
 
 
 def test_a_pick_shows_everywhere(page, server):

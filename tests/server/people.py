@@ -70,7 +70,11 @@ def finished(tab, route, view=(), **body):
         is_pending = any(
             isinstance(part, dict) and part.get("state") in ("pending", "preview") for part in answer.values()
         )
-        return not is_pending and answer.get("progress", 1) == 1 and response
+        # These two always tell their progress, and the others only while they wait.
+        is_pending |= (
+            answer.get("progress", 1) < 1 if route in ("onsets", "overview") else "progress" in answer
+        )
+        return not is_pending and response
 
     return eventually(attempt)
 

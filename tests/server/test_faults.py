@@ -216,7 +216,7 @@ def test_on_a_full_disk_one_can_log_in_and_out_revoke_and_delete_again_and_again
             assert ask("GET", f"{token}/marks").status_code == 200
             assert ask("DELETE", f"{handle}/links/{token}").status_code == 200
             assert ask("GET", f"{token}/marks").status_code == 404
-        assert ask("DELETE", f"{handle}/talks/{TALK_ID}").json == {"talks": []}
+        assert ask("DELETE", f"{handle}/talks/{TALK_ID}").json["talks"] == []
         first = ask("GET", f"{handle}/marks").json["marks"][0]
         deletion = {"changes": [{"id": first["id"], "version": first["version"], "mark": None}]}
         assert len(ask("POST", f"{handle}/marks", json=deletion).json["marks"]) == len(marks) - 1

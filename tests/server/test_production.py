@@ -1,5 +1,7 @@
 """Several gunicorn workers, and a real Redis."""
 
+import hashlib
+import json
 import os
 import pickle
 import re
@@ -176,3 +178,13 @@ def test_gunicorn_fails_closed_and_its_workers_share_logins_and_results(tmp_path
         eventually(lambda: len(set(master.children()) - set(killed)) == 2)
         assert "Zzfile" in owner.get("/api/recordings").text
         assert not re.search(f"{token}|Zzfile|Traceback", server.log)
+
+
+def test_browsers_may_keep_a_script_only_under_an_address_that_changes_with_it(start):
+    client = start().test_client()
+    imports = json.loads(re.search(r'"importmap">(.*?)</script>', client.get("/").text)[1])["imports"]
+    plain = "/assets/modules/viewer.mjs"
+    with client.get(imports[plain]) as versioned, client.get(plain) as unversioned:
+        assert (versioned.cache_control.max_age, unversioned.cache_control.max_age) == (86_400, None)
+        assert hashlib.sha256(versioned.data).hexdigest().startswith(imports[plain].partition("v=")[2])
+    assert client.get("/api/recordings?v=1").cache_control.no_store

@@ -144,7 +144,7 @@ def test_a_span_far_into_a_recording_has_its_overview_and_its_onsets(store, owne
 
 def test_a_view_is_fitted_to_the_span_aloud_or_refused(recording, owner):
     tab = Tab(owner, recording, **VIEW)
-    assert "is 28 s to 33 s" in tab.post("links", {"baseline": [0, 9]}, span=[28, 45]).json["changes"][0]
+    assert "becomes 28 s to 33 s" in tab.post("links", {"baseline": [0, 9]}, span=[28, 45]).json["changes"][0]
     assert "lies outside the span" in tab.post("links", span=[40, 50]).json["error"]
     assert "no samples from 70 s" in tab.post("links", span=[70, 80]).json["error"]
     owner.post(f"/api/{recording}/talks", json=talk(identifier="f" * 32, cursor=5))

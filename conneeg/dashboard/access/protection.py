@@ -15,10 +15,12 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from conneeg.config import Config
 from conneeg.dashboard.access.login import host_name, listens_on_loopback, services
 from conneeg.dashboard.access.rights import check_rights
+from conneeg.dashboard.script_versions import policy_source
 from conneeg.refusals import ForbiddenError
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _STATIC_PATHS = ("/assets/", "/_dash-component-suites/")
+_KEPT_SECONDS = 24 * 3600
 _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
@@ -37,7 +39,7 @@ class _WholeRequest(Request):
         return data
 
 
-def protect(app: Dash, server: Flask, config: Config) -> None:
+def protect(app: Dash, server: Flask, config: Config, inline_scripts: Iterable[str] = ()) -> None:
     server.request_class = _WholeRequest
     # Ahead of Dash's own, so that nothing runs for a request that is refused.
     server.before_request_funcs[None][:0] = [
@@ -46,14 +48,14 @@ def protect(app: Dash, server: Flask, config: Config) -> None:
         partial(check_rights, app),
         _check_size,
     ]
-    server.after_request(partial(_add_headers, _content_policy(app)))
+    server.after_request(partial(_add_headers, _content_policy(app, inline_scripts)))
     server.wsgi_app = partial(_without_prefix, server.wsgi_app, config.base.rstrip("/"))  # type: ignore[method-assign]
 
 
-def _content_policy(app: Dash) -> str:
+def _content_policy(app: Dash, inline_scripts: Iterable[str]) -> str:
     sources = {
         "default-src": "'self'",
-        "script-src": " ".join(["'self'", *app.csp_hashes()]),
+        "script-src": " ".join(["'self'", *app.csp_hashes(), *map(policy_source, inline_scripts)]),
         # Dash, Plotly and MathJax write their styles into the page.
         "style-src": "'self' 'unsafe-inline'",
         # Plotly draws heatmaps, and exports pictures, through these.
@@ -71,6 +73,9 @@ def _add_headers(policy: str, response: Response) -> Response:
     response.headers.update({**_HEADERS, "Content-Security-Policy": policy})
     if not request.path.startswith(_STATIC_PATHS):
         response.headers["Cache-Control"] = "no-store"
+    # Dash puts a stylesheet's time of change into its address, and the import map a module's digest.
+    elif response.status_code == 200 and request.args.keys() & {"m", "v"}:
+        response.headers["Cache-Control"] = f"max-age={_KEPT_SECONDS}"
     return response
 
 

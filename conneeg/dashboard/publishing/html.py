@@ -1,7 +1,6 @@
 """The viewer's elements, styles and scripts as the text of one file."""
 
 import base64
-import hashlib
 import html
 import json
 import posixpath
@@ -13,6 +12,7 @@ from pathlib import Path
 from dash.development.base_component import Component
 
 from conneeg.bundled import ASSETS
+from conneeg.dashboard.script_versions import policy_source
 
 _ENTRY = "published/start.mjs"
 _IMPORT = re.compile(r'(?<= from ")\.[^"]+(?=";)')
@@ -23,7 +23,7 @@ _DASHS_OWN = ("children", "disable_n_clicks", "n_clicks")
 def document(title: str, body: Component, content: str) -> str:
     """`content` is JSON. The policy lets the page ask no host for anything, whatever its scripts try."""
     scripts = _scripts()
-    hashes = " ".join(f"'sha256-{_digest(text)}'" for _, text in scripts)
+    hashes = " ".join(policy_source(text) for _, text in scripts)
     policy = (
         f"default-src 'none'; script-src data: {hashes}; style-src 'unsafe-inline'; img-src data: blob:; "
         "base-uri 'none'; form-action 'none'"
@@ -101,7 +101,3 @@ def _stylesheets() -> list[Path]:
 
 def _data_address(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
-
-
-def _digest(text: str) -> str:
-    return base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()

@@ -1,5 +1,6 @@
 """A talk as a file. It holds no samples: it names its recordings, which are then found by their content."""
 
+import codecs
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
@@ -91,6 +92,7 @@ def talk_file(home: str, talk: Talk) -> TalkFile:
 
 
 def read_talk_file(content: bytes) -> TalkFile:
+    content = content.removeprefix(codecs.BOM_UTF8)
     try:
         if Heading.model_validate_json(content).version > FILE_VERSION:
             raise SettingsError("This talk was saved by a newer conneeg than this one.")
