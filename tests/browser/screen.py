@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.dashboard.view import View, parse_query
 from tests.dashboard.client import numbers
-from tests.dashboard.test_uploads import handle_of, send
-from tests.server.remote import Remote
+from tests.dashboard.test_uploads import send
+from tests.server.remote import Remote, handle_of
 
 # The first result on a new machine waits for Numba to compile.
 PATIENCE_MS = 90_000
