@@ -8,6 +8,7 @@ const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: fal
 // The server leaves margins for type of this size.
 const MARGINS_FONT_SIZE = 10.5;
 const SMALL_PIXELS = 420;
+const LEAST_FITTED_SIZE = 11.5;
 // Markers grow by their area.
 const GROWTH = { "line.width": 1, "marker.size": 0.5 };
 const CONTENT = new Set(["x", "y", "z", "customdata", "meta", "text", "hovertext", "ticktext", "name"]);
@@ -46,8 +47,11 @@ function restyled(part, weight, name = "", owner = "") {
 
 /** The figure in the page's theme, at that size. */
 export function dressed(figure, { width, height }) {
-  const size = parseFloat(style(width < SMALL_PIXELS ? "small-plot-font-size" : "plot-font-size"));
-  const weight = Number(style("plot-line-scale"));
+  const wanted = parseFloat(style(width < SMALL_PIXELS ? "small-plot-font-size" : "plot-font-size"));
+  // A lecture's type is larger than a small panel has room for.
+  const fitting = Math.max(LEAST_FITTED_SIZE, Math.min(width, 1.15 * height) / Number(style("plot-letters-across")));
+  const size = Math.min(wanted, Math.round(2 * fitting) / 2);
+  const weight = 1 + ((Number(style("plot-line-scale")) - 1) * size) / wanted;
   const { data, layout: given } = isDark() || weight !== 1 ? restyled(figure, weight) : figure;
   const layout = { ...given, margin: { ...given.margin }, template: template(size), width, height, autosize: false };
   const room = size / MARGINS_FONT_SIZE;

@@ -42,7 +42,7 @@ export function drawMap(context, axis, { top, height }, { times, step, picture }
 
 export function drawMapKey(context, left, { top }, { title, palette, limits, unit }) {
   const lineHeight = parseFloat(style("plot-font-size")) + 2;
-  title.forEach((text, row) => write(context, "ink", text, 6, top + 6 + row * lineHeight));
+  title.forEach((text, row) => write(context, "ink", text, 6, top + (row + 0.5) * lineHeight));
   const [barTop, barWidth] = [top + 2 * lineHeight + 4, left - 14];
   for (let x = 0; x < barWidth; x++) {
     context.fillStyle = `rgb(${colourAt(palette, x / barWidth)})`;
@@ -50,7 +50,7 @@ export function drawMapKey(context, left, { top }, { title, palette, limits, uni
   }
   [limits[0], unit, limits[1]].forEach((text, place) => {
     const align = ["left", "center", "right"][place];
-    write(context, "muted", String(text).replace("-", "−"), 6 + (place * barWidth) / 2, barTop + 13, align);
+    write(context, "muted", String(text).replace("-", "−"), 6 + (place * barWidth) / 2, barTop + 7 + lineHeight / 2, align);
   });
 }
 

@@ -8,7 +8,7 @@ import { setPresenting } from "./presenting.mjs";
 import { currentSlide, currentTalk, isOwnView, leaveTalk, showSlide } from "./slides.mjs";
 
 export function mountBar() {
-  const bar = byId("viewer").appendChild(element("div", { id: "caption-bar" }));
+  const bar = byId("viewer").appendChild(element("div", { id: "caption-bar", tabIndex: -1 }));
   watch(["talks", "talk", "slide", "live", "theme"], () => keepingFocus(bar, parts()));
 }
 

@@ -35,7 +35,11 @@ function parts() {
     className: "primary",
   });
   const whole = talk
-    ? [labelled("Save as a file", "Save the talk as a file", () => saveTalkFile(talk.id)), talkLoader(), deleting(talk)]
+    ? [
+        labelled("Save as a file", "Save as a file, for another machine", () => saveTalkFile(talk.id)),
+        talkLoader(),
+        deleting(talk),
+      ]
     : [talkLoader()];
   return [
     element("p", { className: "note" }, ABOUT),
@@ -109,7 +113,11 @@ async function add(slide) {
 function nameOf({ kind, source, query, name }) {
   const partOf = (/** @type {string | undefined} */ text) => new URLSearchParams(text).get("part");
   const isIt = (/** @type {Slide} */ one) => one.source === source && partOf(one.query) === partOf(query);
-  return { title: "Title", lesson: `Lesson: ${shared.lessons.find(isIt)?.name ?? source}`, view: name ?? "" }[kind];
+  return {
+    title: "Title",
+    lesson: `Lesson: ${shared.lessons.find(isIt)?.name ?? source}`,
+    view: (source || boot.can_edit ? name : "View") ?? "",
+  }[kind];
 }
 
 /** @type {(talk: Talk, index: number) => HTMLElement} */
@@ -119,10 +127,15 @@ function slideRow(talk, index) {
   const change = (edit) => saveTalk(talk.id, ({ slides }) => ({ slides: edit(slides) }));
   const amend = (/** @type {Partial<Slide>} */ part) =>
     change((slides) => slides.with(index, { ...slides[index], ...part }));
-  const show = labelled(`${number}. ${nameOf(slide)}`, `Show slide ${number}`, () => showSlide(index), {
-    ariaPressed: String(isShown),
-    className: "show",
-  });
+  const show = labelled(
+    `${number}. ${nameOf(slide)}`,
+    `Show slide ${number}. ${nameOf(slide)}`,
+    () => showSlide(index),
+    {
+      ariaPressed: String(isShown),
+      className: "show",
+    },
+  );
   if (!boot.can_edit) return element("li", {}, buttons(show), element("p", {}, slide.title || slide.caption));
 
   const swap = async (/** @type {number} */ other) => {

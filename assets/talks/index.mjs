@@ -17,8 +17,8 @@ export async function mountTalks() {
     addAction("previous-slide", () => stepSlide(-1), "[", "Go to the talk's previous slide");
     addAction("next-slide", () => stepSlide(1), "]", "Go to the talk's next slide");
   }
-  mountStage();
   mountBar();
+  mountStage();
   mountEditor();
   followPresenting();
   watch(["drawer"], () => view.drawer === "talks" && !shared.talks.length && loadTalks());

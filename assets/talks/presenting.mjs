@@ -1,8 +1,10 @@
 // Presenting: the slide and its caption alone, in large type, with a clicker's keys.
+import { byId } from "../core/dom.mjs";
 import { update, view, watch } from "../core/state.mjs";
 import { isLecture } from "../layout/parts.mjs";
 import { isTyping, onInput } from "./frames.mjs";
 import { currentSlide, currentTalk, showSlide } from "./slides.mjs";
+import { giveKeys } from "./stage.mjs";
 
 /** @type {Record<string, number>} */
 const BRACKETS = { "[": -1, "]": 1 };
@@ -18,10 +20,9 @@ export function setPresenting(isOn) {
   // Where the browser refuses, the window will do.
   if (isOn) document.documentElement.requestFullscreen?.().catch(() => {});
   else if (document.fullscreenElement) document.exitFullscreen();
-  const frame = /** @type {HTMLElement | null} */ (document.querySelector("#stage .active"));
   // The button that was pressed must not keep the keys.
-  /** @type {HTMLElement | null} */ (document.activeElement)?.blur();
-  frame?.focus();
+  byId("caption-bar").focus();
+  giveKeys();
 }
 
 /** At either end, the slide stays as the speaker has made it. @param {number} step */

@@ -35,6 +35,7 @@ function frameOf(slide) {
   frame.box.addEventListener("slide-ready", (event) => {
     frame.screen = /** @type {CustomEvent} */ (event).detail;
     frame.screen?.show(frame.wanted);
+    if (frame === active) giveKeys();
   });
   byId("stage").append(frame.box);
   frames.set(keyOf(slide), frame);
@@ -46,7 +47,6 @@ export const readStage = () => active?.screen?.read();
 
 /** @type {(slide: Slide | undefined, shown?: Shown) => void} */
 export function putOnStage(slide, shown = slide) {
-  const hadFocus = active?.box === document.activeElement;
   active = slide && needsFrame(slide) ? frameOf(slide) : undefined;
   if (active && shown) {
     active.wanted = shown;
@@ -59,10 +59,15 @@ export function putOnStage(slide, shown = slide) {
     shared.isStaged = isStaged;
     announce("screen");
   }
-  // The keys go to what is in sight.
-  if (active && view.drawer !== "talks") active.box.focus();
-  else if (hadFocus) byId("stage").focus();
+  giveKeys();
   keepNeighbours();
+}
+
+/** To what is in sight. A frame that is still loading would swallow them. */
+export function giveKeys() {
+  const isBusy = view.drawer === "talks" || document.querySelector("dialog[open]");
+  if (active?.screen && !isBusy) active.box.focus();
+  else if (document.activeElement?.matches("#stage > iframe")) byId("caption-bar").focus();
 }
 
 function keepNeighbours() {
@@ -77,7 +82,7 @@ function keepNeighbours() {
 
 export function mountStage() {
   byId("stage").append(words);
-  Object.assign(byId("stage"), { hidden: false, tabIndex: -1 });
+  byId("stage").hidden = false;
   let shown = "";
   watch(["talks", "talk", "slide"], () => {
     const slide = currentSlide();

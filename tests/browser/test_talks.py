@@ -89,9 +89,15 @@ def test_a_second_browser_follows_a_presenter_through_a_mixed_talk(new_page, ser
 def test_the_ready_talk_is_saved_loaded_and_guarded_against_a_stale_tab(page, server):
     page.goto(f"{server.url}talk")
     expect(page.locator("#stage h2")).to_be_visible()
-    press(page, "List the slides")
+    # No press is lost to a frame that is still loading.
+    page.get_by_role("button", name="Present:").click()
+    for _ in range(6):
+        page.keyboard.press("PageDown")
+    expect(page.locator("#caption-bar > span")).to_contain_text("7 / ")
+    page.keyboard.press("Escape")
+    press(page, "Talks")
     with page.expect_download() as download:
-        press(page, "Save the talk as a file")
+        press(page, "Save as a file, for another machine")
     first = page.url
     page.locator("#talk-file").set_input_files(download.value.path())
     page.wait_for_url(lambda url: "talk=" in url and "talk=de30" not in url)

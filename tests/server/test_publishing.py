@@ -54,10 +54,7 @@ def test_the_size_is_told_first_and_too_much_is_refused_with_a_way_out(recording
     assert told == pytest.approx(len(published(owner, recording)["text"]), abs=30_000)
     monkeypatch.setattr(pages, "MAX_BYTES", told - 1)
     for route in ("page/size", "page"):
-        assert (
-            "Choose a shorter span than these 12 s, or make a link"
-            in tab.post(route, span=SPAN).json["error"]
-        )
+        assert "Try a span of 7 s, or make a link" in tab.post(route, span=SPAN).json["error"]
     assert "lies outside the span" in tab.post("page/size", span=[40, 50]).json["error"]
 
 

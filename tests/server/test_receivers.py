@@ -149,7 +149,7 @@ def test_a_view_is_fitted_to_the_span_aloud_or_refused(recording, owner):
     assert "no samples from 70 s" in tab.post("links", span=[70, 80]).json["error"]
     owner.post(f"/api/{recording}/talks", json=talk(identifier="f" * 32, cursor=5))
     refusal = tab.post("links", {"talk": "f" * 32}, span=[20, 45], with_talk=True)
-    assert "View 1 of the talk" in refusal.json["error"]
+    assert "Slide 1 of the talk" in refusal.json["error"]
 
 
 def test_a_link_is_frozen_with_its_view_words_and_read_options(store, recording, owner, stranger):

@@ -63,7 +63,6 @@ class Draft:
         )
         if view.clock and opened.clock is not None and not offer.with_clock:
             self.changes.append(_NO_CLOCK)
-        # For a receiver's link, this only refuses views that lie outside its span.
         self._talk = talk and dataclasses.replace(
             talk, slides=tuple(self._slide(number, one, span) for number, one in enumerate(talk.slides, 1))
         )
@@ -95,10 +94,13 @@ class Draft:
     def _slide(self, number: int, slide: Slide, span: Span | None) -> Slide:
         if slide.kind != "view":
             return slide
-        if slide.source and self._opened.link:
-            self.changes.append(_AS_RECEIVED)
-            return slide
         opened, source, fields = self._opened, "", parse_query(slide.query)[1]
+        what = f"Slide {number} of the talk"
+        if opened.link:
+            # The talk stays as its owner shared it, so this only refuses a span that leaves a slide out.
+            view = View(**fields) if slide.source else fitted(opened, View(**fields), span, what)[0]
+            self.changes += [_AS_RECEIVED] if slide.source or (view.beside and view.beside[0]) else []
+            return slide
         if slide.source:
             try:
                 opened = open_own(slide.source)
@@ -110,19 +112,17 @@ class Draft:
         if slide.source:
             span = samples_in(opened, span_on_show(view))
             source = self.attachments.cover(opened, view, span)
-        view = self._fitted(opened, view, span, f"View {number} of the talk", f"Slide {number}: ")
+        view = self._fitted(opened, view, span, what, f"Slide {number}: ")
         return dataclasses.replace(slide, query=view.to_query(fields.keys() & SHARED_FINDINGS), source=source)
 
     def _fitted(self, opened: Opened, view: View, span: Span | None, what: str, lead: str = "") -> View:
         view, changes = fitted(opened, view, span, what)
-        if view.beside:
-            handle = self._handle_beside(opened, view, *view.beside, span)
-            changes += [_NO_BESIDE] if handle is None else []
-            view = (
-                view.replace(beside=None, origin=None)
-                if handle is None
-                else view.replace(beside=(handle, view.beside[1]))
-            )
+        if beside := view.beside:
+            handle = self._handle_beside(opened, view, *beside, span)
+            if handle is None:
+                view, changes = view.replace(beside=None, origin=None), [*changes, _NO_BESIDE]
+            else:
+                view = view.replace(beside=(handle, beside[1]))
         self.changes += [lead + change for change in changes]
         return view
 
@@ -134,9 +134,8 @@ class Draft:
         shift = onset - (view.cursor if view.origin is None else view.origin)
         start, stop = (time + shift for time in span or span_on_show(view))
         may_attach = self._offer.with_beside and not opened.link
-        if is_own and holds(
-            span, *([time + shift for time in span_on_show(view)] if may_attach else [onset])
-        ):
+        needed = [time + shift for time in span_on_show(view)] if may_attach else [onset]
+        if is_own and holds(span, *needed):
             return ""
         if self._offer.with_beside and opened.link and is_token(handle):
             self.changes.append(_AS_RECEIVED)

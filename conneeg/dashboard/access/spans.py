@@ -65,6 +65,8 @@ def fitted(opened: Opened, view: View, span: Span | None, what: str) -> tuple[Vi
             f"The baseline lay outside the span. It becomes {times.at(inside.baseline[0])} to "
             f"{times.at(inside.baseline[1])}, so what is compared with it differs from your screen."
         )
+    if view.layout == "onset" and inside.candidate != view.candidate:
+        changes.append("The onset that is ranked lies outside the span, so its ranking does not go along.")
     return inside, changes
 
 

@@ -45,26 +45,15 @@ def toolbar(scene: Scene) -> Component:
         ],
         className="recording",
     )
+    layouts = html.Div(_layouts(), className="group segments", id="layouts")
     if scene.opened.is_published:
-        groups = [
-            html.Div(_scale_controls(), className="group"),
-            html.Div(_view_menu(scene), className="group"),
-        ]
-        layouts = html.Div(_layouts(), className="group segments", id="layouts")
-        name = html.Span("conneeg", className="wordmark")
-        return html.Header(
-            [name, title, html.Span(id="settings"), layouts, *groups, html.Nav(_help())], id="toolbar"
-        )
+        leading = [html.Span("conneeg", className="wordmark"), title, html.Span(id="settings"), layouts]
+        groups, buttons = [_scale_controls(), [_view_menu(scene)]], html.Nav(_help())
+    else:
+        leading, buttons = [wordmark(), title, layouts], _buttons()
+        groups = [_reading_controls(scene), [_analysis_menu(recording.sfreq), _view_menu(scene)]]
     return html.Header(
-        [
-            wordmark(),
-            title,
-            html.Div(_layouts(), className="group segments", id="layouts"),
-            html.Div(_reading_controls(scene), className="group"),
-            html.Div([_analysis_menu(recording.sfreq), _view_menu(scene)], className="group"),
-            _buttons(),
-        ],
-        id="toolbar",
+        [*leading, *(html.Div(one, className="group") for one in groups), buttons], id="toolbar"
     )
 
 
@@ -171,24 +160,11 @@ def _analysis_menu(sfreq: float) -> Component:
 def _view_menu(scene: Scene) -> Component:
     parts = {"traces": "Traces", "overview": "Overview", "strip": "Strip", "strength": "Correlation strength"}
     parts |= {name: panel.title for name, panel in PANELS.items() if not panel.is_in_drawer}
-    has_clock = scene.opened.clock is not None
-    lack = (
-        "It did not come with this link"
-        if scene.opened.link
-        else "The file has no start time, or an unknown pause"
-    )
     return controls.menu(
         "view",
         "View",
         "What is on screen, and how",
-        controls.switch(
-            "clock",
-            "Clock time",
-            "Tell times by the clock (T)" if has_clock else lack,
-            disabled=not has_clock,
-        )
-        if not scene.opened.is_published
-        else None,
+        None if scene.opened.is_published else _clock_switch(scene.opened),
         controls.switch("negative_up", "Negative up", "Draw negative voltages upwards"),
         controls.action("large-overview", "Large overview", "Each electrode's activity, with room (O)"),
         controls.action("full-screen", "Full screen", "Full screen (F)"),
@@ -199,7 +175,15 @@ def _view_menu(scene: Scene) -> Component:
     )
 
 
-def _buttons() -> Component:
+def _clock_switch(opened: Opened) -> Component:
+    lack = (
+        "It did not come with this link" if opened.link else "The file has no start time, or an unknown pause"
+    )
+    hint = lack if opened.clock is None else "Tell times by the clock (T)"
+    return controls.switch("clock", "Clock time", hint, disabled=opened.clock is None)
+
+
+def _buttons() -> html.Nav:
     return html.Nav(
         [
             controls.action("share", "Share", "A link to this view, a page or a clip (S)"),

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from conneeg.compute.jobs import Job
 from conneeg.dashboard.access.handles import services
-from conneeg.dashboard.panels.panel import Drawing, Panel
+from conneeg.dashboard.panels.panel import Panel
 from conneeg.dashboard.panels.states import State, state_of
 from conneeg.dashboard.scene import Scene
 
@@ -22,7 +22,7 @@ _FINAL_SECONDS = 3.0
 @dataclass
 class _Drawn:
     state: State = field(default_factory=dict)
-    part: Drawing | None = None
+    part: State | None = None
     lacking: list[Job] = field(default_factory=list)
     until: float = 0.0
     lock: threading.Lock = field(default_factory=threading.Lock)
@@ -39,7 +39,7 @@ _recent: OrderedDict[object, _Drawn] = OrderedDict()
 _lock = threading.Lock()
 
 
-def recent_state_of(scene: Scene, panel: Panel) -> tuple[State, Drawing | None]:
+def recent_state_of(scene: Scene, panel: Panel) -> tuple[State, State | None]:
     """Like `state_of`, and it adds to the scene's wishes in the same way."""
     key = (scene.opened.handle, scene.opened.source, panel.id, scene.view)
     with _lock:

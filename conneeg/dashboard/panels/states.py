@@ -14,12 +14,12 @@ logger = logging.getLogger(__name__)
 State = dict[str, Any]
 
 
-def state_of(scene: Scene, panel: Panel) -> tuple[State, Drawing | None]:
+def state_of(scene: Scene, panel: Panel) -> tuple[State, State | None]:
     """With a pending state comes as much of the drawing as there is."""
     try:
         drawing = panel.face(scene.view).draw(scene)
     except PendingError as pending:
-        part = pending.drawing if isinstance(pending, PartlyDrawnError) else None
+        part = _partial(scene, pending.drawing) if isinstance(pending, PartlyDrawnError) else None
         return {"state": "pending", "progress": pending.progress}, part
     except ConneegError as error:
         return {"state": "failed", "reason": str(error), "is_lasting": isinstance(error, MeasureError)}, None
@@ -30,7 +30,7 @@ def state_of(scene: Scene, panel: Panel) -> tuple[State, Drawing | None]:
     return final | _content(drawing), None
 
 
-def partial_state(scene: Scene, part: Drawing) -> State:
+def _partial(scene: Scene, part: Drawing) -> State:
     return {"is_partial": True, "warnings": _warnings(scene, part), **_content(part)}
 
 

@@ -15,25 +15,25 @@ from conneeg.dashboard.exports.names import safe_stem
 from conneeg.dashboard.opening import opening_view
 from conneeg.dashboard.outline import annotations_of
 from conneeg.dashboard.pages import viewer
-from conneeg.dashboard.pages.drawer import TABS_OF_A_PAGE
+from conneeg.dashboard.publishing.fitting import what_fits
 from conneeg.dashboard.publishing.html import document
 from conneeg.dashboard.publishing.results import Series, packed, samples, samples_key, samples_size, series_of
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.dashboard.talks.slides import plain_talk
-from conneeg.dashboard.view import FREE_IN_A_PAGE, SHARED_FINDINGS, View, parse_query
+from conneeg.dashboard.view import FREE_IN_A_PAGE, View
 from conneeg.errors import SettingsError
-from conneeg.recordings.log import listing
-from conneeg.store.talks import Slide, Talk
+from conneeg.store.talks import Talk
 
 MAX_BYTES = 50_000_000
 MAX_FIGURES = 6000
 CANNOT_BE_REVOKED = "A file cannot be revoked: whoever gets it keeps it, and can pass it on."
 
 _HANDLE = "page"
+# Of the span that would fit if the size were in proportion to it, and already known in full.
+_SAFE_SHARE = 0.6
 _TURN_SECONDS = 1.0
 _LOOKS_AHEAD = 16
 _WISH_SECONDS = 5.0
-_NO_CASE = "The case does not go along, so the page shows this seizure's own ranking."
 
 Item = tuple[Series, float | None]
 
@@ -42,11 +42,10 @@ class Page:
     """It is made from a link that is never stored, so it holds what that link's receiver would get."""
 
     def __init__(self, owned: Opened, view: View, offer: Offer, talk: Talk | None) -> None:
-        self.changes: list[str] = []
-        view, talk = self._what_fits(view, talk)
+        view, talk, changes = what_fits(view, talk)
         offer = dataclasses.replace(offer, days=None, with_beside=False, with_case=False, is_live=False)
         draft = Draft(owned, view, offer, talk)
-        self.changes = [*dict.fromkeys(self.changes), *draft.changes]
+        self.changes = [*changes, *draft.changes]
         self._opened = dataclasses.replace(
             open_link(draft.link()), handle=_HANDLE, person=owned.person, is_published=True
         )
@@ -131,49 +130,6 @@ class Page:
         self._check_size(len(text), "This page")
         return text
 
-    def _what_fits(self, view: View, talk: Talk | None) -> tuple[View, Talk | None]:
-        """A page has one recording, no case and no lessons."""
-        if talk is None:
-            return self._view_that_fits(view), None
-        slides = dict(enumerate(talk.slides))
-        kept = {at: one for at, one in slides.items() if one.kind != "lesson" and not one.source}
-        if left_out := [str(at + 1) for at in slides if at not in kept]:
-            self.changes.append(
-                "A page holds one recording and no lessons, so these slides are left out: "
-                f"{listing(left_out, 20)}."
-            )
-        if not kept:
-            return self._view_that_fits(view), None
-        place = sum(at < view.slide for at in kept)
-        fitting = dataclasses.replace(talk, slides=tuple(map(self._slide_that_fits, kept.values())))
-        if view.slide not in kept:
-            place = min(place, len(kept) - 1)
-            shown = parse_query(fitting.slides[place].query)[1]
-            view = View(**{name: getattr(view, name) for name in SHARED_FINDINGS} | shown) if shown else view
-        return self._view_that_fits(view.replace(talk=talk.id, slide=place)), fitting
-
-    def _slide_that_fits(self, slide: Slide) -> Slide:
-        if slide.kind != "view":
-            return slide
-        fields = parse_query(slide.query)[1]
-        query = self._view_that_fits(View(**fields)).to_query(fields.keys() & SHARED_FINDINGS)
-        return dataclasses.replace(slide, query=query)
-
-    def _view_that_fits(self, view: View) -> View:
-        if view.beside:
-            self.changes.append("A page holds one seizure, so the one beside it does not go along.")
-        if view.layout == "onset" and (view.ranking_face == "case" or view.electrodes_face == "consensus"):
-            self.changes.append(_NO_CASE)
-        return view.replace(
-            beside=None,
-            origin=None,
-            ranking_face="seizure",
-            electrodes_face="score" if view.electrodes_face == "consensus" else view.electrodes_face,
-            drawer=view.drawer
-            if view.drawer in TABS_OF_A_PAGE and (view.drawer != "pair" or view.pair)
-            else "",
-        )
-
     def _in_order_of_time(self) -> list[Item]:
         """So that the workers have several kinds of result to compute at once."""
         items = [(series, cursor) for series in self._distinct.values() for cursor in series.cursors]
@@ -213,5 +169,5 @@ class Page:
         seconds = recording.duration - recording.segments[0][0]
         raise SettingsError(
             f"{what} would take {size / 1e6:,.0f} MB, and a page can have {MAX_BYTES / 1e6:.0f} MB. "
-            f"Choose a shorter span than these {seconds:,.0f} s, or make a link."
+            f"Try a span of {max(1, _SAFE_SHARE * seconds * MAX_BYTES / size):,.0f} s, or make a link."
         )

@@ -14,7 +14,7 @@ from conneeg.dashboard.access.handles import services
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.panels.panel import Panel
 from conneeg.dashboard.panels.recent import recent_state_of
-from conneeg.dashboard.panels.states import State, partial_state, preview_of
+from conneeg.dashboard.panels.states import State, preview_of
 from conneeg.dashboard.routes.requests import ViewBody, read_body
 from conneeg.dashboard.scene import Scene
 
@@ -66,7 +66,7 @@ def _attempt(scene: Scene, asked: list[Panel], body: PanelsBody) -> dict[str, St
             finishing += scene.wishes[before:]
             del scene.wishes[before:]
         if part and body.if_pending != "wait":
-            states[panel.id] |= partial_state(scene, part)
+            states[panel.id] |= part
     has_jumped = any(job.priority == Priority.HEAVY for job in scene.wishes)
     # A panel that shows nothing yet comes before one that lacks a part.
     scene.wishes += finishing
