@@ -21,11 +21,6 @@ const canEdit = () => boot.can_edit;
 const message = element("p", { id: "marks-message", role: "status" });
 let editor;
 
-/** Resolves once the server has stored the mark, and rejects with the reason if it has not. */
-export async function addMark({ onset, duration = 0, text, channels = [], seizure }) {
-  await changeMark({ id: newId(), version: "" }, { onset, duration, text, channels, seizure });
-}
-
 export async function mountMarks() {
   Object.assign(shared, { marks: [], fileMarks: null });
   const search = element("input", { type: "search", placeholder: "Find a mark", ariaLabel: "Find a mark" });
