@@ -1,5 +1,5 @@
 // Fetches the panels' figures: first for the view on screen, then for where the user is heading.
-import { SHOWING } from "../layout/parts.mjs";
+import { isShown, SHOWING } from "../layout/parts.mjs";
 import { nextEvent } from "../traces/events.mjs";
 import { pause, Unreachable } from "./api.mjs";
 import { firstTime, lastTime, tidy } from "./navigation.mjs";
@@ -7,6 +7,7 @@ import { Panel } from "./panel.mjs";
 import { loadPlotly } from "./plotly.mjs";
 import { afterPaint } from "./sheet.mjs";
 import { ask, boot, view, watch } from "./state.mjs";
+import { firstPage } from "./traces.mjs";
 
 const MOST_KEPT = 80;
 const RETRY_MS = 1500;
@@ -27,7 +28,7 @@ export function mountPanels() {
   panels.push(...Object.keys(boot.panels).map((id) => new Panel(id)));
   watch(SHOWING, () => {
     for (const panel of panels) panel.root.hidden = !panel.isVisible;
-    if (panels.some((panel) => panel.isVisible)) loadPlotly();
+    if (panels.some((panel) => panel.isVisible)) loadPlotly(isShown("traces") ? firstPage.then(() => new Promise(afterPaint)) : null);
   });
   watch(["theme"], () => panels.forEach((panel) => panel.redraw()));
   lastCursor = view.cursor;

@@ -14,11 +14,13 @@ const GROWTH = { "line.width": 1, "marker.size": 0.5 };
 const CONTENT = new Set(["x", "y", "z", "customdata", "meta", "text", "hovertext", "ticktext", "name"]);
 
 let loading;
-export function loadPlotly() {
+/** It is fetched at once, but run only after `first`, since that takes the browser about a second. */
+export function loadPlotly(first = null) {
   loading ??= new Promise((resolve, reject) => {
     if (window.Plotly) return resolve();
     const src = import.meta.resolve("plotly");
-    document.head.append(element("script", { src, onload: resolve, onerror: reject }));
+    if (first) document.head.append(element("link", { rel: "preload", as: "script", href: src }));
+    Promise.resolve(first).then(() => document.head.append(element("script", { src, onload: resolve, onerror: reject })));
   });
   return loading;
 }
