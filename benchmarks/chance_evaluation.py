@@ -91,6 +91,7 @@ def hard_cases(runs):
     cases = {"1/f²": (steep, 32, {}), "1/f², derivative": (steep, 32, {"derivative": True})}
     cases |= {f"Mixed, {seconds} s windows": (mixed, 32, {"window": seconds}) for seconds in (1, 5)}
     cases |= {"Mixed, 160 contacts": (mixed, 160, {}), "Steadily coupled": (steadily_coupled, 32, {})}
+    cases |= {f"1/f² and 1/f, {kind}": (simulated(kind), 32, {}) for kind in ("speeding", "slowing")}
     for course in COURSES:
         cases[f"Drifts that {course}"] = (swelling(course), 32, {})
         cases[f"Drifts whose shocks {course}"] = (swelling(course, of_shocks=True), 32, {})

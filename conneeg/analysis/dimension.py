@@ -119,7 +119,9 @@ def channel_signal(
 def analysed_row(signals: Signals, channel: str) -> int:
     row = signals.row_of(channel)
     if row not in signals.analysed:
-        reason = "is marked bad" if signals.traces[row].is_brain else "is not a brain channel"
+        trace = signals.traces[row]
+        reason = "is marked bad" if trace.is_bad else "is not in the selection"
+        reason = reason if trace.is_brain else "is not a brain channel"
         raise MeasureError(
             f"{signals.traces[row].label} {reason}, so it is not analysed. Pick another channel."
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
+from scipy import fft, linalg
 from scipy.ndimage import uniform_filter1d
 
 from conneeg.measures.surrogates import standardized
@@ -44,6 +44,30 @@ def _variance_if_related(cosines: NDArray[np.float32]) -> NDArray[np.float64]:
         of_sum, of_difference = (mean + products) / (1 + r), (mean - products) / (1 - r)
         variance += ((of_sum**2 + of_difference**2) / 2 - gap**2 / (1 - r**2)) / octave.shape[1]
     return variance
+
+
+def correlation_of_unrelated(
+    weights: NDArray[np.float64], variances: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Of traces with these variances, if `weights` (traces x contacts) made them from unrelated contacts."""
+    if np.count_nonzero(weights, axis=0).max() <= 1:
+        return np.eye(len(weights))
+    own = linalg.lstsq(weights**2, variances, lapack_driver="gelsy")[0].clip(min=0)
+    return np.asarray(((weights * own) @ weights.T / np.sqrt(np.outer(variances, variances))).clip(-1, 1))
+
+
+def largest_under_other_chance(largest: float, chance: float, other_chance: float) -> float:
+    """What a window's largest eigenvalue becomes if that of unrelated signals moves, and no coupling changes.
+
+    With c channels to each independent sample, chance reaches (1 + √c)², and a true eigenvalue t that
+    stands out from it is seen as t + c t / (t - 1).
+    """
+    if largest <= chance:
+        return largest + other_chance - chance
+    ratio, other_ratio = ((max(one, 1) ** 0.5 - 1) ** 2 for one in (chance, other_chance))
+    middle = (largest + 1 - ratio) / 2
+    true = middle + max(middle**2 - largest, 0) ** 0.5
+    return float(true + other_ratio * true / (true - 1) if true > 1 + other_ratio**0.5 else other_chance)
 
 
 def jackknife_matrices(signals: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -14,6 +14,7 @@ from conneeg.recordings.recording import Recording
 Samples = NDArray[np.float64]
 
 _MICROVOLTS = 50.0
+_TURNING_SECONDS = 6
 
 
 def _shaped(rng: np.random.Generator, shape: tuple[int, int], gains: Samples) -> Samples:
@@ -53,6 +54,18 @@ def _mixed(rng: np.random.Generator, shape: tuple[int, int], sfreq: float) -> Sa
     return signals * 3 ** rng.uniform(-1, 1, column)
 
 
+def _slow_then_fast(rng: np.random.Generator, shape: tuple[int, int], sfreq: float, turn: int = 1) -> Samples:
+    slow, fast = (_power_law(rng, shape, sfreq, exponent) for exponent in (2.0, 1.0)[::turn])
+    share = (np.arange(shape[1]) / sfreq - _TURNING_SECONDS).clip(0, 1)
+    return np.asarray((1 - share) * slow + share * fast)
+
+
+def _one_loud_contact(rng: np.random.Generator, shape: tuple[int, int], sfreq: float) -> Samples:
+    noise = _power_law(rng, shape, sfreq)
+    noise[-1] *= 1 + 19 * (np.arange(shape[1]) / sfreq - _TURNING_SECONDS).clip(0, 1)
+    return noise
+
+
 def _common_reference(rng: np.random.Generator, shape: tuple[int, int], sfreq: float) -> Samples:
     return _power_law(rng, shape, sfreq) + 2 * _power_law(rng, (1, shape[1]), sfreq)
 
@@ -65,11 +78,15 @@ UNRELATED: dict[str, Callable[[np.random.Generator, tuple[int, int], float], Sam
     "own rhythms": partial(_rhythms, spread=0.2),
     "swelling": partial(_with_envelope, lambda times: 10 ** (np.sin(np.pi * times / 3) ** 8)),
     "flattening": partial(_with_envelope, lambda times: np.where(times % 7 < 3.3, 1.0, 0.1)),
+    "speeding": _slow_then_fast,
+    "slowing": partial(_slow_then_fast, turn=-1),
+    "one swelling": _one_loud_contact,
     "mixed": _mixed,
     "common reference": _common_reference,
 }
 """All channels swell tenfold every 3 s, or drop to a tenth at once for half of every 7 s.
 
+After 6 s, all turn from 1/f² to 1/f or back, or the last alone grows twentyfold.
 The common reference relates the channels as recorded; every other montage cancels it.
 """
 

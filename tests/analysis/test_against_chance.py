@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from conneeg.analysis.change.edges import edge_scores
 from conneeg.analysis.change.verdicts import correlation_change_at, spectrum_change_at
 from conneeg.analysis.graph import graph_block
 from conneeg.measures.baseline_scores import baseline_scores
-from conneeg.measures.sampling_error import fisher_variance
+from conneeg.measures.sampling_error import fisher_variance, largest_under_other_chance
 from conneeg.models.unrelated import UNRELATED
 from tests.analysis.made import coupled_noise, made_recording
 
@@ -87,6 +89,30 @@ def test_a_short_baseline_seldom_finds_a_change_in_steady_coupling():
     recordings = [made_recording(coupled_noise(12, 14, seed=seed)) for seed in range(15)]
     for change_at in (correlation_change_at, spectrum_change_at):
         assert sum(change_at(one, Settings(), 10, 0, 5).is_found for one in recordings) <= 2
+
+
+@pytest.mark.parametrize("kind", ["speeding", "slowing", "one swelling"])
+def test_a_change_in_the_contacts_own_signals_is_no_change_in_their_coupling(kind):
+    rng, found = np.random.default_rng(0), []
+    for montage, coupling in product(("recorded", "average", "electrode_average"), (0, 1)):
+        mixing = np.eye(24) + coupling * rng.normal(size=(24, 24)) * (rng.random((24, 24)) < 0.1)
+        mixing[:-1, -1] = mixing[-1, :-1] = 0
+        recording = on_electrodes(mixing @ UNRELATED[kind](rng, (24, 12 * 256), 256))
+        for change_at in (correlation_change_at, spectrum_change_at):
+            found.append(change_at(recording, Settings(montage=montage), 10, 0, 5).is_found)
+    assert sum(found) <= 1
+
+
+def test_the_largest_eigenvalue_under_other_chance_is_that_of_shorter_windows():
+    rng = np.random.default_rng(0)
+
+    def largest(source, samples):
+        windows = rng.normal(size=(60, 40, samples)) + source * rng.normal(size=(60, 1, samples))
+        return np.mean([np.linalg.eigvalsh(np.corrcoef(one))[-1] for one in windows])
+
+    long, short = largest(0.35, 400), largest(0.35, 30)
+    assert short > long + 1
+    assert largest_under_other_chance(long, largest(0, 400), largest(0, 30)) == pytest.approx(short, abs=0.45)
 
 
 def test_new_coupling_is_found_and_placed_and_lost_coupling_too():

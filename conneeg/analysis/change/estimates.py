@@ -9,14 +9,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from conneeg.analysis.chance import chance_band_at
 from conneeg.analysis.correlation import WindowCorrelation, correlated_window
 from conneeg.analysis.courses import require_baseline_windows
 from conneeg.analysis.progress import report_progress
 from conneeg.analysis.settings import Settings
 from conneeg.analysis.signals import Signals
 from conneeg.analysis.windows import WindowGrid
+from conneeg.errors import MeasureError
 from conneeg.measures.baseline_scores import BaselineWorth, baseline_worth
-from conneeg.measures.sampling_error import fisher_variance, jackknife_matrices, jackknife_variance
+from conneeg.measures.chance import ChanceBand
+from conneeg.measures.sampling_error import (
+    correlation_of_unrelated,
+    fisher_variance,
+    jackknife_matrices,
+    jackknife_variance,
+)
 from conneeg.recordings.recording import Recording
 
 # The summaries of a matrix: the logarithms of its largest eigenvalue, of the mean of the smaller half of
@@ -39,7 +47,8 @@ class Estimate:
         usable: Which traces have a signal.
         fisher, fisher_variance: Of each correlation's Fisher z, traces x traces.
         summaries, summary_variance: Indexed by `LARGEST`, `SMALLER_HALF` and `MEAN_SIZE`.
-        chance_size: The mean |r| that sampling error alone gives.
+        chance_fisher: The z of unrelated contacts, which is not zero where they share a reference.
+        chance_size: The mean |r| that this and sampling error give.
     """
 
     usable: NDArray[np.bool_]
@@ -47,6 +56,7 @@ class Estimate:
     fisher_variance: NDArray[np.floating]
     summaries: NDArray[np.float64]
     summary_variance: NDArray[np.float64]
+    chance_fisher: NDArray[np.floating]
     chance_size: float
 
 
@@ -57,7 +67,10 @@ class WindowEstimate(Estimate):
 
 @dataclass(frozen=True, eq=False)
 class BaselineEstimate(Estimate):
+    """`band` is the chance band of a typical window, or None if that is too short for one."""
+
     worth: BaselineWorth
+    band: ChanceBand | None
 
     @property
     def is_short(self) -> bool:
@@ -68,18 +81,23 @@ def window_estimate(recording: Recording, settings: Settings, cursor: float) -> 
     correlation, samples = correlated_window(recording, settings, cursor)
     usable = np.isfinite(np.diag(correlation.matrix))
     kept = np.ix_(usable, usable)
-    pairs = np.triu(~Signals(recording, settings).shared[kept], 1)
+    signals = Signals(recording, settings)
+    pairs = np.triu(~signals.shared[kept], 1)
     variance = np.full(correlation.matrix.shape, np.nan, np.float32)
     variance[kept] = fisher_variance(samples)
     partial = jackknife_matrices(samples)
     jackknife = jackknife_variance(_summaries(partial, np.linalg.eigvalsh(partial)[:, ::-1], pairs))
+    unrelated = np.zeros(correlation.matrix.shape, np.float32)
+    unrelated[kept] = _fisher(correlation_of_unrelated(_weights(signals)[usable], samples.var(axis=1)))
+    sizes = np.sqrt(unrelated[kept][pairs] ** 2 + 2 / np.pi * variance[kept][pairs])
     return WindowEstimate(
         usable,
-        np.arctanh(np.clip(correlation.matrix, -0.9999, 0.9999)).astype(np.float32),
+        _fisher(correlation.matrix),
         variance,
         _summaries(correlation.matrix[kept], correlation.spectrum.values, pairs),
         np.maximum(jackknife, _LEAST_VARIANCE * variance[kept][np.triu_indices(len(samples), 1)].mean()),
-        float(np.tanh(np.sqrt(2 / np.pi * variance[kept][pairs])).sum() / max(1, pairs.sum())),
+        unrelated,
+        float(np.tanh(sizes).sum() / max(1, pairs.sum())),
         correlation,
     )
 
@@ -106,15 +124,33 @@ def baseline_estimate(
     sampling, scatter = np.mean([one.fisher_variance for one in windows], axis=0), worth.variance(fisher)
     # Brains wander more than sampling explains. All pairs together tell by how much, even in few windows.
     wandering = max(1.0, (scatter / sampling)[np.triu(np.isfinite(scatter), 1)].mean())
+    chance_size = float(np.mean([one.chance_size for one in windows]))
+    typical = min(windows, key=lambda one: abs(one.chance_size - chance_size))
+    try:
+        band = chance_band_at(recording, settings, typical.correlation.cursor)
+    except MeasureError:
+        band = None
     return BaselineEstimate(
         windows[0].usable,
         fisher.mean(axis=0),
         np.maximum(wandering * sampling, scatter),
         summaries.mean(axis=0),
         np.maximum(np.mean([one.summary_variance for one in windows], axis=0), worth.variance(summaries)),
-        float(np.mean([one.chance_size for one in windows])),
+        np.mean([one.chance_fisher for one in windows], axis=0),
+        chance_size,
         worth,
+        band,
     )
+
+
+def _fisher(correlations: NDArray[np.float64]) -> NDArray[np.float32]:
+    return np.asarray(np.arctanh(np.clip(correlations, -0.9999, 0.9999)), np.float32)
+
+
+def _weights(signals: Signals) -> NDArray[np.float64]:
+    """Analysed traces x contacts: the montage of unit impulses."""
+    impulses = np.eye(len(signals.montage.inputs(signals.analysed)))
+    return np.asarray(signals.montage.derive(impulses, signals.analysed), np.float64)
 
 
 def _summaries(

@@ -20,7 +20,7 @@ from conneeg.analysis.settings import Settings
 from conneeg.analysis.signals import Signals
 from conneeg.errors import MeasureError
 from conneeg.measures.chance import ChanceBand
-from conneeg.measures.sampling_error import JACKKNIFE_BLOCKS
+from conneeg.measures.sampling_error import JACKKNIFE_BLOCKS, largest_under_other_chance
 from conneeg.recordings.recording import Recording
 
 # Each verdict rests on two tests, and each of those looks both ways.
@@ -57,10 +57,15 @@ class CorrelationChange:
 
 @dataclass(frozen=True)
 class SpectrumChange:
-    """Of the largest eigenvalue, and of the mean of the smaller half of them."""
+    """Of the largest eigenvalue, and of the mean of the smaller half of them.
+
+    Attributes:
+        chance: The largest eigenvalue of unrelated contacts, in the baseline and now.
+    """
 
     largest: Change
     smaller_half: Change
+    chance: tuple[float, float]
 
     @property
     def is_found(self) -> bool:
@@ -90,6 +95,9 @@ def correlation_change(
 ) -> CorrelationChange:
     """Each pair is tested as a correlation is (Student's t), allowing for their number (Bonferroni)."""
     difference = now.fisher - baseline.fisher
+    # One contact that swells enters every trace through their average, and that much does not count.
+    explained = now.chance_fisher - baseline.chance_fisher
+    difference -= explained.clip(np.minimum(difference, 0), np.maximum(difference, 0))
     freedom = 1 / _variance_of_difference(now.fisher_variance, baseline.fisher_variance, baseline)
     t = np.sinh(np.abs(difference)) * np.sqrt(freedom)
     is_tested = np.triu(np.isfinite(t) & ~shared, 1)
@@ -106,16 +114,26 @@ def correlation_change(
 
 
 def spectrum_change(now: WindowEstimate, baseline: BaselineEstimate, band: ChanceBand) -> SpectrumChange:
-    """A steeper spectrum counts only outside the window's chance `band`: mere swelling steepens it too."""
+    """Slower or swelling signals steepen the spectrum too, so what the chance `band` does is left out."""
     if not np.array_equal(now.usable, baseline.usable):
         raise MeasureError(
             "Other channels carry a signal here than in the baseline. Mark the flat ones as bad."
         )
-    largest, smaller = _change(now, baseline, LARGEST), _change(now, baseline, SMALLER_HALF)
+    if baseline.band is None:
+        raise MeasureError("The baseline has no chance band. Choose another one.")
+    chance, half = baseline.band.centre, len(band.centre) // 2
+    before = np.exp(baseline.summaries)
+    unchanged = largest_under_other_chance(before[LARGEST], chance[0], band.centre[0])
+    growth = max(band.centre[half:].mean(), _ROUNDING) / max(chance[half:].mean(), _ROUNDING)
+    largest = _change(now, baseline, LARGEST, unchanged - before[LARGEST])
+    smaller = _change(now, baseline, SMALLER_HALF, before[SMALLER_HALF] * (growth - 1))
     if not (band.above | band.below).any():
         largest = replace(largest, direction=min(largest.direction, 0))
         smaller = replace(smaller, direction=max(smaller.direction, 0))
-    return SpectrumChange(largest, smaller)
+    if not (baseline.band.above | baseline.band.below).any():
+        largest = replace(largest, direction=max(largest.direction, 0))
+        smaller = replace(smaller, direction=min(smaller.direction, 0))
+    return SpectrumChange(largest, smaller, (float(chance[0]), float(band.centre[0])))
 
 
 def _change(now: WindowEstimate, baseline: BaselineEstimate, summary: int, explained: float = 0.0) -> Change:

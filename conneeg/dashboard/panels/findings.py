@@ -12,6 +12,7 @@ from conneeg.measures.chance import ChanceBand
 COMPARING = "Comparing with the baseline…"
 IN_BASELINE = "The cursor lies in the baseline: move it out to see what changes."
 SHORT_BASELINE = "Short baseline: only large changes pass."
+_NOTABLE = 1.25
 
 
 def correlation_finding(change: CorrelationChange, baseline: BaselineEstimate, labels: Sequence[str]) -> str:
@@ -39,7 +40,9 @@ def spectrum_finding(change: SpectrumChange, baseline: BaselineEstimate) -> str:
     largest, smaller = change.largest, change.smaller_half
     values = f"largest {largest.before:.3g} → {largest.now:.3g}"
     if not change.is_found:
-        return _no_change(values, baseline)
+        has_chance_moved = max(change.chance) > _NOTABLE * min(change.chance)
+        chance = ", by chance {:.2g} → {:.2g}".format(*change.chance) if has_chance_moved else ""
+        return _no_change(values + chance, baseline)
     # The large eigenvalues grow at the cost of the small ones.
     is_steeper = (largest.direction or -smaller.direction) > 0
     trend = "More shared activity" if is_steeper else "Less shared activity"

@@ -57,7 +57,7 @@ class Signal:
 def simulated_signals() -> list[Signal]:
     signals = []
     for kind in UNRELATED:
-        is_steady = not any(word in kind for word in ("swelling", "flattening"))
+        is_steady = not any(word in kind for word in ("swelling", "flattening", "speeding", "slowing"))
         claims = tuple(claim for claim in LEVELS if is_steady or claim not in INDEX_CHANGE)
         montages = MONTAGES[1:] if kind == "common reference" else MONTAGES
         signals.append(Signal(kind, partial(_unrelated, kind), claims, montages=montages))
