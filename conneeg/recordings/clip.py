@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from conneeg.errors import RecordingError
 from conneeg.recordings.channels.channel import MICROVOLT, Channel
 from conneeg.recordings.log import listing
+from conneeg.recordings.onset_marks import cut_note
 from conneeg.recordings.recording import Annotation, Recording
 
 _LABEL_LENGTH = 16
@@ -95,6 +96,7 @@ class Clip:
         onset, end = max(mark.onset, start), min(mark.onset + mark.duration, stop)
         # The format's own separators are control characters.
         text = "".join(sign if sign.isprintable() else " " for sign in mark.text).strip() or "Mark"
+        text += cut_note(mark.onset, mark.onset + mark.duration, (start, stop))
         return edfio.EdfAnnotation(round(onset - start, 6), round(end - onset, 6) or None, text)
 
 

@@ -10,11 +10,15 @@ _SEIZURE = r"(sz|seiz|seizure|ictal)"
 _ON_EEG = r"(eeg|el\w*ctrogra\w*)"
 _OTHER_MATTERS = re.compile(
     r"\b(no|not|non|pre|post|inter|spread|stim\w*|sleep|rem|trial|task|cue|photic|hv|hyperv\w*|rec|record\w*"
-    r"|segment|video|movement|sound|audio|speech|fixation|response|block|art[ei]fact|spect|inject\w*)\b"
+    r"|segment|video|movement|sound|audio|speech|fixation|response|block|art[ei]fact|spect|inject\w*"
+    r"|drows\w*|arousal|a?wak\w*|apno?ea|snor\w*|headache|pain)\b"
 )
+# What follows these describes the seizure: "Sz onset, no clinical signs", "seizure onset from sleep".
+_DESCRIPTION = re.compile(r"[,;(]| - |\b(with|without|from|during|in|then)\b", re.IGNORECASE)
+_BEGAN_EARLIER, _GOES_ON = " (began earlier)", " (goes on)"
 _ONSET = re.compile(
-    rf"\bonset\b|\b{_ON_EEG} ons?\b|\b{_SEIZURE}( \d+)? (start|begin)|\bsz event\b|\bstart of {_SEIZURE}"
-    rf"|^({_ON_EEG} )?{_SEIZURE}( \d+)?$|^sz (foc|gen|uo)\b"
+    rf"\bonset\b|\b{_ON_EEG} ons?\b|\b{_SEIZURE}( ?\d+)? (start|begin)|\bsz event\b|\bstart of {_SEIZURE}"
+    rf"|^({_ON_EEG} )?{_SEIZURE}( ?\d+)?$|^sz (foc|gen|uo)\b|^(eec|ueo)$"
 )
 _END = re.compile(
     rf"\boffset\b|\b({_SEIZURE}( \d+)?|{_ON_EEG}|definite) (end\w*|off|over|stop\w*)\b|\bend of {_SEIZURE}"
@@ -38,8 +42,15 @@ class MarkedSeizure:
 
 def is_onset_mark(text: str) -> bool:
     """True for "sz onset", "EEG onset", "AD1-3 onset" or "Seizure 2"; not for "stimulus onset"."""
-    words = _words(text)
+    if _BEGAN_EARLIER in text:
+        return False
+    words = _words(_without_description(text.removesuffix(_GOES_ON)))
     return bool(_ONSET.search(words)) and not (_OTHER_MATTERS.search(words) or _END.search(words))
+
+
+def cut_note(onset: float, end: float, span: tuple[float, float]) -> str:
+    """What to add to the text of a mark that is cut to `span`, lest the cut pass for its start or end."""
+    return _BEGAN_EARLIER * (onset < span[0]) + _GOES_ON * (end > span[1])
 
 
 def marked_seizures(marks: Iterable[Annotation], has_seizure: bool = False) -> list[MarkedSeizure]:
@@ -83,13 +94,23 @@ def _seizure(onsets: list[Annotation], ends: list[tuple[int, float]], limit: flo
     return MarkedSeizure(mark.onset, end, mark.text)
 
 
+def _without_description(text: str) -> str:
+    """Only after words that leave no doubt: "onset, stimulus 2" and "seizure in the past" stay whole."""
+    head = _DESCRIPTION.split(text)[0]
+    is_plain = re.search(rf"\b({_SEIZURE}|{_ON_EEG})( ?\d+)? (onset|start|begin)", _words(head))
+    return head if is_plain else text
+
+
 def _words(text: str) -> str:
     """MNE writes "Comment/" before some marks."""
     return " ".join(re.findall(r"[^\W_]+|\?", text.lower().removeprefix("comment/")))
 
 
 def _doubt(text: str) -> int:
-    return max((rank for rank, kind in enumerate(_DOUBTS, 1) if kind.search(_words(text))), default=0)
+    return max(
+        (rank for rank, kind in enumerate(_DOUBTS, 1) if kind.search(_words(_without_description(text)))),
+        default=0,
+    )
 
 
 def _doubt_as_end(text: str) -> int | None:

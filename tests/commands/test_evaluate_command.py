@@ -120,3 +120,22 @@ def test_a_seizure_with_several_marks_counts_once_from_its_electrographic_onset(
     }
     marks = [Annotation(time, 0, text) for time, text in texts.items()]
     assert marked_seizures(marks) == [MarkedSeizure(75, 160, "eeg sz start")]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_onset"),
+    [
+        ("Sz onset, no clinical signs", True),
+        ("seizure onset from sleep", True),
+        ("electrographic onset with spread", True),
+        ("SZ1", True),
+        ("UEO", True),
+        ("Seizure (goes on)", True),
+        ("sz onset (began earlier)", False),
+        ("no sz onset, only spikes", False),
+        ("onset, stimulus 2", False),
+        ("onset of drowsiness", False),
+    ],
+)
+def test_what_describes_a_seizure_does_not_hide_its_mark(text, is_onset):
+    assert len(marked_seizures([Annotation(5, 0, text)])) == is_onset

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from conneeg.recordings.channels.channel import Channel
+from conneeg.recordings.channels.montage import build_montage
 from conneeg.recordings.log import ReadLog
 from conneeg.recordings.readers.bids import apply_sidecars
 from conneeg.recordings.readers.bids.events import Axis
@@ -15,6 +16,7 @@ from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Annotation, LazyAnnotations
 from conneeg.store.events import describe_events, read_event_table, write_events
 from conneeg.store.marks import Mark, SeizureNotes
+from tests.recordings.edf_files import simulated
 from tests.recordings.vendor_files import edit, write_brainvision
 
 STEM = "sub-1_task-rest_run-1"
@@ -131,6 +133,9 @@ def paused(tmp_path):
         ("onset sample\n50 768", [(103, 0)], "the sample is used"),
         ("onset sample\n103 26368", [(103, 0)], "the gaps too"),
         ("onset sample\n1 1024\n3 3072", [(1, 0), (103, 0)], "counts at 1024 Hz"),
+        ("onset sample\n3 0", [(103, 0)], "cannot belong"),
+        ("onset sample\n3 0,768", [(103, 0)], "cannot belong"),
+        ("onset sample\n2.5 1000", [(102.5, 0), (103, 0)], "cannot belong"),
         ("onset\n3", [(103, 0)], "only the stored samples"),
         ("onset\n3\n103", [(3, 0), (103, 0)], "the gaps too"),
         ("onset\n1", [(1, 0), (103, 0)], None),
@@ -176,9 +181,14 @@ def test_the_export_comes_back_in_the_same_place_by_import_as_a_sidecar_and_in_m
     assert read_event_table(edited.encode(), recording.duration, ReadLog(), axis).marks[2].onset == 102.5
 
 
-def test_an_export_of_the_first_release_still_counts_the_gaps(paused):
-    write_table(paused, f"{STEM}_events.tsv", "onset duration trial_type channel\n3.0 0.0 old n/a")
-    assert Annotation(3, 0, "old") in read_recording(paused).annotations
+@pytest.mark.parametrize(("written", "onset"), [(3.25, 3.25), (2.5, 3.5)])
+def test_an_export_of_the_first_release_still_counts_the_gaps_unless_that_puts_a_mark_in_one(
+    tmp_path, written, onset
+):
+    segments = ["New Segment,,1,1,0,20200101103000000000", "New Segment,,513,1,0,20200101103003000000"]
+    paused = write_brainvision(tmp_path, segments, f"{STEM}_ieeg")
+    write_table(paused, f"{STEM}_events.tsv", f"onset duration trial_type channel\n{written} 0.0 old n/a")
+    assert Annotation(onset, 0, "old") in read_recording(paused).annotations
 
 
 def test_a_quoted_line_break_is_text_and_stray_quotes_swallow_no_row(header):
@@ -251,3 +261,41 @@ def test_the_space_and_unit_of_the_positions_are_passed_on_as_stated(header):
         ("a", "a", 8),
         ("b", "b", 13),
     ]
+
+
+@pytest.mark.parametrize(
+    ("tables", "apart"),
+    [
+        ({"channels": ("group", ["S1"] * 4 + ["n/a"] * 4)}, {"A4-A5"}),
+        ({"channels": ("group", ["strip"] * 8), "electrodes": ("group", ["AT"] * 4 + ["PT"] * 4)}, {"A4-A5"}),
+        ({"channels": ("group", ["depth"] * 6 + ["n/a"] * 2)}, set()),
+        (
+            {
+                "electrodes": (
+                    "x y z",
+                    ["0 1 1", "10 1 1", "20 1 1", "n/a n/a n/a", *(f"{x}0 50 1" for x in "0123")],
+                )
+            },
+            {"A3-A4", "A4-A5"},
+        ),
+    ],
+)
+def test_no_pair_crosses_strips_where_the_sidecars_tell_them_apart_in_part(tmp_path, tables, apart):
+    names = [f"A{number}" for number in range(1, 9)]
+    path = simulated(tmp_path / f"{STEM}_ieeg.edf", names)
+    for kind, (columns, rows) in tables.items():
+        write_table(
+            path,
+            f"{STEM}_{kind}.tsv",
+            "\n".join(map(" ".join, zip(["name", *names], [columns, *rows], strict=True))),
+        )
+    pairs = {trace.name for trace in build_montage(read_recording(path).channels, "bipolar").traces}
+    assert {f"A{number}-A{number + 1}" for number in range(1, 8)} - pairs == apart
+
+
+@pytest.mark.parametrize(("more", "are_contacts"), [([], True), (["Cz"], False)])
+def test_a_stated_type_beats_a_weak_sign_of_the_scalp(tmp_path, more, are_contacts):
+    names = ["LA1", "LA2", "LH1", "LH2", "Cp1", "Cp2", "Fp1", "Fp2", *more]
+    path = simulated(tmp_path / f"{STEM}_ieeg.edf", names)
+    write_table(path, f"{STEM}_channels.tsv", "\n".join(["name type", *(f"{name} SEEG" for name in names)]))
+    assert [one.is_brain for one in read_recording(path).channels[4:8]] == [are_contacts] * 4

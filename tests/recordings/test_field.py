@@ -248,6 +248,8 @@ def test_a_format_that_is_not_read_is_named_with_the_way_out(tmp_path, files, ti
         ("time,K1,K2\ns,-,-", "{0},{1},{2}", 500, 1),
         ("Time;K1;K2\n[s];[-];[-]", "{0};{1};{2}", 500, 1),
         ("Time,K1,K2\nRange,±5 mV,±5 mV", "{0},{1},{2}", 500, 1000),
+        ("Time,K1,K2\nRange =,5 mV,5 mV", "{0},{1},{2}", 500, 1000),
+        ("Time,K1,K2\nInput range: ,5 mV,5 mV", "{0},{1},{2}", 500, 1000),
         ("Interval=\t0.002 s\nChannelTitle=\tK1\tK2\nRange=\t500.0 µV\t500.0 µV", "{1}\t{2}", 500, 1),
         (
             "Interval=\t2 ms\nChannelTitle=\tK1\tK2\nRange=\t10 V\t10 V\nUnitName=\tmV\tmV\nTopValue=\t5\t5",

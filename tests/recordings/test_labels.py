@@ -233,3 +233,18 @@ def test_the_whole_list_decides_what_is_set_aside_and_each_gets_a_reason(names, 
 )
 def test_an_electrode_s_name_may_end_in_a_digit_or_be_lfp(names, sizes):
     assert Counter(channel.electrode for channel in classify(names)) == sizes
+
+
+@pytest.mark.parametrize(
+    ("names", "aside"),
+    [
+        ("AP1 AP2 BP1 BP2 CP1 CP4 HP1 FP2", ""),
+        ("TBp1 TBp2 OFp1 OFp2 Cp1 Cp4 Fp2", ""),
+        ("TBp1 TBp2 OFp1 OFp2 Fp1 Fp2 Cz", "Fp1 Fp2 Cz"),
+        ("O1 O2 PO3 PO4 POO1 POO2 P3 P4", ""),
+        ("C1 C2 C3 LA1 LA2 C121 C122 TRIG OSAT", "C121 C122 TRIG OSAT"),
+        ("LA1 LA2 C17 C18 C21 C22 TRIG OSAT", "TRIG OSAT"),
+    ],
+)
+def test_a_label_is_judged_by_the_company_it_keeps(names, aside):
+    assert [one.name for one in classify(names.split()) if not one.is_brain] == aside.split()

@@ -39,7 +39,7 @@ def ends_row(contact: int, columns: int, lowest_contact: int) -> bool:
 
 
 def measured_neighbours(channels: Sequence[Channel]) -> dict[tuple[str, int], bool]:
-    """By electrode and contact, whether the next contact is its neighbour. Only where both have positions."""
+    """By electrode and contact, whether the next contact is its neighbour, where positions tell."""
     steps = {name: _steps(contacts) for name, contacts in _positions(channels).items()}
     everywhere = [step for own in steps.values() for step in own.values()]
     neighbours = {}
@@ -58,7 +58,23 @@ def measured_neighbours(channels: Sequence[Channel]) -> dict[tuple[str, int], bo
             nearby = max((median_low(side) for side in sides if len(side) > 1), default=1.5 * usual)
             spacing = min(max(nearby, usual), 3 * usual)
             neighbours[name, contact] = step <= _LONE_JUMP * spacing
+    for name, contacts in _positions(channels).items():
+        for contact in _unplaced_at_a_jump(contacts, list(steps[name].values()) or everywhere):
+            neighbours[name, contact - 1] = neighbours[name, contact] = False
     return neighbours
+
+
+def _unplaced_at_a_jump(contacts: Mapping[int, Position | None], steps: Sequence[float]) -> list[int]:
+    """The contacts without a position between two that lie far apart. Either pair may be the false one."""
+    return [
+        contact
+        for contact, position in contacts.items()
+        if steps
+        and not position
+        and (before := contacts.get(contact - 1))
+        and (after := contacts.get(contact + 1))
+        if math.dist(before, after) > (1 + _LONE_JUMP) * median_low(steps)
+    ]
 
 
 def _positions(channels: Sequence[Channel]) -> dict[str, dict[int, Position | None]]:

@@ -14,6 +14,10 @@ _COLLECTIVE = re.compile(
 )
 
 
+def names_an_electrode(group: str) -> bool:
+    return bool(group) and not _COLLECTIVE.fullmatch(group.lower())
+
+
 def with_groups(channels: Sequence[Channel], groups: Sequence[str]) -> list[Channel]:
     """A group divides what the labels call one electrode, and places channels whose labels name none.
 
@@ -26,14 +30,16 @@ def with_groups(channels: Sequence[Channel], groups: Sequence[str]) -> list[Chan
             parts[channel.electrode][channel.group].append(index)
     taken = {channel.electrode for channel in channels}
     for electrode, members in parts.items():
-        if electrode and len(members) == 1:
+        ungrouped = sum(one.electrode == electrode and not one.group for one in grouped)
+        is_divided = len(members) > 1 or (ungrouped > 1 and names_an_electrode(*members))
+        if electrode and not is_divided:
             continue
         for group, indices in members.items():
             is_shared = sum(group in others for others in parts.values()) > 1
             is_ambiguous = is_shared or (group != electrode and group in taken)
             name = f"{electrode or 'Group'} {group}" if is_ambiguous else group
             numbers = [grouped[i].contact if electrode else input_number(grouped[i].name) for i in indices]
-            if not electrode and (len(members) == 1 or _COLLECTIVE.fullmatch(group.lower())):
+            if not electrode and (len(members) == 1 or not names_an_electrode(group)):
                 numbers = [None] * len(indices)
             # A grid's rows are counted from its own first contact.
             before = min((number for number in numbers if number is not None), default=1) - 1

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from conneeg.recordings.channels.channel import MICROVOLT, Channel
@@ -19,7 +20,8 @@ from conneeg.recordings.channels.parsing import Label, parse_labels, split_conta
 
 _UNNAMED_INPUT = re.compile(r"el[0-9]{2,3}")
 _NATUS_INPUTS = {"TRIG", "OSAT", "PR", "Pleth"}
-_LETTERED = re.compile(r"[A-WYZ]['p]?")
+_LETTERED = re.compile(r"[A-WYZ]['p]?", re.IGNORECASE)
+_PRIMED = re.compile(r"[A-Z]+['p]")
 _SPARE_INPUT = "X"
 _STATED = "no brain signal, by the file's word"
 _FEWEST_SHAFT_CONTACTS = 3
@@ -27,6 +29,7 @@ _FEWEST_SITES_OF_A_MONTAGE = 16
 _FEWEST_MIDLINE_SITES_OF_A_CAP = 6
 _FEWEST_ROUTINE_SITES = 6
 _LONGEST_SHAFT = 18
+_MOST_MISSING_CONTACTS = 9
 
 
 class _Guess(NamedTuple):
@@ -104,13 +107,22 @@ def _unnamed_natus_inputs(labels: Sequence[Label]) -> set[Label]:
     places = [place for place, label in enumerate(inputs, 1) if label.text == f"C{place}"]
     # C1 begins an electrode of that name, and C3 and C4 are scalp sites.
     places = [] if 1 in places else [place for place in places if place > 6]
+    is_natus = len(_NATUS_INPUTS.intersection(label.text for label in labels)) > 1
     if not places:
-        return set()
+        return _far_along(labels) if is_natus else set()
     # After T32, C33 goes on counting: there, all labels count inputs.
     counts_on = inputs[places[0] - 2].contact == places[0] - 1
-    is_natus = len(_NATUS_INPUTS.intersection(label.text for label in labels)) > 1
     is_unnamed = is_natus or (not counts_on and (len(places) > 3 or places[-1] > _LONGEST_SHAFT))
     return {inputs[place - 1] for place in places} if is_unnamed else set()
+
+
+def _far_along(labels: Sequence[Label]) -> set[Label]:
+    """The inputs C<n> whose numbers lie far beyond those of an electrode C, if there is one."""
+    numbered = {label.contact: label for label in labels if label.electrode == "C" and label.contact}
+    for before, number in pairwise([0, *sorted(numbered)]):
+        if number > _LONGEST_SHAFT and number - before > _MOST_MISSING_CONTACTS:
+            return {label for contact, label in numbered.items() if contact >= number}
+    return set()
 
 
 def _scalp_indices(labels: dict[int, Label]) -> list[int]:
@@ -127,7 +139,8 @@ def _scalp_indices(labels: dict[int, Label]) -> list[int]:
     on_caps = [family for family in others if all(is_cap_site(one) or is_scalp_site(one) for one in family)]
     electrodes = [family for family in others if family not in on_caps and split_contact(family[0]).electrode]
     is_cap = midline_count >= _FEWEST_MIDLINE_SITES_OF_A_CAP
-    if is_cap or (midline_count and not electrodes):
+    has_shafts = bool(electrodes) or (not midline_count and any(map(_counts_up_from_one, others)))
+    if is_cap or not has_shafts:
         possible += on_caps
     elif any(len(family) >= _FEWEST_SHAFT_CONTACTS for family in others):
         possible = [family for family in possible if not _counts_up_from_one(family)]
@@ -144,13 +157,15 @@ def _without_lettered_shafts(
     names = [split_contact(family[0]).electrode for family in electrodes]
     lettered = [name for name in names if _LETTERED.fullmatch(name)]
     routine_count = sum(is_routine_site(site) for family in possible for site in family)
-    if len(lettered) < max(2, len(names) / 2) or routine_count >= _FEWEST_ROUTINE_SITES:
+    if routine_count >= _FEWEST_ROUTINE_SITES:
         return possible
     # A shaft's p stands for a prime. Beside Cz, a plain C3 is on the scalp.
-    endings = {name[1:] for name in lettered} - {""} | (set() if has_midline else {""})
+    endings = {"p"} if not has_midline and any(map(_PRIMED.fullmatch, names)) else set()
+    if len(lettered) >= max(2, len(names) / 2):
+        endings |= {name[1:].lower() for name in lettered} - {""} | (set() if has_midline else {""})
 
     def is_shaft(name: str) -> bool:
-        return bool(name) and name[1:] in endings
+        return bool(name) and name[1:].lower() in endings
 
     return [family for family in possible if not is_shaft(split_contact(family[0]).electrode)]
 

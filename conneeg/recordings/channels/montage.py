@@ -28,6 +28,14 @@ MontageKind = Literal["recorded", "bipolar", "average", "electrode_average"]
 # "own" needs pairs or a reference besides.
 AnyMontageKind = Literal[MontageKind, "own"]
 
+_NAME_CONTACTS = " Give them electrodes and contacts in the channel table."
+_SET_COLUMNS = " If that is wrong, set its number of columns."
+
+
+def without_advice(notice: str) -> str:
+    """A montage's notice for someone who cannot correct the channels."""
+    return notice.removesuffix(_NAME_CONTACTS).removesuffix(_SET_COLUMNS)
+
 
 def build_montage(
     channels: Sequence[Channel],
@@ -115,13 +123,13 @@ class _Builder:
         following, apart = self._following_contacts(guessed, grid_columns)
         if not following:
             return self.recorded(
-                "No two channels are known to be neighbours on an electrode, so all are shown as recorded. "
-                "Give them electrodes and contacts in the channel table."
+                "No two channels are known to be neighbours on an electrode, so all are shown as recorded."
+                + _NAME_CONTACTS
             )
         shown = {*following, *following.values(), *self.stored_pairs}
         notices = [
-            f"{name} is taken for a grid with rows of {size} contacts, and no pair crosses a row's end. "
-            "If that is wrong, set its number of columns."
+            f"{name} is taken for a grid with rows of {size} contacts, and no pair crosses a row's end."
+            + _SET_COLUMNS
             for name, size in guessed.items()
             if size
         ]

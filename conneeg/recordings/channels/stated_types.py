@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from conneeg.recordings.channels.channel import Channel
-from conneeg.recordings.channels.kinds import auxiliary_kind
+from conneeg.recordings.channels.channel import MICROVOLT, Channel
+from conneeg.recordings.channels.kinds import auxiliary_kind, is_midline_site, is_routine_site
+from conneeg.recordings.channels.parsing import parse_labels
 
 _INTRACRANIAL = {"seeg", "ecog", "dbs"}
 _OTHER = {
@@ -28,8 +29,9 @@ _OTHER = {
 def with_stated_types(channels: Sequence[Channel], types: Sequence[str]) -> list[Channel]:
     """Set aside what the types call non-brain.
 
-    They never make a channel brain, since data sets often type an ECG lead as SEEG. "EEG" means
-    scalp only beside intracranial types, and types that would leave no brain channel are defaults.
+    Data sets often type an ECG lead as SEEG, so a type makes a channel brain only where its label was a
+    weak sign of the scalp. "EEG" means scalp only beside intracranial types, and types that would leave
+    no brain channel are defaults.
     """
     plain = [stated.strip().lower() for stated in types]
     has_intracranial = not _INTRACRANIAL.isdisjoint(plain)
@@ -38,10 +40,32 @@ def with_stated_types(channels: Sequence[Channel], types: Sequence[str]) -> list
         channel.is_brain and kind is None for channel, kind in zip(channels, kinds, strict=True)
     ):
         return list(channels)
+    channels = _with_doubtful_sites(channels, plain)
     return [
         _set_aside(channel, kind, stated) if kind else channel
         for channel, kind, stated in zip(channels, kinds, plain, strict=True)
     ]
+
+
+def _with_doubtful_sites(channels: Sequence[Channel], types: Sequence[str]) -> Sequence[Channel]:
+    """Cp1 and Fp2 are contacts if they are typed so, unless Cz, C3 or the like shows a scalp montage."""
+    labels = parse_labels([channel.name for channel in channels])
+    aside = [index for index, one in enumerate(channels) if one.kind == "scalp" and not one.is_brain]
+    sure = [labels[index] for index in aside if labels[index].electrode.upper() != "FP"]
+    if any(is_midline_site(label.text) or is_routine_site(label.text) for label in sure):
+        return channels
+    placed = list(channels)
+    for index in aside:
+        if types[index] in _INTRACRANIAL and channels[index].unit == MICROVOLT:
+            placed[index] = replace(
+                channels[index],
+                is_brain=True,
+                kind="brain",
+                reason="",
+                electrode=labels[index].electrode,
+                contact=labels[index].contact,
+            )
+    return placed
 
 
 def valid_position(coordinates: Iterable[float | None]) -> tuple[float, float, float] | None:

@@ -1,6 +1,6 @@
 """`channels.tsv`: read from any writer, and written with the user's decisions.
 
-A type can set a channel aside but never makes it brain. Only conneeg's own columns overrule the guesses.
+A type can set a channel aside, but seldom makes it brain. Only conneeg's own columns overrule all guesses.
 """
 
 from collections.abc import Sequence

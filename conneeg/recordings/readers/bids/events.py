@@ -127,10 +127,15 @@ def _stated_span(row: Row, axis: Axis) -> Span | None:
 def _usable_samples(
     rows: Sequence[Row], stated: Sequence[Span | None], axis: Axis, name: str, log: ReadLog
 ) -> list[float | None]:
-    """None of them if they were counted at another rate, or with the gaps filled in."""
+    """None of them if they are placeholders, or were counted at another rate or with the gaps filled in."""
     samples = [parse_number(row.get("sample", "")) for row in rows]
     known = [(span.onset, sample) for span, sample in zip(stated, samples, strict=True) if span and sample]
-    if not known or ELAPSED_COLUMNS[0] in rows[0]:
+    if rows and ELAPSED_COLUMNS[0] in rows[0]:
+        return samples
+    if _are_no_counts(stated, samples, axis):
+        log.note(f"The sample column of {name} cannot belong to its onsets, so it is not used.")
+        return [None] * len(rows)
+    if not known:
         return samples
     onset, sample = max(known)
     rate = sample / onset if onset > 0 else axis.sfreq
@@ -148,6 +153,19 @@ def _usable_samples(
     return [None] * len(rows) if is_beyond else samples
 
 
+def _are_no_counts(stated: Sequence[Span | None], samples: Sequence[float | None], axis: Axis) -> bool:
+    """Zeros throughout, thousands read as decimals, or a lone sample that comes after its own onset."""
+    pairs = [
+        (span.onset, sample)
+        for span, sample in zip(stated, samples, strict=True)
+        if span and sample is not None
+    ]
+    later = [(onset, sample) for onset, sample in pairs if onset > 1]
+    if len(pairs) == len(later) == 1 and later[0][1] > (later[0][0] + 1) * axis.sfreq * 1.02:
+        return bool(axis.has_unstored_gaps)
+    return bool(later) and all(sample <= 0 or (sample % 1 and sample < onset) for onset, sample in later)
+
+
 def _counts_stored(
     spans: Sequence[Span], columns: list[str], axis: Axis, name: str, log: ReadLog, is_sidecar: bool
 ) -> bool:
@@ -157,10 +175,9 @@ def _counts_stored(
     is_beyond = any(axis.stored_seconds < span.onset <= axis.runs[-1].end / axis.sfreq for span in spans)
     if ELAPSED_COLUMNS[0] in columns:
         is_stored = not is_beyond
-    elif is_beyond or columns[:4] == _EARLIER_EXPORT:
-        is_stored = False
     else:
-        is_stored = is_sidecar or any(axis.is_in_gap(span.onset) for span in spans)
+        is_usually = is_sidecar and columns[:4] != _EARLIER_EXPORT
+        is_stored = not is_beyond and (is_usually or any(axis.is_in_gap(span.onset) for span in spans))
     counting = (
         "only the stored samples, as in MNE-BIDS" if is_stored else "the gaps too, as the time axis does"
     )

@@ -13,7 +13,7 @@ from typing import Any
 
 from conneeg.recordings.channels.channel import MICROVOLT, Channel
 from conneeg.recordings.channels.edits import edits_between
-from conneeg.recordings.channels.groups import with_groups
+from conneeg.recordings.channels.groups import names_an_electrode, with_groups
 from conneeg.recordings.decoding import parse_number
 from conneeg.recordings.log import ReadLog, counted, listing
 from conneeg.recordings.readers.bids.channels import matched_rows, with_rows
@@ -96,7 +96,7 @@ def _note_placed(channels: Sequence[Channel], before: Sequence[Channel], path: P
 def _apply_electrodes(recording: Recording, path: Path, log: ReadLog) -> Recording:
     channels = list(recording.channels)
     rows = electrode_rows(channels, path.read_bytes(), path.name, log)
-    if not any(channel.group for channel in channels):
+    if not any(names_an_electrode(channel.group) for channel in channels):
         channels = with_groups(channels, [row.get("group", "") for row in rows])
         _note_placed(channels, recording.channels, path, log)
     if not (positions := positions_by_name(channels, rows, path.name, log)):

@@ -37,7 +37,8 @@ _INTERVAL = re.compile(
 _BINS = re.compile(r"\bBins/uV= *(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 # LabChart begins each line of its heading with a key.
 _KEYED_ROW = re.compile(
-    r'\W*(ChannelTitle|UnitName|Range|TopValue|BottomValue)(?:=|(?<=range):?(?=["\t,;|]))', re.IGNORECASE
+    r'\W*(?:Input )?(ChannelTitle|UnitName|Range|TopValue|BottomValue)(?: *=|(?<=range) *:? *(?=["\t,;|]))',
+    re.IGNORECASE,
 )
 _OTHER_UNITS = {"%", "bpm", "mmhg", "°c", "degc"}
 _PLAIN_UNITS = re.compile(r"[(\[]?(1|#|samples?|h+:mm?:ss?(\.\w+)?)[)\]]?", re.IGNORECASE)
