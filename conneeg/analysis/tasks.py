@@ -4,20 +4,20 @@ import dataclasses
 import hashlib
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from conneeg.analysis.recording_cache import RecordingCache
 from conneeg.analysis.settings import Settings
-from conneeg.errors import SettingsError
+from conneeg.errors import RecordingError, SettingsError
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Recording
 
 # Raise this whenever a change alters a result or its type: cached results then go unused.
-METHOD_VERSION = 3
+METHOD_VERSION = 4
 
 Result = TypeVar("Result")
 
@@ -33,17 +33,26 @@ def fingerprint(files: Iterable[Path]) -> str:
 
 @dataclass(frozen=True)
 class Source:
-    """Where any process finds a recording. With a `span` of seconds, it has no samples outside it."""
+    """Where any process finds a recording. With a `span` of seconds, it has no samples outside it.
+
+    `file_count` is how many files the fingerprint is of, or 0 if that is not to be checked.
+    """
 
     path: Path
     options: ReadOptions
     fingerprint: str
     span: tuple[float, float] | None = None
     within: Path | None = None
+    file_count: int = field(default=0, repr=False)
 
     def open(self) -> Recording:
-        read = partial(read_recording, self.path, **dataclasses.asdict(self.options), within=self.within)
-        return cut_to(open_sources.get(dataclasses.replace(self, span=None), read), self.span)
+        return cut_to(open_sources.get(dataclasses.replace(self, span=None), self._read), self.span)
+
+    def _read(self) -> Recording:
+        recording = read_recording(self.path, **dataclasses.asdict(self.options), within=self.within)
+        if self.file_count not in (0, len(recording.files)):
+            raise RecordingError("A sidecar has come or gone just now. Reload the page.")
+        return recording
 
 
 def cut_to(recording: Recording, span: tuple[float, float] | None) -> Recording:

@@ -4,10 +4,11 @@ import dataclasses
 import os
 import re
 import time
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import ExitStack
 from itertools import chain
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from conneeg.config import Config
 from conneeg.errors import RecordingError
@@ -22,6 +23,7 @@ from conneeg.store.entries import Entry
 from conneeg.store.library import Library
 
 MAX_RECORDINGS = 250
+_SHARED_CHANNELS = 0.8
 _SUBJECT = re.compile(r"(?:^|/)(sub-[a-z0-9]+)[_/]", re.IGNORECASE)
 
 
@@ -83,6 +85,7 @@ def _add_apart(library: Library, drafts: dict[Entry, set[Path]], name: str) -> E
     # Sharing the start of its id, all are covered by the lock that the upload holds.
     identifiers = [first.id, *(first.id[:3] + new_token()[3:] for _ in others)]
     cases: dict[str, str] = {}
+    implantations = _implantations(drafts)
     entries = []
     with ExitStack() as stack:
         for draft, identifier in zip(drafts, identifiers, strict=True):
@@ -90,16 +93,44 @@ def _add_apart(library: Library, drafts: dict[Entry, set[Path]], name: str) -> E
                 library.expect(identifier)
                 stack.callback(_unless_listed, library, identifier)
                 link_tree(folder, library.folder_of(identifier), leaving_out=claimed - drafts[draft])
-            # A BIDS data set holds several patients.
-            subject = found[1] if (found := _SUBJECT.search(draft.location)) else ""
-            case = cases.setdefault(subject, identifier)
+            case = cases.setdefault(implantations[draft], identifier)
             entries.append(dataclasses.replace(draft, id=identifier, case_id=case))
         usual = _case_name(name, [draft.location for draft in drafts])
-        library.add(*entries, case_names={case: subject or usual for subject, case in cases.items()})
+        library.add(*entries, case_names={case: own or usual for own, case in cases.items()})
     for file in claimed - drafts[first]:
         if file.is_file():
             file.unlink()
     return entries[0]
+
+
+def _implantations(drafts: Iterable[Entry]) -> dict[Entry, str]:
+    """A name for each one's case, or "" for the usual one.
+
+    A BIDS subject is a patient. Within that, folders whose channels differ much are other implantations.
+    """
+    folders: dict[str, dict[str, set[str]]] = defaultdict(dict)
+    places = {}
+    for draft in drafts:
+        subject = found[1] if (found := _SUBJECT.search(draft.location)) else ""
+        folder, known, own = (
+            PurePosixPath(draft.location).parent.as_posix(),
+            folders[subject],
+            set(draft.channels),
+        )
+        if folder not in known:
+            alike = (name for name, channels in known.items() if _are_alike(channels, own))
+            folder = next(alike, folder)
+        known.setdefault(folder, own)
+        places[draft] = subject, folder
+    return {
+        draft: folder if len(folders[subject]) > 1 and folder != "." else subject
+        for draft, (subject, folder) in places.items()
+    }
+
+
+def _are_alike(one: set[str], other: set[str]) -> bool:
+    """Also if either is not known."""
+    return len(one & other) >= _SHARED_CHANNELS * min(len(one), len(other))
 
 
 def _unless_listed(library: Library, identifier: str) -> None:

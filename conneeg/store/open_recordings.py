@@ -3,6 +3,7 @@
 import dataclasses
 import threading
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -11,13 +12,17 @@ from conneeg.analysis.tasks import Source, fingerprint
 from conneeg.config import Config
 from conneeg.errors import MissingOptionError, RecordingError
 from conneeg.recordings.companions import is_inside
+from conneeg.recordings.log import ReadLog
 from conneeg.recordings.options import ReadOptions
+from conneeg.recordings.readers.bids.finding import find_sidecars
+from conneeg.recordings.readers.bids.sidecars import main_entry
 from conneeg.recordings.reading import read_recording
 from conneeg.recordings.recording import Recording
 from conneeg.recordings.settling import brain_channels_by_rate
 from conneeg.store.admission import check_file_weight
 
 _READING_LOCKS = 64
+_SIDECAR_LEVELS = 4
 # What the first view reads of every channel, with the margins of its filter.
 _FIRST_VIEW_SECONDS = 20
 
@@ -32,6 +37,7 @@ class OpenRecordings:
         self._config = config
         self._cache = RecordingCache(cache_limits(config))
         self._sources: WeakKeyDictionary[Recording, Source] = WeakKeyDictionary()
+        self._folder_times: WeakKeyDictionary[Recording, list[int]] = WeakKeyDictionary()
         self._reading = [threading.Lock() for _ in range(_READING_LOCKS)]
 
     def get(self, path: Path, options: ReadOptions, within: Path | None = None) -> tuple[Recording, Source]:
@@ -39,7 +45,7 @@ class OpenRecordings:
         # A class that opens one link at the same moment has the file read once.
         with self._reading[hash(path) % _READING_LOCKS]:
             recording = self._cache.get(key, read)
-            if not _is_unchanged(recording, self._sources[recording]):
+            if not (_is_unchanged(recording, self._sources[recording]) and self._has_all_sidecars(recording)):
                 self._cache.discard(key)
                 recording = self._cache.get(key, read)
         return recording, self._sources[recording]
@@ -57,8 +63,25 @@ class OpenRecordings:
             for file in recording.files[:2]:
                 check_file_weight(file, self._config)
         _check_size(recording, self._config)
-        self._sources[recording] = Source(path, options, fingerprint(recording.files), within=within)
+        files = recording.files
+        self._sources[recording] = Source(path, options, fingerprint(files), None, within, len(files))
         return recording
+
+    def _has_all_sidecars(self, recording: Recording) -> bool:
+        """A worker reads the file anew, and would take in one that has been put there since."""
+        main = main_entry(recording)
+        if main is None:
+            return True
+        try:
+            times = [folder.stat().st_mtime_ns for folder in main.parents[:_SIDECAR_LEVELS]]
+            if self._folder_times.get(recording) != times:
+                found = find_sidecars(main, ReadLog(), self._sources[recording].within)
+                if not set(recording.files).issuperset(chain(*found.values())):
+                    return False
+                self._folder_times[recording] = times
+        except OSError:
+            pass  # Reading it anew would fail likewise, and what is open still serves.
+        return True
 
     def _is_limited(self, path: Path) -> bool:
         """An upload was weighed when it came. The operator's own files have no limit until one is set."""

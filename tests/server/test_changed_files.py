@@ -7,6 +7,7 @@ import time
 import numpy as np
 import pytest
 
+from conneeg.errors import RecordingError
 from conneeg.recordings.options import ReadOptions
 from conneeg.store import identity
 from tests.dashboard.client import Tab
@@ -116,6 +117,35 @@ def test_a_link_from_format_1_serves_only_files_that_show_no_later_change(start,
     assert shared.link_serves() != is_replaced
     shared.path.chmod(0o444)
     assert shared.link_serves() != is_replaced
+
+
+@pytest.mark.parametrize("is_replaced", [False, True])
+def test_findings_from_format_1_wait_for_the_owner_if_the_file_was_written_since(
+    start, tmp_path, is_replaced
+):
+    shared = Shared(start(), tmp_path / "a.edf")
+    with shared.services.database.writing() as connection:
+        connection.execute("UPDATE recordings SET identity = ''")
+    time.sleep(0.05)
+    write(shared.path, seed=1) if is_replaced else shared.path.chmod(0o444)
+    assert ("may no longer hold the signals" in page(shared.client, f"/r/{shared.handle}")) == is_replaced
+    assert shared.settle("same-recording") == shared.handle
+    assert shared.bad() == ["LA3"]
+
+
+def test_a_sidecar_that_comes_later_counts_at_once_and_no_worker_mixes_it_into_earlier_results(
+    start, tmp_path
+):
+    shared = Shared(start(), tmp_path / "a.edf")
+    library = shared.services.library
+    _, before = library.open(library.get(shared.handle))
+    time.sleep(0.05)
+    (tmp_path / "a_channels.tsv").write_text("name\ttype\nLA1\tECG\n")
+    recording, after = library.open(library.get(shared.handle))
+    assert not recording.channels[0].is_brain
+    assert after.open().channels == recording.channels
+    with pytest.raises(RecordingError, match="sidecar"):
+        before.open()
 
 
 def test_choosing_another_matrix_of_a_file_leaves_the_findings_with_the_first(start, tmp_path):

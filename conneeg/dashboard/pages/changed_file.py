@@ -44,7 +44,7 @@ def layout(entry: Entry, error: ConneegError) -> Component:
         html.P(
             "Starting “conneeg serve” with the file's new path finds it too.",
             className="note",
-            hidden=is_there,
+            hidden=is_there or not entry.identity,
         ),
         html.Div(id=Id.OUTCOME),
         dcc.Store(id=Id.HANDLE, data=entry.id),
