@@ -12,6 +12,7 @@ from typing import Any, get_args
 from conneeg.analysis.onsets.given_start import onset_at
 from conneeg.analysis.onsets.scan import find_onsets
 from conneeg.analysis.settings import Settings, default_settings
+from conneeg.analysis.signals import montage_of
 from conneeg.commands.read_arguments import add_read_arguments, read_from_arguments
 from conneeg.commands.terminal import print_lines
 from conneeg.errors import MeasureError, SettingsError
@@ -70,7 +71,7 @@ def run(arguments: argparse.Namespace) -> None:
         facts, lines, notices = _scan(recording, settings, criteria)
     else:
         facts, lines, notices = _one_seizure(recording, settings, criteria, arguments.at, arguments.end)
-    notices = [*recording.notices, *notices]
+    notices = [*recording.notices, *montage_of(recording, settings).notices, *notices]
     if arguments.json:
         used = {"montage": arguments.montage, **asdict(criteria)}
         facts |= {"is_simulated": recording.is_simulated, "settings": used, "notices": notices}

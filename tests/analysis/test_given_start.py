@@ -1,6 +1,7 @@
 """The analysis of a seizure from any start, and of several seizures together."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -77,6 +78,23 @@ def test_seizures_that_start_alike_agree_and_others_are_told_apart():
     mixed = conneeg.compare_onsets([left, right, again])
     assert (mixed.agrees, mixed.groups) == (False, ((0, 2), (1,)))
     assert mixed.finding.startswith("The seizures start in different places: seizure 1 and seizure 3 on LH")
+
+
+def test_seizures_that_spread_to_each_others_focus_start_in_different_places():
+    def crossing(first, then, seed):
+        joins = {f"{side}{contact}": time for side, time in ((first, 30), (then, 31.5)) for contact in (1, 2)}
+        return analysis_of(joins, seed=seed)
+
+    case = conneeg.compare_onsets([crossing("LH", "RH", 0), crossing("RH", "LH", 1), crossing("LH", "RH", 2)])
+    assert case.pairs.min() > 0.5
+    assert case.groups == ((0, 2), (1,))
+    assert re.search(r"seizure 3 on LH. and LH.; seizure 2 on RH. and RH.\.", case.finding)
+
+
+def test_the_command_says_when_the_montage_could_not_be_made(tmp_path, capsys):
+    np.save(tmp_path / "a.npy", seizing_samples(CONTACTS, 60, 128, spreading("LH"), 50))
+    assert main(["onsets", str(tmp_path / "a.npy"), "--sfreq", "128", "--montage", "bipolar"]) == 0
+    assert "shown as recorded" in capsys.readouterr().out
 
 
 def test_the_four_real_seizures_of_one_patient_agree_beyond_chance(outside_data):

@@ -76,9 +76,11 @@ def test_a_weak_broad_rhythm_within_the_skull_is_not_taken_for_alpha():
     assert seizure.start == pytest.approx(truth.start, abs=2)
 
 
-def test_a_seizure_is_more_confident_than_a_short_steady_rise():
+@pytest.mark.parametrize(("seconds", "gain", "rhythm"), [(8, 3.5, 0), (40, 1, 1000)])
+def test_a_seizure_is_more_confident_than_a_steady_rise(seconds, gain, rhythm):
     scene = seizing(400, (300, 340))
-    scene.samples[:, 100 * 128 : 108 * 128] *= 3.5
+    raised = scene.samples[:, 100 * 128 : (100 + seconds) * 128]
+    raised[:] = gain * raised + rhythm * np.sin(2 * np.pi * 5 * np.arange(seconds * 128) / 128)
     rise, seizure = conneeg.find_onsets(scene.recording()).seizures
     assert rise.confidence < 0.5 < seizure.confidence
     assert "hardly evolves" in rise.reason

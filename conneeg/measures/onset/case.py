@@ -6,14 +6,17 @@ from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import binary_dilation
 
 from conneeg.errors import MeasureError
 from conneeg.measures.onset.given_start import OnsetAnalysis, listed
+from conneeg.measures.onset.rises import runs
 
 _TRIALS = 2000
 _FEWEST_SHARED = 4
 _ALIKE = 0.5
 _SHARED_LEADERS = 1 / 3
+_LATER_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +85,13 @@ def compare_onsets(
     order = np.argsort(-consensus, kind="stable")
 
     pairs, agreement, chance = _agreement(scores, used)
-    groups = _groups(used, np.isfinite(scores), leading, pairs)
+    earliest = np.array([_earliest(*columns) for columns in zip(leading.T, delays.T, strict=True)]).T
+    groups = _groups(used, np.isfinite(scores), leading, earliest, pairs)
     shown = np.array([(labels or {}).get(name, name) for name in names], object)
-    places = [listed(shown[_place(scores, leading, group)].tolist()) for group in groups]
+    places = [
+        listed(shown[_place(scores, leading if len(groups) == 1 else earliest, group)].tolist())
+        for group in groups
+    ]
     notices = [
         f"Nothing starts at the given time in {titles[column]}, so it is left out."
         for column in range(len(titles))
@@ -146,13 +153,33 @@ def _agreement(
     return pairs, round(float(np.mean(found)), 9), round(float(chance), 9)
 
 
+def _earliest(leading: NDArray[np.bool_], delays: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The leading contacts, less the runs of neighbours that join later. One contact's time is too unsure."""
+    patches = [slice(*run) for run in runs(leading)]
+    times = [float(np.median(delays[patch])) for patch in patches]
+    sure = [time for time, patch in zip(times, patches, strict=True) if patch.stop - patch.start > 1]
+    earliest = leading.copy()
+    for time, patch in zip(times, patches, strict=True):
+        earliest[patch] = not (sure and time >= min(sure) + _LATER_SECONDS)
+    return earliest
+
+
 def _groups(
-    used: list[int], recorded: NDArray[np.bool_], leading: NDArray[np.bool_], pairs: NDArray[np.float64]
+    used: list[int],
+    recorded: NDArray[np.bool_],
+    leading: NDArray[np.bool_],
+    earliest: NDArray[np.bool_],
+    pairs: NDArray[np.float64],
 ) -> tuple[tuple[int, ...], ...]:
     """Within a group no two seizures differ, so a widespread onset does not tie two foci together."""
 
     def differ(one: int, other: int) -> bool:
-        first, second = leading[:, one] & recorded[:, other], leading[:, other] & recorded[:, one]
+        both = recorded[:, one] & recorded[:, other]
+        first, second = earliest[:, one] & both, earliest[:, other] & both
+        # Two that spread to each other's focus have much the same scores.
+        if first.any() and second.any() and not (binary_dilation(first) & second).any():
+            return True
+        first, second = leading[:, one] & both, leading[:, other] & both
         fewer = min(first.sum(), second.sum())
         return bool(pairs[one, other] < _ALIKE and (first & second).sum() < _SHARED_LEADERS * max(fewer, 1))
 

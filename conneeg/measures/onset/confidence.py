@@ -8,10 +8,13 @@ from conneeg.measures.onset.rises import Flags, Levels, Rises, held, is_raised
 
 _BLOCK = 4 * SECOND
 _STRONGEST = 3
+_EVOLVING = 0.25
+# So that what has had the time to evolve, and has not, comes below 0.5 however long and large it is.
+_STEADY_SECONDS, _STEADY_SHARE = 20, 0.6
 
 
 def confidence_of(rises: Rises, slopes: Levels, start: int, end: int) -> tuple[float, str]:
-    """From 0 to 1: the mean of duration, size and evolution, less for what is broken up or under muscle.
+    """From 0 to 1: the mean of duration, size and evolution; less if steady, broken up or under muscle.
 
     Each is judged on the three channels that rise most.
     """
@@ -28,6 +31,7 @@ def confidence_of(rises: Rises, slopes: Levels, start: int, end: int) -> tuple[f
     reasons = [f"Lasts {seconds:.0f} s", f"reaches {peak:.1f} times the baseline slope", change]
     reasons += ["comes and goes"] * (unbroken < 0.75) + ["much of it under muscle activity"] * (muscle > 0.5)
     confidence = np.mean(signs) * min(1, unbroken / 0.75) * (1 - muscle / 2)
+    confidence *= _STEADY_SHARE if seconds >= _STEADY_SECONDS and evolution < _EVOLVING else 1
     return round(float(confidence), 2), "; ".join(reasons) + "."
 
 
@@ -38,13 +42,11 @@ def _evolution(rises: Rises, span: slice, channels: np.ndarray, raised: Flags) -
     hertz = _extremes(means[:, FREQUENCY], is_slow)
     ratio = _extremes(means[:, FAST_ENERGY] / means[:, SLOW_ENERGY], raised)
     in_rhythm, in_ratio = _ramp(max(hertz) / min(hertz), 1.15, 1.6), _ramp(max(ratio) / min(ratio), 2.5, 10)
-    if max(in_rhythm, in_ratio) < 0.25:
+    if max(in_rhythm, in_ratio) < _EVOLVING:
         return max(in_rhythm, in_ratio), "hardly evolves"
     if in_rhythm >= in_ratio:
-        return in_rhythm, f"its mean frequency moves from {hertz[0]:.1f} to {hertz[1]:.1f} Hz"
-    return in_ratio, "turns from fast to slower activity" if ratio[0] > ratio[
-        1
-    ] else "turns to faster activity"
+        return in_rhythm, f"its rhythm below 14 Hz moves from {hertz[0]:.1f} to {hertz[1]:.1f} Hz"
+    return in_ratio, f"its share of energy above 12 Hz {'falls' if ratio[0] > ratio[1] else 'rises'}"
 
 
 def _extremes(values: Levels, counted: Flags) -> tuple[float, float]:

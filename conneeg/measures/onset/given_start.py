@@ -139,8 +139,15 @@ def verdict(
     )
     finding += f" {joined} of {len(channels)} channels take{'s' * (joined == 1)} part."
     notices = []
-    if len(channels) >= 8 and len(leading) > len(channels) / 2:
+    delays = {channel.name: channel.delay for channel in channels if channel.delay is not None}
+    earliest = max(0, min(delays.values(), default=0))
+    at_once = sum(delay <= earliest + 1 for delay in delays.values())
+    if len(channels) >= 8 and max(len(leading), at_once) > len(channels) / 2:
         notices.append("Most channels rise together, so the order says little about where it starts.")
+    if leading and (lag := delays[leading[0]] - earliest) > TOGETHER * FRAME:
+        notices.append(
+            f"{labels[leading[0]]} leads by its size, but joins {lag:g} s after the first channel."
+        )
     if first > given + TOGETHER:
         notices.append(f"The first lasting rise comes {(first - given) * FRAME:g} s after this start.")
     elif given >= VOTE and (early := int(raised[given - VOTE : given].all(axis=0).sum())):
