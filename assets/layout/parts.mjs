@@ -10,7 +10,7 @@ export const SHOWING = ["layout", "hidden_parts", "enlarged", "drawer", "origin"
 /** Whether this is the second of two seizures, in a frame beside the first. */
 export const IS_OTHER_HALF = window.frameElement?.id === "other-seizure";
 
-export const isPhone = () => PHONE.matches && !IS_OTHER_HALF;
+export const isPhone = () => (IS_OTHER_HALF ? parent.matchMedia(PHONE.media) : PHONE).matches;
 
 /** Whether a talk is being presented, here or around this frame. */
 export const isLecture = () => document.documentElement.dataset.lecture === "true";

@@ -13,6 +13,7 @@ const ON_DARK = new Map(
     "#3f60b0": "#6f8fe0",
     "#7b3fa0": "#b07ad6",
     // Lines in ink
+    "#5d6775": "#b3bcc8",
     "#111": "#f2f5f9",
     "rgba(30,40,55,0.45)": "rgba(220,228,240,0.45)",
     // The heatmaps' scales: nothing is dark, and much is bright.

@@ -60,7 +60,7 @@ function showDialog() {
     ["Traces", ...pictures("Traces", "traces")],
     ...panelRows,
     onlyTable("Time courses", "courses"),
-    onlyTable("Onset ranking", "ranking"),
+    onlyTable("Onset ranking", "onset"),
     onlyTable("Case table", "case"),
   ];
   const whole = [

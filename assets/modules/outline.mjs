@@ -4,6 +4,9 @@ import { toast } from "./dom.mjs";
 import { placeCursor } from "./navigation.mjs";
 import { ask, boot, keyOf, same, share, shared, update, view, watch } from "./state.mjs";
 
+const PICKS = ["hidden", "pinned", "selection", "analysed", "trace_order"];
+let lastCarry = null;
+
 export const hasCurrentOutline = () => shared.outline?.key === keyOf(boot.montage_fields);
 
 export function followOutline() {
@@ -28,11 +31,17 @@ function carryPicks(before, after) {
   if (view.pair && !view.pair.every(exists)) update({ pair: null });
   const heirs = (name) => {
     const contact = before.find((trace) => trace.name === name)?.sources[0];
-    return exists(name) ? [name] : after.flatMap((trace) => (trace.sources[0] === contact ? [trace.name] : []));
+    const [first, any] = [({ sources }) => sources[0] === contact, ({ sources }) => sources.includes(contact)];
+    return exists(name) ? [name] : after.filter(after.some(first) ? first : any).map((trace) => trace.name);
   };
+  const picks = () => Object.fromEntries(PICKS.map((field) => [field, view[field]]));
+  const [given, names] = [picks(), before.map(({ name }) => name)];
   const carried = (field) => [field, [...new Set(view[field].flatMap(heirs))]];
   const gains = view.gains.flatMap(([name, gain]) => heirs(name).map((heir) => [heir, gain]));
-  update({ ...Object.fromEntries(["hidden", "pinned", "selection", "analysed", "trace_order"].map(carried)), gains });
+  // Three contacts make two pairs, so only memory brings all three back.
+  const isReturn = same(given, lastCarry?.result) && same(lastCarry.names, after.map(({ name }) => name));
+  update({ ...(isReturn ? lastCarry.given : Object.fromEntries(PICKS.map(carried))), gains });
+  if (!names.every(exists)) lastCarry = { names, given, result: picks() };
   if (exists(view.channel)) return;
   const contact = before.find((trace) => trace.name === view.channel)?.sources[0];
   const heir =

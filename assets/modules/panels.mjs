@@ -23,6 +23,7 @@ let lastStart = 0;
 let lastSteps = 1;
 let lastMove = 0;
 let isHurried = false;
+let askedCursor = null;
 
 export function mountPanels() {
   panels.push(...Object.keys(boot.panels).map((id) => new Panel(id)));
@@ -118,13 +119,17 @@ async function fetchLook(steps, look, signal) {
   }
 }
 
+/** Whether the server is about to say what it has for the next step. */
+export const isNextStepComing = () => askedCursor === tidy(view.cursor + Math.sign(lastSteps) * view.step);
+
 const isSettled = (key) => kept.has(key) && !kept.get(key).is_partial;
 
 async function fetchPanels(some, changes, ifPending, signal, ahead = 0) {
   const keys = some.map((panel) => panel.keyFor(changes));
   // Only waiting is cancelled. Sitting out the rest keeps a held key from flooding the server with work.
   const options = { ahead, if_pending: ifPending, signal: ifPending === "wait" ? signal : undefined };
-  const answers = await ask("panels", { changes, panels: some.map((panel) => panel.id), ...options });
+  if (ifPending === "tell") askedCursor = changes.cursor;
+  const answers = await ask("panels", { changes, panels: some.map((panel) => panel.id), ...options }).finally(() => (askedCursor = null));
   return some.map((panel, index) => {
     const answer = answers[panel.id];
     if (answer.state === "final" || answer.is_lasting || (answer.is_partial && !kept.has(keys[index]))) keep(keys[index], answer);

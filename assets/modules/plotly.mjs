@@ -8,6 +8,7 @@ const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: fal
 // The server leaves margins for type of this size.
 const MARGINS_FONT_SIZE = 10.5;
 const SMALL_PIXELS = 420;
+const LOW_MATRIX_PIXELS = 120;
 const LEAST_FITTED_SIZE = 11.5;
 // Markers grow by their area.
 const GROWTH = { "line.width": 1, "marker.size": 0.5 };
@@ -47,6 +48,21 @@ function restyled(part, weight, name = "", owner = "") {
   return Object.fromEntries(Object.entries(part).map(entry));
 }
 
+/** Of a matrix's labels, those that have room at this size of type. */
+function thinTicks(layout, size) {
+  const { width, height, margin, xaxis } = layout;
+  // The columns' labels repeat the rows', and a low panel needs their room.
+  const isLow = height - margin.t - margin.b < LOW_MATRIX_PIXELS;
+  if (isLow) margin.t = 4;
+  const side = Math.min(width - margin.l - margin.r, height - margin.t - margin.b);
+  const apart = (0.9 * size * (xaxis.range[1] - xaxis.range[0])) / side;
+  let last = -Infinity;
+  const hasRoom = xaxis.tickvals.map((place) => place - last >= apart && ((last = place), true));
+  const [tickvals, ticktext] = [xaxis.tickvals, xaxis.ticktext].map((all) => all.filter((_, index) => hasRoom[index]));
+  for (const name of ["xaxis", "yaxis"]) layout[name] = { ...layout[name], tickvals, ticktext };
+  layout.xaxis.showticklabels = !isLow;
+}
+
 /** The figure in the page's theme, at that size. */
 export function dressed(figure, { width, height }) {
   const wanted = parseFloat(style(width < SMALL_PIXELS ? "small-plot-font-size" : "plot-font-size"));
@@ -58,6 +74,7 @@ export function dressed(figure, { width, height }) {
   const layout = { ...given, margin: { ...given.margin }, template: template(size), width, height, autosize: false };
   const room = size / MARGINS_FONT_SIZE;
   for (const side of "lrtb") if (layout.margin[side]) layout.margin[side] *= room;
+  if (layout.yaxis?.scaleanchor && layout.xaxis.ticktext) thinTicks(layout, size);
   return { data: withContactsToScale(data, layout), layout };
 }
 

@@ -3,7 +3,7 @@ import { address } from "../core/api.mjs";
 import { button, byId, element, toast } from "../core/dom.mjs";
 import { ask, boot, shared, update, view, watch } from "../core/state.mjs";
 import { only, visit, withoutFindings } from "../findings/decisions.mjs";
-import { IS_OTHER_HALF } from "../layout/parts.mjs";
+import { IS_OTHER_HALF, isPhone } from "../layout/parts.mjs";
 import { viewQuery } from "../modules/address.mjs";
 import { jumpTo, placeCursor, tidy } from "../modules/navigation.mjs";
 import { recordingTime } from "../time/format.mjs";
@@ -68,6 +68,7 @@ export function mountBeside() {
     root.classList.toggle("with-other", Boolean(frame));
     root.classList.toggle("framed", isFramed);
   });
+  watch(["screen"], () => root.classList.toggle("on-a-phone", isPhone()));
   watch(["beside", "origin", "clock"], () => {
     byId("aligned-controls")?.remove();
     if (view.origin !== null) byId("position").after(alignedControls(isFramed));

@@ -16,6 +16,8 @@ import { isOnPage } from "./picking.mjs";
  * @typedef {Details & {proposal: number | null}} Draft
  */
 
+const CORRECTION_SECONDS = 60;
+
 /** By the start of their candidate, or else by their own. @type {Map<number, Draft>} */
 const drafts = new Map();
 /** @type {Promise<unknown>} */
@@ -89,11 +91,12 @@ function showStart(start) {
   if (!isOnPage(start)) jumpTo(start);
 }
 
-/** A time after the end is the start of something else. @type {(start: number, mayStore: boolean) => void} */
+/** A time after the end, or long before the start, is the start of something else. @type {(start: number, mayStore: boolean) => void} */
 export function moveStart(start, mayStore) {
   const [stored, draft] = [pickedSeizure(), details()];
   if (stored && mayStore && storedAt(start) === stored) return void changeStored(stored.id, () => ({}), start);
-  const isCorrection = !stored && view.candidate !== null && start <= (draft.end ?? Number.POSITIVE_INFINITY);
+  const [earliest, latest] = [view.candidate - CORRECTION_SECONDS, draft.end ?? view.candidate + CORRECTION_SECONDS];
+  const isCorrection = !stored && view.candidate !== null && earliest <= start && start <= latest;
   showStart(start);
   if (isCorrection && !pickedCandidate()) drafts.set(draftKey(), draft);
   announce("decision");

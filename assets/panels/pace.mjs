@@ -1,8 +1,9 @@
 // A held key steps no faster than the panels can follow, unless they have to be computed first.
 import { pause } from "../core/api.mjs";
-import { panels } from "../modules/panels.mjs";
+import { isNextStepComing, panels } from "../modules/panels.mjs";
 
 const PATIENCE_MS = 250;
+const POLL_MS = 4;
 
 /** @type {(() => void) | null} */
 let owed = null;
@@ -19,8 +20,9 @@ export async function atPanelsPace(step) {
     const until = performance.now() + PATIENCE_MS;
     do await new Promise(requestAnimationFrame);
     while (panels.some((panel) => panel.isOnItsWay) && performance.now() < until);
-    // This frame has them all; the next step comes after it.
+    // This frame has them all; the next step comes after it, and takes one frame if its figures are at hand.
     await pause(0);
+    while (isNextStepComing() && performance.now() < until) await pause(POLL_MS);
   }
   isStepping = false;
 }

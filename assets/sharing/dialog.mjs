@@ -1,7 +1,7 @@
 // The Share dialog: a link, a page or a clip. It says what will go along before anything is made.
 import { fromBase64, pause, request } from "../core/api.mjs";
 import { button, element, fillWith, toast } from "../core/dom.mjs";
-import { ask, boot, percent, view } from "../core/state.mjs";
+import { ask, boot, percent, shared, view } from "../core/state.mjs";
 import { copyFrom } from "../modules/clipboard.mjs";
 import { download } from "../modules/download.mjs";
 import { addAction } from "../modules/keys.mjs";
@@ -71,9 +71,10 @@ class ShareDialog {
   #making = button("", () => this.#run((signal) => this.#make(signal)), { className: "primary" });
   #copying = button("Copy", async () => this.#say(await copyFrom(this.#address)));
   #made = element("section", { id: "share-links" });
-  #tabs = Object.entries(KINDS).map(([value, { label }]) =>
-    button(label, () => this.#switchTo(/** @type {Kind} */ (value)), { value }),
-  );
+  // A clip would be of the recording under the slide, which is not the one in sight.
+  #tabs = Object.entries(KINDS)
+    .filter(([value]) => value !== "clip" || !shared.isStaged)
+    .map(([value, { label }]) => button(label, () => this.#switchTo(/** @type {Kind} */ (value)), { value }));
   #changes;
   #terms;
   #form;
@@ -100,7 +101,7 @@ class ShareDialog {
     const dialog = element(
       "dialog",
       { id: "share", ariaLabel: "Share" },
-      element("header", {}, element("h2", {}, "Share this view"), tabs),
+      element("header", {}, element("h2", {}, shared.isStaged ? "Share this talk" : "Share this view"), tabs),
       this.#about,
       this.#warning,
       this.#form.root,

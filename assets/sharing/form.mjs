@@ -2,6 +2,7 @@
 import { request } from "../core/api.mjs";
 import { element } from "../core/dom.mjs";
 import { boot, shared } from "../core/state.mjs";
+import { isOwnView } from "../talks/slides.mjs";
 import { readTime, typedTime } from "../time/format.mjs";
 import { allTraces, pinnedRows, scrollingRows, tracesOf } from "../traces/rows.mjs";
 
@@ -71,10 +72,12 @@ export function shareForm(shown, offered, onChange, onError) {
     ["Title", title, ["link", "page"]],
     ["Note", note, ["link", "page"]],
     ["Expires", expiry, ["link"]],
+    ["Recording", Boolean(shared.isStaged) && homeWords(ownTalk), ["link", "page"]],
     ["Span", span.root, ["link", "page", "clip"]],
     ["Channels", channels.root, ["clip"]],
     ["Marks", marks.root, ["link", "page", "clip"]],
-    ["Clock", boot.clock !== null && clockRow, ["link", "page"]],
+    // A page's reader cannot switch to the clock.
+    ["Clock", boot.clock !== null && clockRow, shown.clock ? ["link", "page"] : ["link"]],
     ["Talk", Boolean(ownTalk) && talk.root, ["link", "page"]],
     ["Live", Boolean(ownTalk) && boot.can_edit && liveRow, ["link"]],
     ["Beside", offered.has_beside && besideRow, ["link"]],
@@ -98,7 +101,7 @@ export function shareForm(shown, offered, onChange, onError) {
       part && kinds.includes(kind) ? [element("dt", {}, name), element("dd", {}, part)] : [],
     );
     root.replaceChildren(...cells);
-    span.suggest(kind !== "link" || isOnCase || Boolean(shown.beside));
+    span.suggest(kind !== "link" || isOnCase || Boolean(shown.beside || shared.isStaged));
     showMarks();
   }
 
@@ -113,13 +116,19 @@ export function shareForm(shown, offered, onChange, onError) {
       note: note.value,
       days: Number(expiry.value) || null,
       with_talk: talk.isChosen(),
-      with_clock: clock.checked,
+      with_clock: clock.checked && clock.isConnected,
       with_beside: beside.checked,
       with_case: wholeCase.checked,
       is_live: live.checked || Boolean(boot.link?.is_live),
     };
   }
   return { root, showFor, choices };
+}
+
+/** Under a slide that covers the viewer, nothing else tells which recording is shared. @param {import("../talks/slides.mjs").Talk} [talk] */
+function homeWords(talk) {
+  const words = `The talk is kept with “${boot.title}”, so this span of that recording goes along`;
+  return talk?.slides.some(isOwnView) ? `${words}.` : `${words}, although no slide shows it.`;
 }
 
 /** Asked for anew, so that what is shown is what the server would send. @param {string} route */

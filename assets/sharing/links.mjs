@@ -30,7 +30,7 @@ function row(link, { copy, revoke }, isAttached) {
     link.with_marks && "marks",
     link.with_clock && "clock",
     link.with_talk && (link.is_live ? "live talk" : "talk"),
-    link.with_case && "case",
+    link.with_case && "and minutes around each of the case's seizures",
     link.expires ? `until ${dayOf(link.expires)}` : "no expiry",
     link.passed_on && `passed on ${link.passed_on}×`,
   ];

@@ -45,9 +45,13 @@ function parts() {
     liveLine(),
     isCovering ? labelled("Slides", "List the slides", listing) : null,
     isCovering && !boot.is_published ? sharing : null,
-    isLecture() ? null : labelled("Present", "Present: PgDn goes on, and Esc ends it", () => setPresenting(true)),
     isLecture()
-      ? labelled("✕", "Stop presenting (Esc)", () => setPresenting(false), { className: "quiet" })
+      ? null
+      : labelled("Present", "Present: PgDn goes on, and Esc ends it", () => setPresenting(true), {
+          className: "screen-switch",
+        }),
+    isLecture()
+      ? labelled("✕", "Stop presenting (Esc)", () => setPresenting(false), { className: "quiet screen-switch" })
       : labelled("✕", "Leave the talk", leaveTalk, { className: "quiet" }),
   ];
 }

@@ -33,8 +33,9 @@ export async function tellFollowers() {
     if (told === JSON.stringify(body) && performance.now() < toldAt + HEARTBEAT_MS) continue;
     [told, toldAt, path] = [JSON.stringify(body), performance.now(), `${boot.handle}/talks/${talk.id}/live`];
     try {
-      const { following, outdated } = await request("PUT", path, body);
-      if (following) stand("on", "Live");
+      const { following, outdated, outside } = await request("PUT", path, body);
+      if (outside) stand("warning", "The class does not see this: it lies outside what their link holds.");
+      else if (following) stand("on", "Live");
       else
         stand(
           outdated ? "warning" : "off",
@@ -70,7 +71,9 @@ export function setExploring(isOn) {
 function breakOff(event) {
   const target = /** @type {Element} */ (event.target);
   const isIdle = event.type === "keydown" && (KEYS_THAT_MOVE_NOTHING.test(event.key) || isTyping(event));
-  if (!isExploring && !isIdle && !target.closest?.("#live, #welcome, dialog")) setExploring(true);
+  const isAside =
+    target.closest?.("#live, #welcome, dialog, .screen-switch") || (event.key === "Escape" && isLecture());
+  if (!isExploring && !isIdle && !isAside) setExploring(true);
 }
 
 export async function followPresenter() {

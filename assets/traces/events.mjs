@@ -10,6 +10,7 @@ const NEAR_SECONDS = 15;
 
 /** The cursor at a mark without channels, until something there names some. @type {number | null} */
 let waitingAt = null;
+let visited = { onset: Number.NaN, cursor: Number.NaN };
 
 /** The stored seizure or the candidate at the cursor; else, within `reach` seconds, the nearest. @type {(reach: number) => Event | undefined} */
 export function seizureNear(reach) {
@@ -43,7 +44,13 @@ function namedIn(text) {
 export function nextEvent(direction) {
   // The cursor rests on whole steps, so it may lie half a step short of the mark that it is at.
   const away = (/** @type {Event} */ { onset }) => (onset - view.cursor) * direction - view.step * 0.501;
-  const ahead = [...shared.annotations, ...shared.candidates].filter((event) => away(event) > 0);
+  // A mark within the same step is worth a stop if it leads to channels of its own.
+  const isBeside = (/** @type {Event} */ { onset, channels, seizure }) =>
+    view.cursor === visited.cursor && !seizure && channels?.length && (onset - visited.onset) * direction > 0;
+  const ahead = [
+    ...shared.annotations.filter((/** @type {Event} */ mark) => away(mark) > 0 || isBeside(mark)),
+    ...shared.candidates.filter((/** @type {Event} */ candidate) => away(candidate) > 0),
+  ];
   return ahead.reduce((nearest, event) => (away(event) < away(nearest) ? event : nearest), ahead[0]);
 }
 
@@ -51,6 +58,7 @@ export function nextEvent(direction) {
 export function goToEvent({ onset, text = "", channels = [] }) {
   const names = channels.length ? channels : namedIn(text);
   jumpTo(onset);
+  visited = { onset, cursor: view.cursor };
   waitingAt = names.length ? null : view.cursor;
   centreOn(names);
   centreOnSeizure();

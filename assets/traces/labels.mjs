@@ -46,13 +46,17 @@ export function mountLabels() {
   const size = measured(list, rebuild);
   /** @type {{row: Row, box: HTMLElement}[]} */
   let shown = [];
+  let isThinned = false;
 
   function rebuild() {
     const [rows, { first, count, total }] = [rowsInSight(), shownRows()];
     const rowHeight = (size.height - headroom()) / rows.length;
     const stride = Math.max(1, Math.ceil(Number.parseFloat(style("least-label-size")) / rowHeight));
     const focused = document.activeElement?.closest("#labels button")?.ariaLabel;
-    shown = rows.map((row, place) => ({ row, box: label(row, place % stride !== 0) }));
+    // The picked trace keeps its label, so the others are counted from it.
+    const picked = rows.findIndex((row) => tracesOf(row).some(({ name }) => name === view.channel));
+    isThinned = stride > 1;
+    shown = rows.map((row, place) => ({ row, box: label(row, (place - Math.max(picked, 0)) % stride !== 0) }));
     shown[count]?.box.classList.add("first-pinned");
     list.style.setProperty("--row-height", `${rowHeight * stride}px`);
     list.replaceChildren(...shown.map(({ box }) => box));
@@ -81,7 +85,8 @@ export function mountLabels() {
 
   watch(["outline", "gains", "theme"], fitLabels);
   watch(["outline", "rows", "first_row", "gains", "theme"], rebuild);
-  watch(["channel", "pair", "selection"], decorate);
+  watch(["channel"], () => (isThinned ? rebuild() : decorate()));
+  watch(["pair", "selection"], decorate);
   /** @type {unknown} */
   let weighed;
   watch(["extras"], () => {

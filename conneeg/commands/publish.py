@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--marks", action="store_true", help="include the file's marks, which may name people"
     )
-    parser.add_argument("--clock", action="store_true", help="include the time of day, without the date")
+    parser.add_argument("--clock", action="store_true", help="tell the time by the clock, without the date")
     parser.add_argument(
         "--view",
         metavar="QUERY",
@@ -95,7 +95,7 @@ def _page(opened: Opened, arguments: argparse.Namespace) -> Page:
     query = arguments.view.rpartition("?")[2]
     if talk and not query:
         query = next((slide.query for slide in talk.slides if slide.kind == "view" and not slide.source), "")
-    view = _view(opened, span, query)
+    view = _view(opened, span, query).replace(clock=arguments.clock and opened.clock is not None)
     offer = Offer(span, None, arguments.marks, bool(talk), arguments.clock)
     offer = dataclasses.replace(
         offer, title=arguments.title or (talk.title if talk else ""), note=arguments.note

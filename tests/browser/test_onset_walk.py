@@ -144,6 +144,10 @@ def test_the_ranking_follows_to_the_next_seizure_and_a_correction_is_kept(page, 
     page.keyboard.press("n")
     expect_view(page, candidate=second.start)
 
+    # Long before the candidate is the start of something else, which must not take its end.
+    page.get_by_label("Start of the seizure").fill("15")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("End of the seizure")).to_have_value("")
     page.get_by_label("Start of the seizure").fill("2:38.5")
     page.keyboard.press("Enter")
     choose(page, "window", "3 s")

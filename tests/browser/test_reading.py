@@ -1,6 +1,7 @@
 """Reading 150 simulated channels as in a clinical viewer."""
 
 import datetime
+import json
 import re
 
 import edfio
@@ -186,3 +187,21 @@ def test_the_overview_names_the_seizures_electrode_and_a_click_goes_there(page, 
     assert "RH2" in rows_in_sight(page)
     page.keyboard.press("o")
     page.wait_for_function("() => document.getElementById('overview').clientHeight > 300")
+
+
+def test_a_selection_comes_back_from_another_montage_and_n_stops_at_each_mark_of_a_step(page, address):
+    chosen = ["RH7", "RH8", "RH9"]
+    marks = [
+        {"id": digit * 32, "mark": {"onset": onset, "duration": 0, "text": "Spike", "channels": [name]}}
+        for digit, onset, name in (("1", 20.1, "RH7"), ("2", 20.4, "LA1"))
+    ]
+    page.request.post(f"{address.replace('/r/', '/api/')}/marks", data={"changes": marks})
+    read(page, address, f"selection={json.dumps(chosen)}&cursor=10")
+    choose(page, "montage", "Bipolar")
+    expect_view(page, channel="LA1-LA2")
+    choose(page, "montage", "As recorded")
+    expect_view(page, channel="LA1", selection=tuple(chosen))
+    for name in ("RH7", "LA1"):
+        page.keyboard.press("n")
+        expect(page.locator("#traces")).to_have_attribute("data-rows", re.compile(f'"{name}"'))
+        assert expect_view(page, cursor=20)

@@ -67,7 +67,18 @@ def test_the_time_courses_cover_the_overview(odd, path):
 
 
 def test_the_ranking_is_refused_where_there_is_no_candidate(odd):
-    assert "No onset candidate" in export(odd, "table/ranking")["error"]
+    assert "No onset candidate" in export(odd, "table/onset")["error"]
+
+
+def test_the_released_ranking_table_keeps_its_columns_beside_the_whole_one(demo):
+    released, whole = table(demo, "ranking"), table(demo, "onset")
+    assert list(released)[:2] == ["channel", "epileptogenicity index"]
+    assert list(released)[3:] == [
+        "pPLV strength",
+        "weight in the leading eigenvector",
+        "change in effective dimension",
+    ]
+    assert (len(whole), whole["channel"][0]) == (32, released["channel"][0])
 
 
 def test_networkx_reads_the_graph(odd, path):

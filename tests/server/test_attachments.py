@@ -132,6 +132,21 @@ def test_a_mixed_talk_brings_just_the_spans_of_its_slides(recording, second, own
     assert not [secret for secret in ("Zz", recording, second) if secret in answer.text]
 
 
+def test_a_seizure_that_the_span_cuts_gets_no_start_or_end_that_nobody_decided(recording, owner, stranger):
+    change = seizure_change(30)
+    change["changes"][0]["mark"] |= {"duration": 20, "text": "Seizure"}
+    assert owner.post(f"/api/{recording}/marks", json=change).status_code == 200
+
+    def received(span):
+        token = share(owner, recording, {"cursor": 38}, span=span, with_marks=True)
+        mark = next(one for one in stranger.get(f"/api/{token}/marks").json["marks"] if "Seiz" in one["text"])
+        return mark["onset"], mark["duration"], mark["text"], "seizure" in mark
+
+    assert received([20, 60]) == (30, 20, "Seizure", True)
+    assert received([20, 40]) == (30, 0, "Seizure (goes on)", True)
+    assert received([35, 60]) == (35, 15, "Seizure (began earlier)", False)
+
+
 def test_followers_get_the_presenters_view_only_within_the_link_and_only_if_it_is_live(
     recording, second, owner, stranger
 ):
@@ -149,8 +164,11 @@ def test_followers_get_the_presenters_view_only_within_the_link_and_only_if_it_i
 
     assert stranger.get(f"/api/{live}/live").json == {"slide": None}
     told, heard = present(1, view={**VIEW, "cursor": 44, "bad": ["LA3"], "drawer": "marks"})
-    assert told == {"following": 1, "outdated": 0}
+    assert told == {"following": 1, "outdated": 0, "outside": 0}
     assert [heard["shown"]["view"][name] for name in ("cursor", "bad", "drawer")] == [44, ["LA3"], ""]
+    renamed = {"edits": [{"name": "LA1", "electrode": "Zzlater"}]}
+    assert present(1, view=VIEW | renamed)[1] == {"slide": 1, "shown": None}
+    present(1, view={**VIEW, "cursor": 44})
     passed_on = share(stranger, live, {"talk": MIXED_ID}, with_talk=True, is_live=True, span=[15, 40])
     assert stranger.get(f"/api/{passed_on}/live").json == {"slide": 1, "shown": None}
     forged = share(stranger, still, {"talk": MIXED_ID}, with_talk=True, is_live=True)
@@ -159,8 +177,9 @@ def test_followers_get_the_presenters_view_only_within_the_link_and_only_if_it_i
     inside = {"cursor": 50, "baseline": [30, 40]}
     assert present(3, source=second, view=inside)[1]["shown"]["view"]["cursor"] == 50
     for outside in ({"cursor": 80}, {"baseline": [0, 10]}, {"origin": 50, "beside": [recording, 30]}):
-        assert present(3, source=second, view=inside | outside)[1] == {"slide": 3, "shown": None}
+        told, heard = present(3, source=second, view=inside | outside)
+        assert (told["outside"], heard) == (1, {"slide": 3, "shown": None})
     assert "part=pair" in present(2, kind="lesson", source="pearson")[1]["shown"]["query"]
-    assert present(1, version=2, view=VIEW)[0] == {"following": 0, "outdated": 1}
+    assert present(1, version=2, view=VIEW)[0] == {"following": 0, "outdated": 1, "outside": 0}
     owner.delete(path)
     assert stranger.get(f"/api/{live}/live").json == {"slide": None}

@@ -11,7 +11,7 @@ from conneeg.analysis.signals import Signals
 from conneeg.dashboard.view import View
 from tests.dashboard.client import Tab, numbers
 from tests.recordings.edf_files import GRID, simulated
-from tests.server.people import boot, mark_change, page, person, remove, share
+from tests.server.people import boot, mark_change, page, person, remove, seizure_change, share
 
 NOTHING = {"bad": [], "edits": [], "grids": [], "verdicts": [], "montages": [], "positions": None}
 
@@ -97,6 +97,36 @@ def test_a_seizure_is_stored_once_whichever_tab_accepts_it(recording, owner):
     assert "already stored" in accept("2", 12, None)["error"]
     assert "already stored" in accept("3", 40, 9)["error"]
     assert "undo" in accept("4", 15, None)
+
+
+def test_a_change_that_knows_nothing_of_seizures_keeps_one(recording, owner):
+    def change(mark, **fields):
+        changes = [
+            {
+                "id": mark["id"],
+                "version": mark["version"],
+                "mark": {"onset": 31, "duration": 5, "text": "Seizure", **fields},
+            }
+        ]
+        answer = owner.post(f"/api/{recording}/marks", json={"changes": changes}).json
+        return next(one for one in answer["marks"] if one["id"] == mark["id"])
+
+    marks = owner.post(f"/api/{recording}/marks", json=seizure_change()).json["marks"]
+    moved = change(next(one for one in marks if "seizure" in one))
+    assert (moved["onset"], moved["seizure"]["comment"]) == (31, "Zzcomment")
+    assert "seizure" not in change(moved, seizure=None)
+
+
+def test_folders_with_other_channels_are_other_cases(user, tmp_path):
+    folders = {"a/day1": GRID, "a/day2": GRID[1:], "b": ["LA1", "LA2", "LA3"]}
+    for folder in folders:
+        (tmp_path / folder).mkdir(parents=True)
+    drop(
+        user,
+        tmp_path,
+        *(simulated(tmp_path / folder / "x.edf", labels) for folder, labels in folders.items()),
+    )
+    assert sorted(len(case["recordings"]) for case in user.get("/api/cases").json["cases"]) == [1, 2]
 
 
 def test_dropped_files_make_a_case_that_shares_channel_findings_by_name(user, store, tmp_path):

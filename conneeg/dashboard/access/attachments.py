@@ -4,6 +4,7 @@ Each is a link of its own to one span, without the recording's marks, and ends w
 """
 
 import time
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 from conneeg.analysis.onsets.given_start import span_behind
@@ -98,10 +99,15 @@ class Attachments:
             for one in self._all
             if not one.seizure
         ]
-        if spans := [one.span[1] - one.span[0] for one in self._all if one.seizure]:
+        spans = defaultdict(list)
+        for one in self._all:
+            if one.seizure:
+                spans[one.opened.title].append(Times(one.opened.recording.duration).span(*one.span, 0))
+        if spans:
+            listed = "; ".join(f"“{title}” {', '.join(own)}" for title, own in spans.items())
             told.append(
-                f"The case goes along as {counted(len(spans), 'seizure')}, with the ticked channels and "
-                f"without comments. Each brings the signals that its ranking needs, up to {max(spans):.0f} s."
+                f"The case goes along as {counted(self.seizures, 'seizure')}, with the ticked channels and "
+                f"without comments. Whatever span you chose, their rankings need these signals: {listed}."
             )
         return told
 

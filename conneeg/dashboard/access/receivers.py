@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from conneeg.dashboard.electrodes.positions import plain_space, plain_unit
 from conneeg.errors import RecordingError
 from conneeg.recordings.log import counted
+from conneeg.recordings.onset_marks import cut_note
 from conneeg.recordings.recording import Annotation, LazyAnnotations, Recording, SampleSource
 from conneeg.store.links import Span, Terms
 from conneeg.store.marks import Mark
@@ -41,12 +42,25 @@ def stripped(recording: Recording, terms: Terms) -> Recording:
 
 
 def within(mark: Timed, span: Span | None) -> Timed | None:
-    """The part of a mark that lies in the span, if any does."""
+    """The part of a mark that lies in the span, if any does. Its text says where it was cut."""
     end = mark.onset + mark.duration
     if span is None or span[0] <= mark.onset <= end <= span[1]:
         return mark
-    onset, end = max(mark.onset, span[0]), min(end, span[1])
-    return dataclasses.replace(mark, onset=onset, duration=end - onset) if onset < end else None
+    first, last = max(mark.onset, span[0]), min(end, span[1])
+    if first >= last:
+        return None
+    text = mark.text + cut_note(mark.onset, end, span)
+    return dataclasses.replace(mark, onset=first, duration=last - first, text=text)
+
+
+def own_within(mark: Mark, span: Span | None) -> Mark | None:
+    """A seizure's times are findings. Cut from its start it is a plain mark; cut from its end it has none."""
+    part = within(mark, span)
+    if part is None or part is mark or not mark.seizure:
+        return part
+    if part.onset > mark.onset:
+        return dataclasses.replace(part, seizure=None)
+    return dataclasses.replace(part, duration=0)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from conneeg.dashboard.access.attachments import Attachments, open_own, owners_link
 from conneeg.dashboard.access.handles import Opened, services
-from conneeg.dashboard.access.spans import fitted, holds, samples_in, span_on_show
+from conneeg.dashboard.access.spans import fitted, holds, samples_in, span_on_show, span_to_offer
 from conneeg.dashboard.access.visible import own_marks, talks_of
 from conneeg.dashboard.findings import stored_fields
 from conneeg.dashboard.view import SHARED_FINDINGS, View, parse_query
@@ -110,7 +110,7 @@ class Draft:
                 ) from None
         view = View(**stored_fields(opened) | fields)
         if slide.source:
-            span = samples_in(opened, span_on_show(view))
+            span = samples_in(opened, span_to_offer(view))
             source = self.attachments.cover(opened, view, span)
         view = self._fitted(opened, view, span, what, f"Slide {number}: ")
         return dataclasses.replace(slide, query=view.to_query(fields.keys() & SHARED_FINDINGS), source=source)

@@ -4,7 +4,7 @@ from operator import attrgetter
 from typing import Any
 
 from conneeg.dashboard.access.handles import Opened, services
-from conneeg.dashboard.access.receivers import within
+from conneeg.dashboard.access.receivers import own_within
 from conneeg.store.marks import Mark
 from conneeg.store.talks import Talk
 
@@ -14,7 +14,7 @@ def own_marks(opened: Opened) -> dict[str, Mark]:
     if not (link := opened.link):
         return services().marks.of(opened.store_id)
     shared = services().links.marks(link).items()
-    return {identifier: part for identifier, mark in shared if (part := within(mark, link.terms.span))}
+    return {identifier: part for identifier, mark in shared if (part := own_within(mark, link.terms.span))}
 
 
 def marks_revision(opened: Opened) -> str:

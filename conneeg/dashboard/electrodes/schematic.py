@@ -4,10 +4,12 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
 
+from conneeg.analysis.settings import Settings
 from conneeg.dashboard.electrodes.arrangement import Arrangement, Caption, Line
 from conneeg.dashboard.view import View
 from conneeg.recordings.channels.channel import Channel
@@ -46,8 +48,13 @@ def has_electrodes(channels: Sequence[Channel]) -> bool:
 
 def schematic(channels: Sequence[Channel], traces: Sequence[Trace], view: View) -> Arrangement:
     """Of the brain traces. A pair of neighbours lies between its contacts."""
-    edited = apply_edits(channels, view.edits)
-    columns = guess_grid_columns(edited) | dict(view.grids)
+    return _schematic(tuple(channels), tuple(traces), view.only(("edits", "grids")))
+
+
+@lru_cache(maxsize=8)
+def _schematic(channels: tuple[Channel, ...], traces: tuple[Trace, ...], settings: Settings) -> Arrangement:
+    edited = apply_edits(channels, settings.edits)
+    columns = guess_grid_columns(edited) | dict(settings.grids)
     contacts: dict[str, list[Channel]] = defaultdict(list)
     for channel in edited:
         if channel.is_brain and channel.electrode and channel.contact is not None:

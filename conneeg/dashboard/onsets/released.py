@@ -1,4 +1,4 @@
-"""The rows of the `ranking` route of 0.1.0, which other programs may read. The screen uses ranking.py."""
+"""The `ranking` route and table of 0.1.0, which other programs may read. The screen uses ranking.py."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,11 +7,12 @@ from conneeg.analysis.dimension import integrals_at
 from conneeg.dashboard.onsets.candidates import candidates_near, verdict_on
 from conneeg.dashboard.panels.correlation import correlation_in
 from conneeg.dashboard.panels.dimension.comparison import now_and_baseline
-from conneeg.dashboard.panels.graph.results import graph_in
+from conneeg.dashboard.panels.graph.results import MEASURES, graph_in
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import MeasureError
 from conneeg.measures.eigen import eigen_spectrum
 from conneeg.measures.onset.detector import Seizure
+from conneeg.spreadsheets import Rows
 
 EVIDENCE_SECONDS = 5.0
 EVIDENCE_EMBEDDING = 10
@@ -27,6 +28,21 @@ def picked_seizure(scene: Scene) -> Seizure | None:
         if seizure.start == view.candidate or verdict_on(scene, seizure) != "dismissed"
     ]
     return min(seizures, key=lambda seizure: abs(seizure.start - time), default=None)
+
+
+def candidate_table(scene: Scene) -> Rows:
+    """The picked candidate's channels, best first, under a header."""
+    if (seizure := picked_seizure(scene)) is None:
+        raise MeasureError("No onset candidate is proposed here. Pick one in the Onsets tab.")
+    rows, pending = ranking(scene, seizure)
+    if pending:
+        raise pending
+    strength = f"{MEASURES[scene.view.measure]} strength"
+    header = ["channel", "epileptogenicity index", f"delay from {seizure.start:.10g} s", strength]
+    return [
+        [*header, "weight in the leading eigenvector", "change in effective dimension"],
+        *([scene.traces[str(name)].label, *values] for name, *values in rows),
+    ]
 
 
 def ranking(scene: Scene, seizure: Seizure) -> tuple[list[list[str | float]], PendingError | None]:

@@ -33,6 +33,11 @@ from conneeg.dashboard.view import (
 
 _RANKING: dict[str, Any] = {"aria-label": "Ranking"}
 
+_STRIP_HINT = (
+    "The map under the traces. Slower or more rhythmic signals move the eigenvalues and the summed |r| too, "
+    "with no change in coupling. The panels' first lines allow for that; these maps do not."
+)
+
 
 def layout(opened: Opened, query: str) -> Component:
     view, visit = opening_view(opened, query)
@@ -85,6 +90,7 @@ def _welcome(opened: Opened) -> Component | None:
     keys = "← → move the cursor, and the panels follow. The wheel scrolls, + − set the gain, ? has all keys."
     touch = "Drag the traces to scroll, and tap them to move the cursor."
     words = [
+        html.Strong(opened.title, className="title"),
         html.P(opened.link.terms.note, className="sent", tabIndex=0) if opened.link.terms.note else None,
         html.P([html.Span(keys, className="keys"), html.Span(touch, className="touch")], className="note"),
     ]
@@ -138,7 +144,7 @@ def _analysing() -> list[Component]:
     return [
         controls.action("caliper", "Measure", "Drag along a trace for its size, frequency and spectrum (R)"),
         html.Span(id="readout"),
-        controls.choice("strip", "", strips, "The map under the traces"),
+        controls.choice("strip", "", strips, _STRIP_HINT),
         controls.action(
             "pin-baseline", "", "Pin this page as the baseline (B), or Shift-drag any span", id="baseline"
         ),

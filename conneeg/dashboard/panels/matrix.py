@@ -33,11 +33,11 @@ class Roster:
     def of(cls, scene: Scene, names: tuple[str, ...], panel: str) -> "Roster":
         return cls(names, scene.traces, scene.view.channel, scene.view.pair, scene.view.enlarged == panel)
 
-    @property
+    @cached_property
     def labels(self) -> list[str]:
         return [self.traces[name].label for name in self.names]
 
-    @property
+    @cached_property
     def groups(self) -> list[Group]:
         return figures.electrode_groups(dict(self.traces), self.names)
 

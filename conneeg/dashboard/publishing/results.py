@@ -2,6 +2,7 @@
 
 import base64
 import gzip
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -27,6 +28,8 @@ from conneeg.dashboard.strips.overview import overview_so_far
 from conneeg.dashboard.view import FREE_IN_A_PAGE, View
 from conneeg.errors import MeasureError, StoreError
 
+# A page's reader can change no setting.
+_ADVICE = re.compile(r"(?<=\.) (Choose|Change the|Mark the) [^.]*\.$")
 _OVERVIEW_BINS = 2048
 _LEVELS = 32767
 _NO_SAMPLE = -32768
@@ -153,4 +156,5 @@ def _panel(panel: Panel, scene: Scene) -> dict[str, Any]:
         raise StoreError(f"The {panel.title} panel could not be computed. {state['reason']}")
     if state["state"] == "final":
         state["figure"]["layout"]["dragmode"] = False
-    return state
+        state["warnings"] = [_ADVICE.sub("", warning) for warning in state["warnings"]]
+    return state | {name: _ADVICE.sub("", state[name]) for name in ("finding", "reason") if name in state}

@@ -39,7 +39,14 @@ class LinkBody(ViewBody):
         return Offer(**{field.name: getattr(self, field.name) for field in fields(Offer)})
 
     def shown(self, opened: Opened) -> View:
-        return View(**stored_fields(opened) | self.view)
+        """Under a slide that covers the viewer, the talk's first view of this recording stands for it."""
+        view = View(**stored_fields(opened) | self.view)
+        slides = next((talk.slides for talk in talks_of(opened) if talk.id == view.talk), ())
+        own = [slide for slide in slides if slide.kind == "view" and not slide.source]
+        if not own or view.slide >= len(slides) or slides[view.slide] in own:
+            return view
+        fields = parse_query(own[0].query)[1] | {"talk": view.talk, "slide": view.slide}
+        return View(**stored_fields(opened) | fields)
 
 
 @routes.get("/terms")

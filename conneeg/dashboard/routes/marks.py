@@ -1,5 +1,6 @@
 """Reading, changing, importing and exporting the user's marks."""
 
+from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, request
@@ -39,10 +40,15 @@ def marks(handle: str) -> dict[str, Any]:
 @routes.post("")
 def change(handle: str) -> dict[str, Any]:
     entry, opened = owned_entry(handle), open_handle(handle)
-    changes = [
-        Change(asked.id, asked.version, asked.mark.checked(opened.recording.duration) if asked.mark else None)
-        for asked in read_body(ChangesBody).changes
-    ]
+    stored, changes = own_marks(opened), []
+    for asked, sent in zip(
+        read_body(ChangesBody).changes, request.get_json(force=True)["changes"], strict=True
+    ):
+        mark = asked.mark
+        # A program that knows nothing of seizures must not turn one into a plain mark.
+        if mark and asked.id in stored and "seizure" not in sent["mark"]:
+            mark = replace(mark, seizure=stored[asked.id].seizure)
+        changes.append(Change(asked.id, asked.version, mark and mark.checked(opened.recording.duration)))
     return {"undo": _plain(services().marks.change(entry.id, changes)), **marks_listing(opened)}
 
 
@@ -81,4 +87,7 @@ def _axis(opened: Opened) -> Axis:
 
 
 def _plain(changes: list[Change]) -> list[dict[str, Any]]:
-    return [{**vars(change), "mark": change.mark and change.mark.plain()} for change in changes]
+    return [
+        {**vars(change), "mark": change.mark and {"seizure": None} | change.mark.plain()}
+        for change in changes
+    ]

@@ -19,7 +19,7 @@ _HEAT = ("#f7f7f7", "#f6bfa3", "#8c0f26")
 def activity_map(scene: Scene, shown: Overview, whole: Overview) -> dict[str, Any] | None:
     """The slope of each electrode's most active trace, as a multiple of its usual one in `whole`."""
     names = scene.signals.names
-    if not shown.slopes.shape[1] == whole.slopes.shape[1] == len(names):
+    if not 0 < shown.slopes.shape[1] == whole.slopes.shape[1] == len(names):
         return None
     ratios = shown.slopes[1] / quantile(whole.slopes[0], _USUAL_SHARE)[:, None]
     electrodes: dict[str, list[int]] = defaultdict(list)

@@ -7,6 +7,8 @@ from conneeg.dashboard.access.spans import holds, holds_window, moved_into
 from conneeg.dashboard.findings import stored_fields
 from conneeg.dashboard.talks.slides import SlideBody
 from conneeg.dashboard.view import View, parse_query
+from conneeg.errors import ConneegError
+from conneeg.store.links import Link
 from conneeg.store.presentations import Presented
 from conneeg.store.talks import Slide
 
@@ -15,15 +17,26 @@ _FOLLOWED_FINDINGS = ("bad", "edits", "grids")
 
 
 def present(recording: str, talk: str, version: int, number: int, shown: SlideBody) -> dict[str, int]:
-    """How many links follow, and how many cannot because the talk has changed since they were made."""
-    links = [one for one in services().links.of(recording) if one.terms.is_live and one.terms.talk == talk]
-    copies = [services().links.talk(link) for link in links if not link.parent]
-    following = sum(copy is not None and copy.version == version for copy in copies)
+    """How many links follow, how many are older than the talk, and how many lack what is on screen."""
+    links = [
+        one
+        for one in services().links.of(recording)
+        if one.terms.is_live and one.terms.talk == talk and not one.parent
+    ]
+    following = [one for one in links if (copy := services().links.talk(one)) and copy.version == version]
     if following:
         services().presentations.put(
             recording, talk, Presented(version, number, shown.slide(recording).query)
         )
-    return {"following": following, "outdated": len(copies) - following}
+    outside = sum(not _can_follow(link) for link in following)
+    return {"following": len(following), "outdated": len(links) - len(following), "outside": outside}
+
+
+def _can_follow(link: Link) -> bool:
+    try:
+        return bool(presented_to(open_handle(link.token)).get("shown"))
+    except ConneegError:
+        return False
 
 
 def presented_to(opened: Opened) -> dict[str, Any]:
@@ -47,10 +60,18 @@ def _view_within_rights(opened: Opened, slide: Slide, query: str) -> dict[str, A
     findings = stored_fields(opened) | {name: fields[name] for name in _FOLLOWED_FINDINGS if name in fields}
     view, beside = View(**fields | findings), View(**parse_query(slide.query)[1]).beside
     is_same_pair = view.beside is None or (beside is not None and beside[1] == view.beside[1])
+    if not _electrode_names(view) <= _electrode_names(View(**stored_fields(opened))) | {
+        channel.electrode for channel in opened.recording.channels
+    }:
+        return None  # A name that was typed after sharing has not been shown in the Share dialog.
     if not (is_same_pair and holds_window(span, view) and holds(span, *view.baseline)):
         return None
     shown = moved_into(opened, view, span).replace(beside=view.beside and beside, drawer=_drawer(view))
     return {"view": shown.plain(), "own": [name for name in _FOLLOWED_FINDINGS if name in fields]}
+
+
+def _electrode_names(view: View) -> set[str]:
+    return {edit.electrode for edit in view.edits if edit.electrode} | {name for name, _ in view.grids}
 
 
 def _drawer(view: View) -> str:

@@ -35,8 +35,9 @@ _LAST_SEED = 999_999
 _MOST_MARKS = 5000
 _ONLY_THE_OWNER = (
     "Only you can open this homework. For a class, share the recording with its marks in the dashboard, "
-    "and choose that link here. Whoever has the link can also look the marks up."
+    "and choose that link here."
 )
+_HOLDERS = "Whoever has the link can also open all that it holds, and look the marks up."
 
 
 def case_of(values: Values) -> Case:
@@ -186,10 +187,10 @@ def draw_setup(values: Values) -> Result:
     numbers = {
         "start": Number("Hidden start", case.start, 1, "s"),
         "end": Number("Hidden end", "none") if case.end is None else Number("Hidden end", case.end, 1, "s"),
-        "span": Number("The class sees", "{} to {}".format(*case.span), remark="s"),
+        "span": Number("The exercise shows", "{} to {}".format(*case.span), remark="s"),
     }
     link = ("Open the homework, then share its address", lesson_path("homework", "case", **values))
-    note = "" if is_token(values["recording"]) else _ONLY_THE_OWNER
+    note = _HOLDERS if is_token(values["recording"]) else f"{_ONLY_THE_OWNER} {_HOLDERS}"
     return Result({"course": _course(case, False, None, answer_lines(case))}, numbers, note, links=[link])
 
 

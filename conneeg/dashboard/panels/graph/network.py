@@ -16,6 +16,8 @@ Edges = NDArray[np.intp]
 _Classes = tuple[tuple[float, float, float], ...]
 
 MOST_EDGES = 600
+# Neither warm nor cool, which mean more and less.
+_UNSIGNED = "#5d6775"
 _KEY_SHARE = 0.08
 # The lower end of each class of edges, with its line's width and opacity. They never change with the data.
 _CLASSES = ((0.0, 0.5, 0.25), (0.05, 0.8, 0.45), (0.1, 1.2, 0.65), (0.2, 1.9, 0.85), (0.4, 2.8, 1.0))
@@ -92,7 +94,7 @@ def network_figure(
         classes = tuple((low, width + 0.3, opacity**0.5) for low, width, opacity in classes)
     levels = np.searchsorted([low for low, _, _ in classes], np.abs(values), "right") - 1
     is_picked = np.isin(edges, roster.picked).sum(axis=1) == max(1, len(roster.picked))
-    colours = np.where((values > 0) & is_signed, figures.ORANGE, figures.BLUE)
+    colours = np.where(values > 0, figures.ORANGE if is_signed else _UNSIGNED, figures.BLUE)
     # Where colour tells the sign, a picked edge keeps it, and stands out by its weight alone.
     if not is_signed:
         colours[is_picked] = figures.HIGHLIGHT
@@ -124,7 +126,7 @@ def network_figure(
         ],
         (2, 2, 2, 2),
         **electrodes.axes(_KEY_SHARE) if electrodes else axes,
-        shapes=shapes + _key(classes, figures.GREY if is_signed else figures.BLUE),
+        shapes=shapes + _key(classes, figures.GREY if is_signed else _UNSIGNED),
         hovermode="closest",
         hoverdistance=10,
     )
