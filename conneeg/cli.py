@@ -18,6 +18,8 @@ COMMANDS = {
     "onsets": "propose seizures, or rank every channel from a given start",
     "publish": "save a span as one HTML file, which opens without conneeg",
     "evaluate": "score the onset detector and the ranking against a BIDS data set's own marks",
+    "backup": "save the store and the uploads as one file, also while the server runs",
+    "restore": "check a backup and bring it back, keeping what was there",
 }
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import mimetypes
+from functools import partial
 
 from dash import Dash
 from flask import Flask
@@ -9,13 +10,13 @@ from flask import Flask
 from conneeg.bundled import ASSETS
 from conneeg.compute.workers import use_one_core, use_one_malloc_arena
 from conneeg.config import Config
-from conneeg.dashboard.access.login import services, set_up_login
+from conneeg.dashboard.access.login import set_up_login
 from conneeg.dashboard.access.protection import protect
+from conneeg.dashboard.guarded import GuardedServices
 from conneeg.dashboard.pages import router
 from conneeg.dashboard.routes.api import api
 from conneeg.dashboard.routes.failures import answer_failures
 from conneeg.dashboard.script_versions import import_map
-from conneeg.dashboard.services import Services
 from conneeg.errors import StoreError
 
 MAX_REQUEST_BYTES = 32 << 20
@@ -68,23 +69,25 @@ def create_app(config: Config | None = None) -> Dash:
 def _create_server(config: Config) -> Flask:
     server = Flask(__name__, static_folder=None)
     server.config.update(CONNEEG_BASE=config.base, MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES)
-    parts = server.extensions["conneeg"] = Services(config, server)
+    parts = server.extensions["conneeg"] = GuardedServices(config, server)
     if config.is_shared and parts.password.is_offered:
         parts.password.read()
     set_up_login(server, parts)
     answer_failures(server)
     server.register_blueprint(api, url_prefix="/api")
-    server.get("/healthz")(health)
+    server.add_url_rule("/healthz", "health", partial(health, parts))
     return server
 
 
-def health() -> tuple[dict[str, str | int], int]:
-    """Whether the store can be read and no worker is hung. Without its cache, the server is still of use."""
+def health(parts: GuardedServices) -> tuple[dict[str, str | int], int]:
+    """Whether the store is sound and no worker is hung. Without its cache, the server is still of use."""
     try:
-        services().database.query("SELECT 1 FROM recordings LIMIT 1")
+        if parts.watch.is_damaged():
+            return {"status": "the store is damaged"}, 503
+        parts.database.query("SELECT 1 FROM recordings LIMIT 1")
     except StoreError:
         return {"status": "the store cannot be read"}, 503
-    hung, not_replaced = services().jobs.hung_workers()
+    hung, not_replaced = parts.jobs.hung_workers()
     history = {"hung_workers": hung} if hung else {}
     if not_replaced:
         return {"status": "a hung worker is being replaced", **history}, 503

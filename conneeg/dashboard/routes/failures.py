@@ -3,6 +3,7 @@
 import errno
 import logging
 import socket
+import sqlite3
 import time
 from contextlib import suppress
 from functools import partial
@@ -14,6 +15,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from conneeg.errors import ConneegError, NotFoundError
 from conneeg.logs import log_fault
 from conneeg.refusals import BusyError, DiskFullError, ForbiddenError, LoginError
+from conneeg.store.soundness import is_damage
 
 FAULT = "This failed through a fault in conneeg. The server's log has more."
 _STATUSES = {LoginError: 401, ForbiddenError: 403, NotFoundError: 404, BusyError: 429, DiskFullError: 507}
@@ -27,6 +29,7 @@ Answer = tuple[dict[str, str], int]
 def answer_failures(server: Flask) -> None:
     server.register_error_handler(ConneegError, _refusal)
     server.register_error_handler(OSError, _system_error)
+    server.register_error_handler(sqlite3.DatabaseError, _database_error)
     server.register_error_handler(RequestEntityTooLarge, _too_large)
     server.register_error_handler(HTTPException, _http_error)
     server.register_error_handler(Exception, _fault)
@@ -41,6 +44,13 @@ def _system_error(error: OSError) -> Answer:
         return _refusal(DiskFullError())
     logger.error("A file could not be used: %s", error.strerror)
     return {"error": f"The server could not use a file: {error.strerror}."}, 500
+
+
+def _database_error(error: sqlite3.DatabaseError) -> Answer:
+    if not is_damage(error):
+        return _fault(error)
+    logger.error("The store is damaged. Stop the server, and run “conneeg restore FILE”.")
+    return {"error": "The server's store is damaged. Its operator must restore a backup."}, 503
 
 
 def _too_large(_: RequestEntityTooLarge) -> tuple[Response, int]:
