@@ -5,8 +5,9 @@ import re
 from pathlib import Path
 
 from conneeg.errors import MissingOptionError, RecordingError
-from conneeg.recordings.companions import is_inside
-from conneeg.recordings.formats import MEF3, NEURALYNX, TEXT, ZIP, Format, identify
+from conneeg.recordings.annex import NotDownloadedError, is_absent
+from conneeg.recordings.companions import is_file_of
+from conneeg.recordings.formats import FORMATS, MEF3, NEURALYNX, TEXT, ZIP, Format, identify
 from conneeg.recordings.log import listing
 from conneeg.recordings.unread_formats import UnreadFormatError
 
@@ -30,9 +31,10 @@ def is_clutter(name: str) -> bool:
 
 
 def find_recordings(folder: Path, shown_as: str) -> dict[str, tuple[Format, Path]]:
-    """The recordings in and below a folder, by their path from it. Links out of it are passed over.
+    """The recordings in and below a folder, by their path from it.
 
-    Text files and zips count only where there is nothing else, as they are mostly notes and sidecars.
+    Links that leave both the folder and its data set are passed over. Text files and zips count only where
+    there is nothing else, as they are mostly notes and sidecars.
     """
     found: dict[Path, Format] = {}
     failures: list[RecordingError] = []
@@ -45,7 +47,9 @@ def find_recordings(folder: Path, shown_as: str) -> dict[str, tuple[Format, Path
             found |= {main: format} if format else {}
     found = {main: format for main, format in found.items() if format not in (TEXT, ZIP)} or found
     found = {main: format for main, format in found.items() if not describes_study(main)}
-    lacking: list[RecordingError] = [error for error in failures if isinstance(error, UnreadFormatError)]
+    lacking: list[RecordingError] = [
+        error for error in failures if isinstance(error, UnreadFormatError | NotDownloadedError)
+    ]
     lacking += [error for error in failures if "is missing" in str(error)]
     if lacking and set(found.values()) <= {TEXT}:
         raise lacking[0]
@@ -77,6 +81,10 @@ def choose_recording(names: list[str], variable: str | None, shown_as: str) -> t
     )
 
 
+def _is_absent_recording(path: Path) -> bool:
+    return any(path.name.lower().endswith(format.suffixes) for format in FORMATS) and is_absent(path)
+
+
 def _entries(folder: Path, shown_as: str) -> list[Path]:
     """Files, and folders that are one recording."""
     entries: list[Path] = []
@@ -90,7 +98,7 @@ def _entries(folder: Path, shown_as: str) -> list[Path]:
         paths = (
             here / name for name in sorted(files) if not is_clutter(name) and not _PAPERWORK.fullmatch(name)
         )
-        entries += [path for path in paths if is_inside(path, folder) and path.is_file()]
+        entries += [path for path in paths if is_file_of(path, folder) or _is_absent_recording(path)]
         if len(entries) > MAX_FILES:
             raise RecordingError(
                 f"{shown_as} holds over {MAX_FILES:,} files. Open the recording's own folder."

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from conneeg.errors import RecordingError
-from conneeg.recordings.companions import find_companion, is_inside
+from conneeg.recordings.annex import require_content
+from conneeg.recordings.companions import find_companion, is_file_of, namesakes
 from conneeg.recordings.unread_formats import refuse_unread_format
 
 _HEAD_BYTES = 1024
@@ -96,6 +97,7 @@ _WAYS_OUT = {
 
 def identify(path: Path) -> tuple[Format, Path]:
     """The format of a file, and its main file: the header, if `path` is a companion."""
+    require_content([path])
     head = _head(path)
     if not head:
         raise RecordingError(f"{path.name} is empty (0 bytes). Copy or export it again.")
@@ -147,13 +149,14 @@ def _holds_only_arrays(path: Path) -> bool:
 
 def _header_of(companion: Path, format: Format) -> Path | None:
     """The main file with the companion's stem, or else the only one that names the companion."""
-    namesake = find_companion(companion, *(companion.stem + suffix for suffix in format.suffixes))
-    if namesake:
+    names = [companion.stem + suffix for suffix in format.suffixes]
+    if namesake := find_companion(companion, *names):
         return namesake
+    require_content(namesakes(companion, *names))
     headers = [
         entry
         for entry in companion.parent.iterdir()
-        if entry.suffix.lower() in format.suffixes and is_inside(entry, companion.parent) and entry.is_file()
+        if entry.suffix.lower() in format.suffixes and is_file_of(entry, companion.parent)
     ]
     name = re.compile(
         rb"[=/\\]\s*" + re.escape(companion.name.encode(errors="replace")) + rb"\s", re.IGNORECASE

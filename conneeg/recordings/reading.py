@@ -4,6 +4,7 @@ import importlib
 import os
 import shutil
 import tempfile
+from collections.abc import Iterator
 from dataclasses import replace
 from multiprocessing.util import Finalize
 from pathlib import Path
@@ -11,8 +12,9 @@ from typing import get_args
 
 from conneeg.errors import MissingOptionError, RecordingError
 from conneeg.recordings.amplitudes import with_checked_amplitude
+from conneeg.recordings.annex import is_absent, not_downloaded, require_content
 from conneeg.recordings.archives import unpack
-from conneeg.recordings.companions import unread_companions
+from conneeg.recordings.companions import is_permitted, namesakes, unread_companions
 from conneeg.recordings.decoding import check_encoding
 from conneeg.recordings.folders import choose_recording, find_recordings, folder_format
 from conneeg.recordings.formats import ZIP, Format, identify
@@ -50,7 +52,7 @@ def read_recording(
             a folder or zip does. For both, "file.mat:matrix".
         orientation: "channels_in_rows" or "channels_in_columns", for a bare matrix.
         encoding: The encoding of text that is not UTF-8.
-        within: A folder outside which no BIDS sidecar is looked for.
+        within: A folder outside which no BIDS sidecar is looked for, and no companion's link is followed.
 
     Raises:
         MissingOptionError: If one of the arguments is needed. It names which, and the choices.
@@ -94,6 +96,7 @@ def _read_place(place: Path, options: ReadOptions, within: Path | None) -> Recor
     elif place.is_file():
         format, main = identify(place)
     else:
+        require_content([place])
         raise RecordingError(f"There is no file or folder named {place.name}. Check the name and the path.")
     if format is ZIP:
         return _read_zip(place, options)
@@ -142,6 +145,13 @@ def _read_zip(path: Path, options: ReadOptions) -> Recording:
     return replace(recording, files=(path, *recording.files))
 
 
+def _on_unread(format: Format, main: Path, recording: Recording) -> Iterator[str]:
+    if unread := unread_companions(main, recording.files):
+        yield f"Not read, though marks or channel details may be in it: {listing(unread)}."
+    if absent := list(filter(is_absent, namesakes(main, *(main.stem + one for one in format.companions)))):
+        yield not_downloaded(absent)
+
+
 def _read_format(format: Format, main: Path, options: ReadOptions, within: Path | None) -> Recording:
     try:
         reader = importlib.import_module(f"conneeg.recordings.readers.{format.module}")
@@ -149,9 +159,12 @@ def _read_format(format: Format, main: Path, options: ReadOptions, within: Path 
         recording = replace(
             recording, format=recording.format or format.title, files=recording.files or (main,)
         )
-        if unread := unread_companions(main, recording.files):
-            notice = f"Not read, though marks or channel details may be in it: {listing(unread)}."
-            recording = replace(recording, notices=(*recording.notices, notice))
+        recording = replace(recording, notices=(*recording.notices, *_on_unread(format, main, recording)))
+        if outside := [one.name for one in recording.files if one != main and not is_permitted(one, within)]:
+            raise RecordingError(
+                f"{outside[0]} is a link that leads out of the permitted folders. "
+                "Copy the file itself, or have the whole data set permitted."
+            )
         return with_checked_amplitude(apply_sidecars(recording, within))
     except (RecordingError, PermissionError):
         raise

@@ -16,11 +16,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
+from conneeg.recordings.annex import require_content
 from conneeg.recordings.assembly import assemble_recording
 from conneeg.recordings.binary import open_samples
 from conneeg.recordings.channels.channel import MICROVOLT
 from conneeg.recordings.channels.parsing import natural_key
-from conneeg.recordings.companions import is_inside
+from conneeg.recordings.companions import is_file_of
 from conneeg.recordings.decoding import parse_number, parse_start
 from conneeg.recordings.log import ReadLog, listing
 from conneeg.recordings.options import ReadOptions
@@ -120,7 +121,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
 
 def _entries(folder: Path, suffix: str) -> list[Path]:
     found = [entry for entry in folder.iterdir() if entry.suffix.lower() == suffix and entry.name[0] != "."]
-    inside = [entry for entry in found if is_inside(entry, folder) and entry.is_file()]
+    require_content(found)
+    inside = [entry for entry in found if is_file_of(entry, folder)]
     return sorted(inside, key=lambda entry: natural_key(entry.stem))
 
 

@@ -1,9 +1,13 @@
 """Which sidecars belong to a data file: beside it, and in a BIDS tree also above it."""
 
 import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
-from conneeg.recordings.companions import find_companion, is_inside
+from conneeg.recordings.annex import is_absent, not_downloaded
+from conneeg.recordings.companions import is_file_of, is_inside, is_permitted, namesakes
 from conneeg.recordings.log import ReadLog, listing
 
 _DATA_NAME = re.compile(r"(.+)_(i?eeg)(\.\w+)+", re.IGNORECASE)
@@ -23,21 +27,35 @@ def find_sidecars(main: Path, log: ReadLog, within: Path | None = None) -> dict[
     A file that is not named as in BIDS has only the sidecars of its own name.
     """
     name = _DATA_NAME.fullmatch(main.name)
-    folders = _folders(main, log, within) if name else []
-
-    def find(ending: str, space: str | None = None) -> list[Path]:
-        if not name:
-            return list(filter(None, [find_companion(main, f"{sidecar_stem(main.name)}_{ending}")]))
-        nearest_first = (_best_match(folder, name[1], ending, space, log) for folder in folders)
-        found = filter(None, nearest_first)
-        return list(found)[::-1] if ending.endswith(".json") else list(filter(None, [next(found, None)]))
-
+    find = partial(find_sidecar, main, log, within)
     sidecars = {table: find(f"{table}.tsv") for table in _TABLES}
     sidecars["settings"] = find(f"{name[2].lower() if name else 'ieeg'}.json")
     positions = sidecars["electrodes"]
     sidecars["coordinates"] = find("coordsystem.json", space_in_name(positions[0])) if positions else []
     _note_strays(main, [table for table in _TABLES if not sidecars[table]], log)
     return sidecars
+
+
+def find_sidecar(
+    main: Path, log: ReadLog, within: Path | None, ending: str, space: str | None = None
+) -> list[Path]:
+    """Those of one kind, such as "events.json". One that has not been downloaded gets a notice instead."""
+    found: Iterator[Path]
+    if name := _DATA_NAME.fullmatch(main.name):
+        folders = _folders(main, log, within)
+        found = filter(None, (_best_match(folder, name[1], ending, space, log) for folder in folders))
+    else:
+        found = filter(_is_sidecar, namesakes(main, f"{sidecar_stem(main.name)}_{ending}"))
+    paths = list(found)[::-1] if name and ending.endswith(".json") else list(islice(found, 1))
+    if absent := list(filter(is_absent, paths)):
+        log.note(not_downloaded(absent))
+    if outside := [path.name for path in paths if not is_permitted(path, within)]:
+        log.note(f"Not used, being a link that leads out of the permitted folders: {listing(outside)}.")
+    return [path for path in paths if path not in absent and is_permitted(path, within)]
+
+
+def _is_sidecar(entry: Path) -> bool:
+    return is_file_of(entry, entry.parent) or is_absent(entry)
 
 
 def space_in_name(sidecar: Path) -> str:
@@ -84,7 +102,7 @@ def _best_match(folder: Path, stem: str, ending: str, space: str | None, log: Re
     for entry in entries:
         start, _, last = entry.name.lower().rpartition("_")
         is_fitting = last == ending and _entities(start) <= own and space in (None, space_in_name(entry))
-        if is_fitting and is_inside(entry, folder) and entry.is_file():
+        if is_fitting and _is_sidecar(entry):
             matches[entry] = len(_entities(start))
     best = [entry for entry, shared in matches.items() if shared == max(matches.values())]
     if len(best) > 1:
@@ -106,6 +124,7 @@ def _note_strays(main: Path, lacking: list[str], log: ReadLog) -> None:
         for name, match in tables.items()
         if match[2].lower() in lacking
         and name != main.name
+        and not is_absent(main.with_name(name))
         and not (match[1] and (match[1] in others or any(_entities(match[1]) <= one for one in owners)))
     ]
     if strays:

@@ -10,7 +10,7 @@ import numpy as np
 from conneeg.errors import RecordingError
 from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.channels.stated_types import valid_position, with_stated_types
-from conneeg.recordings.companions import is_inside
+from conneeg.recordings.companions import is_file_of
 from conneeg.recordings.log import ReadLog, counted, listing
 from conneeg.recordings.parts import Annotation
 from conneeg.recordings.readers.matlab.files import load_variables
@@ -30,7 +30,7 @@ def is_channel_file(tree: Mapping[str, Any]) -> bool:
 
 def channel_files(path: Path) -> list[Path]:
     found = (entry for entry in sorted(path.parent.glob("channel*.mat")) if entry != path)
-    return [entry for entry in found if is_inside(entry, path.parent) and entry.is_file()]
+    return [entry for entry in found if is_file_of(entry, path.parent)]
 
 
 def brainstorm_table(tree: Mapping[str, Any], path: Path, log: ReadLog) -> Table:

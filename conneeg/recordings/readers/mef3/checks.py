@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
+from conneeg.recordings.annex import require_content
 from conneeg.recordings.binary import open_samples
-from conneeg.recordings.companions import is_inside
+from conneeg.recordings.companions import belongs_to
 from conneeg.recordings.readers.binary_headers import layout, read_array
 
 _HEADER = layout(1024, kind=(8, "S4"), version=(13, "u1"), entries=(32, "<i8"), password=(868, "V32"))
@@ -32,7 +33,8 @@ _LARGEST_BLOCK = 1 << 26
 def checked_files(session: Path) -> list[Path]:
     """The session's metadata, index, sample and record files, once their sizes are found to agree."""
     entries = sorted(session.rglob("*"))
-    if not all(is_inside(entry, session) for entry in entries if entry.is_symlink()):
+    require_content(entries)
+    if not all(belongs_to(entry, session) for entry in entries if entry.is_symlink()):
         raise RecordingError(f"{session.name} holds a link that leads out of it. Copy the files themselves.")
     files = [file for channel in sorted(session.glob("*.timd")) for file in _checked_channel(channel)]
     for records in sorted(
