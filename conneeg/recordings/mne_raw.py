@@ -1,12 +1,10 @@
 """Between the parts of a recording and an `mne.io.Raw`."""
 
 import json
-import math
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +17,11 @@ from conneeg.errors import RecordingError
 from conneeg.recordings.channels.channel import MICROVOLT, Channel
 from conneeg.recordings.channels.stated_types import valid_position, with_stated_types
 from conneeg.recordings.log import ReadLog
+from conneeg.recordings.mne_marks import GAP, JOINS, broken_runs, is_break
 from conneeg.recordings.parts import Annotation, Run
-from conneeg.recordings.settling import ordered_annotations, settled_channels
-from conneeg.recordings.timeline import note_interruptions
+from conneeg.recordings.settling import ordered_annotations, settled_channels, with_implanted
 from conneeg.recordings.units import given_unit_factor
 
-_GAP = "BAD_ACQ_SKIP"
-_JOINS = ("BAD boundary", "EDGE boundary")
 _TYPES = {
     "brain": "seeg",
     "scalp": "eeg",
@@ -81,9 +77,10 @@ def fields_of_raw(raw: Any, log: ReadLog, format: str, files: Sequence[Path]) ->
         for onset, duration, text in zip(stored.onset, stored.duration, stored.description, strict=True)
     ]
     start, sfreq = raw.info["meas_date"], float(raw.info["sfreq"])
-    runs = tuple(_runs(marks, int(raw.n_times), sfreq, log))
+    runs = broken_runs([Run(0, 0, int(raw.n_times))], filter(is_break, marks), sfreq, log)
     settled = settled_channels(channels, sfreq, runs, files, log)
-    marks = [mark for mark in marks if mark.text not in (_GAP, *_JOINS)]
+    settled = with_implanted(settled, raw.get_channel_types(), sfreq, log, as_labelled=settled)
+    marks = [mark for mark in marks if not is_break(mark)]
     return {
         "channels": settled,
         "sfreq": sfreq,
@@ -183,31 +180,12 @@ def _channels(
     return channels, np.array(gains)
 
 
-def _runs(marks: Sequence[Annotation], n_samples: int, sfreq: float, log: ReadLog) -> list[Run]:
-    """MNE stores filler in its gaps, so a stored index is also one on the time axis."""
-    gaps = [(mark.onset, mark.onset + mark.duration) for mark in marks if mark.text == _GAP]
-    gaps += [(mark.onset, mark.onset) for mark in marks if mark.text in _JOINS]
-    runs, first = [], 0
-    for start, stop in sorted(gaps):
-        # MNE's own readers put a join half a sample early.
-        low, high = (min(math.floor(time * sfreq + 0.75), n_samples) for time in (start, stop))
-        if low > first:
-            runs.append(Run(first, first, low - first))
-        first = max(first, high)
-    if first < n_samples:
-        runs.append(Run(first, first, n_samples - first))
-    note_interruptions(
-        [f"{one.end / sfreq:.7g} s" for one, other in pairwise(runs) if one.end == other.first], log
-    )
-    return runs
-
-
 def gap_marks(runs: Sequence[Run], sfreq: float) -> list[Annotation]:
     marks, end = [], 0
     for run in runs:
         if run.first > end:
-            marks.append(Annotation(end / sfreq, (run.first - end) / sfreq, _GAP))
+            marks.append(Annotation(end / sfreq, (run.first - end) / sfreq, GAP))
         elif end:
-            marks += [Annotation(end / sfreq, 0.0, text) for text in _JOINS]
+            marks += [Annotation(end / sfreq, 0.0, text) for text in JOINS]
         end = run.end
     return marks

@@ -48,6 +48,12 @@ def is_onset_mark(text: str) -> bool:
     return bool(_ONSET.search(words)) and not (_OTHER_MATTERS.search(words) or _END.search(words))
 
 
+def bounds_seizure(text: str) -> bool:
+    """Whether it says, in so many words, that a seizure starts or ends."""
+    is_named = re.search(rf"\b{_SEIZURE}\b", _words(text))
+    return bool(is_named) and (is_onset_mark(text) or _doubt_as_end(text) == 0)
+
+
 def cut_note(onset: float, end: float, span: tuple[float, float]) -> str:
     """What to add to the text of a mark that is cut to `span`, lest the cut pass for its start or end."""
     return _BEGAN_EARLIER * (onset < span[0]) + _GOES_ON * (end > span[1])

@@ -13,9 +13,11 @@ from conneeg.errors import RecordingError
 from conneeg.recordings.channels.channel import MICROVOLT, Channel
 from conneeg.recordings.channels.groups import with_groups
 from conneeg.recordings.channels.labels import classify_channels
+from conneeg.recordings.channels.stated_types import implanted_despite_label
 from conneeg.recordings.log import ReadLog, counted, listing
 from conneeg.recordings.parts import Annotation, Run
 
+_SET_ASIDE = "Set aside from the analyses, but still shown: "
 _OTHER_RATE = "sampled at another rate than the analysed channels"
 # Whoever chooses by the nominal 2000 Hz means the channels at a measured 1999.6 Hz.
 _CHOSEN_RATE_TOLERANCE = 0.02
@@ -35,6 +37,26 @@ def settled_channels(
             f"The file states a sampling rate of {sfreq:.7g} Hz, so the given {given:.7g} Hz is not used."
         )
     return settled
+
+
+def with_implanted(
+    channels: Sequence[Channel],
+    types: Sequence[str],
+    sfreq: float,
+    log: ReadLog,
+    as_labelled: Sequence[Channel],
+) -> tuple[Channel, ...]:
+    """Take back an electrode called DC or the like, and the notice that was written on `as_labelled`."""
+    contacts = implanted_despite_label(channels, types)
+    contacts = {index: one for index, one in contacts.items() if math.isclose(one.sfreq, sfreq, rel_tol=1e-9)}
+    if contacts:
+        log.notices[:] = [notice for notice in log.notices if not notice.startswith(_SET_ASIDE)]
+        _note_aside((one for index, one in enumerate(as_labelled) if index not in contacts), log)
+        names = listing([one.name for one in contacts.values()])
+        log.note(
+            f"Analysed in spite of their labels, for having an intracranial type and a position: {names}."
+        )
+    return tuple(contacts.get(index, channel) for index, channel in enumerate(channels))
 
 
 def classified_channels(channels: Sequence[Channel]) -> list[Channel]:
@@ -145,14 +167,18 @@ def _classify(channels: Sequence[Channel], sfreq: float, log: ReadLog) -> list[C
             f"Stored at another rate than {sfreq:g} Hz: {listing(other_rates)}. To fit the time axis, "
             "slower channels hold each value and faster ones are averaged."
         )
+    _note_aside(classified, log)
+    return classified
+
+
+def _note_aside(channels: Iterable[Channel], log: ReadLog) -> None:
     aside = defaultdict(list)
-    for channel in classified:
+    for channel in channels:
         if not channel.is_brain:
             aside[channel.reason].append(channel.name)
     if aside:
         reasons = "; ".join(f"{listing(names)} ({reason})" for reason, names in aside.items())
-        log.note(f"Set aside from the analyses, but still shown: {reasons}.")
-    return classified
+        log.note(f"{_SET_ASIDE}{reasons}.")
 
 
 def _group(channels: list[Channel], log: ReadLog) -> list[Channel]:

@@ -70,7 +70,7 @@ def test_mne_edfio_and_conneeg_read_back_the_same_samples_and_marks(tmp_path, sf
     for labels, rate, samples, found in read_back(content, tmp_path):
         assert (labels, rate) == (["LA1", "LA3"], pytest.approx(sfreq, rel=1e-7))
         np.testing.assert_allclose(samples, expected, rtol=0, atol=np.ptp(expected) / 60_000)
-        assert [text for *_, text in found] == ["runs in", "Anfall  ü 癲"]
+        assert [text for *_, text in found] == ["runs in (began earlier)", "Anfall  ü 癲"]
         np.testing.assert_allclose(
             [times for *times, _ in found], [[0, 12 - start], [15.25 - start, 0]], atol=1e-6
         )

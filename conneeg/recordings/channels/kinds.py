@@ -8,7 +8,8 @@ _CERTAIN = {
     # Not PreCG, the precentral gyrus.
     "ecg": r"(?<![a-z]{2})ecg|ekg|^egk|^cardi|экг|心电|心電",
     "eog": r"eog|эог|眼电|眼電|^orb\d*[+-]$",
-    "emg": r"emg|эмг|肌电|筋電|^(chin|submental|delt(oid)?)([\W_\d]|[lr]?$)"
+    "emg": r"emg|эмг|肌电|筋電|"
+    r"^[lr]?(chin|submental|masseter|delt(oid)?|del[dg]|m[iy]lo)([\W_\d]|[lr]?$)"
     r"|^([lr]|left|right)?[\W_]?(leg|tibial(is)?)([\W_]|[lr]?\d?$)",
     "trigger": r"^(trig|event|mkr|marker|status|sti[ _]\d|stim$|sync|ttl|photic|digital|annotation)"
     r"|^mark[\W_\d]*$|df annotations$|trig$|[\W_]event$|^stimul|^d(in|out)[ _-]?\d*$",
@@ -17,18 +18,19 @@ _CERTAIN = {
     "oximetry": r"^(osat|sao2|pleth|pulse|oxi|spo2\W*%|spo2 [a-z]+$|o2 ?sat)",
     "respiration": r"^(resp|thor|abdo|airflow|nasal|snore|etco2|chest|cannula|thermist|xair)",
     "other": r"^(aux|ainp|misc|exg(?! channel)|gsr|analog|audio|mic$|accel|gyro|battery|ergo|sound|video"
-    r"|body ?pos|other$)|\+$",
+    r"|body ?pos|other$)|\+$|\+ ?-.*-$",
 }
 # These are auxiliary alone, but name an electrode when several contacts carry them: LOC1 to LOC8.
 _ALONE = {
     "eog": r"loc|roc",
     "ecg": r"rr|hr|rate|heart ?rate|ibi|beat",
-    "emg": r"(del[dg]|milo)\d?",
     "trigger": r"pho|gate|label|class|target|seizure",
     "oximetry": r"spo ?2|spo₂|pr|sat|ppg",
     "respiration": r"co2|flow",
     "other": r"(ni|a)?bp|icp|cvp|eda|temp|temp [a-z]+|temperature|light|position|time|bursts|suppr",
 }
+# Muscles of which a lead has up to two inputs, though an electrode may bear the name.
+_MUSCLE = re.compile(r"[lr]?[ _-]?(tib|arm|del|myo)", re.IGNORECASE)
 _REASONS = {
     "unused": "labelled as an unused input",
     "ecg": "labelled as ECG",
@@ -65,6 +67,11 @@ def auxiliary_kind(text: str, *, has_neighbours: bool) -> str | None:
     if has_neighbours:
         return None
     return next((kind for kind, pattern in _ALONE_PATTERNS.items() if pattern.fullmatch(text)), None)
+
+
+def is_muscle_lead(stem: str, size: int) -> bool:
+    """Whether `size` numbered inputs of that name are EMG: LTIB1 and LTIB2, but not LTIB1 to LTIB8."""
+    return size <= 2 and bool(_MUSCLE.fullmatch(stem))
 
 
 def reason_for(kind: str) -> str:

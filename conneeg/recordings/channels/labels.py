@@ -12,6 +12,7 @@ from conneeg.recordings.channels.kinds import (
     auxiliary_kind,
     is_cap_site,
     is_midline_site,
+    is_muscle_lead,
     is_routine_site,
     is_scalp_site,
     reason_for,
@@ -87,6 +88,8 @@ def _auxiliary_kinds(channels: Sequence[Channel], labels: Sequence[Label]) -> li
     def guess(label: Label) -> _Guess:
         if kind := auxiliary_kind(label.text, has_neighbours=sizes[label.electrode] > 1):
             return _Guess(kind, reason_for(kind))
+        if label.contact in (1, 2) and is_muscle_lead(label.electrode, sizes[label.electrode]):
+            return _Guess("emg", reason_for("emg"))
         is_default = label.text == "E" or _UNNAMED_INPUT.fullmatch(label.text) or label in unnamed
         if has_named_electrodes and is_default:
             return _Guess("unused", "an amplifier input that was not given a name")

@@ -1,14 +1,17 @@
 """Channel types as BIDS, EEGLAB and MNE state them, and positions."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from conneeg.recordings.channels.channel import MICROVOLT, Channel
-from conneeg.recordings.channels.kinds import auxiliary_kind, is_midline_site, is_routine_site
-from conneeg.recordings.channels.parsing import parse_labels
+from conneeg.recordings.channels.kinds import auxiliary_kind, is_midline_site, is_routine_site, reason_for
+from conneeg.recordings.channels.parsing import Label, parse_labels
 
 _INTRACRANIAL = {"seeg", "ecog", "dbs"}
+# Leads on the skin are left out: they are often typed SEEG, and may have been given a position.
+_NAMES_OF_INPUTS = {"dc", "other", "trigger", "oximetry", "respiration"}
 _OTHER = {
     "bio",
     "adc",
@@ -57,15 +60,35 @@ def _with_doubtful_sites(channels: Sequence[Channel], types: Sequence[str]) -> S
     placed = list(channels)
     for index in aside:
         if types[index] in _INTRACRANIAL and channels[index].unit == MICROVOLT:
-            placed[index] = replace(
-                channels[index],
-                is_brain=True,
-                kind="brain",
-                reason="",
-                electrode=labels[index].electrode,
-                contact=labels[index].contact,
-            )
+            placed[index] = _as_contact(channels[index], labels[index])
     return placed
+
+
+def implanted_despite_label(channels: Sequence[Channel], types: Sequence[str]) -> dict[int, Channel]:
+    """By index and as contacts, those that are named like inputs but typed and placed like an electrode.
+
+    It takes several positions on one electrode, as some writers give every unplaced channel the same one.
+    """
+    labels = parse_labels([channel.name for channel in channels])
+    doubted = [
+        index
+        for index, channel in enumerate(channels)
+        if channel.kind in _NAMES_OF_INPUTS
+        and (channel.reason, channel.unit) == (reason_for(channel.kind), MICROVOLT)
+        and types[index].strip().lower() in _INTRACRANIAL
+        and channel.position
+        and labels[index].electrode
+    ]
+    places = Counter(
+        electrode for electrode, _ in {(labels[i].electrode, channels[i].position) for i in doubted}
+    )
+    return {i: _as_contact(channels[i], labels[i]) for i in doubted if places[labels[i].electrode] > 1}
+
+
+def _as_contact(channel: Channel, label: Label) -> Channel:
+    return replace(
+        channel, is_brain=True, kind="brain", reason="", electrode=label.electrode, contact=label.contact
+    )
 
 
 def valid_position(coordinates: Iterable[float | None]) -> tuple[float, float, float] | None:

@@ -28,6 +28,7 @@ from conneeg.recordings.readers.key_value_headers import count_samples, find_dat
 from conneeg.recordings.readers.mat5_checks import check_mat5
 from conneeg.recordings.readers.matrix.sources import ReloadingSource, file_version
 from conneeg.recordings.recording import Annotation, Recording, SampleSource
+from conneeg.recordings.settling import with_implanted
 from conneeg.recordings.timeline import Timeline, build_timeline
 from conneeg.recordings.units import channels_with_gains
 
@@ -48,14 +49,14 @@ def read(path: Path, options: ReadOptions) -> Recording:
             "continuous recording. Open the data set from before it was cut into epochs."
         )
     sfreq = stated_rate(_number(fields.get("srate")), "srate", path, log)
-    channels, gains = _channels(_rows(fields.get("chanlocs")), int(fields["nbchan"]), sfreq, log)
+    channels, types, gains = _channels(_rows(fields.get("chanlocs")), int(fields["nbchan"]), sfreq, log)
     source, n_samples, data_file = _open_samples(path, fields, gains, log)
     events = [
         (_number(row.get("latency")) - 1, _number(row.get("duration")), _text(row.get("type")))
         for row in _rows(fields.get("event"))
     ]
     timeline = _timeline(events, n_samples, sfreq, log)
-    return assemble_recording(
+    recording = assemble_recording(
         channels,
         sfreq,
         timeline.runs,
@@ -65,6 +66,8 @@ def read(path: Path, options: ReadOptions) -> Recording:
         files=[path, data_file],
         annotations=[Annotation(timeline.at_stored(at), length / sfreq, text) for at, length, text in events],
     )
+    settled = with_implanted(recording.channels, types, sfreq, log, as_labelled=recording.channels)
+    return replace(recording, channels=settled, notices=tuple(log.notices))
 
 
 def _read_fields(path: Path) -> dict[str, Any]:
@@ -109,7 +112,7 @@ def _rows(struct: Any) -> list[dict[str, Any]]:
 
 def _channels(
     locations: list[dict[str, Any]], count: int, sfreq: float, log: ReadLog
-) -> tuple[list[Channel], NDArray[np.float64]]:
+) -> tuple[list[Channel], list[str], NDArray[np.float64]]:
     if locations and len(locations) != count:
         log.note(f"The file has {len(locations)} labels for {count} channels, so the labels are not used.")
     rows = locations if len(locations) == count else [{}] * count
@@ -120,7 +123,8 @@ def _channels(
         replace(channel, position=valid_position(_number(row.get(axis)) for axis in "XYZ"))
         for channel, row in zip(channels, rows, strict=True)
     ]
-    return with_stated_types(placed, [_text(row.get("type")) for row in rows]), gains
+    types = [_text(row.get("type")) for row in rows]
+    return with_stated_types(placed, types), types, gains
 
 
 def _open_samples(

@@ -21,7 +21,7 @@ ELAPSED_COLUMNS = ("elapsed_onset", "elapsed_duration")
 LINE_SEPARATOR = "\u2028"
 """Stands for a line break in what conneeg writes, since MNE-BIDS cannot read a quoted one."""
 
-_TEXT_COLUMNS = ("trial_type", "eventtype", "value", "description", "label", "text", "annotation")
+TEXT_COLUMNS = ("trial_type", "eventtype", "value", "description", "label", "text", "annotation")
 # Without a sample column, conneeg wrote these, and counted the gaps.
 _EARLIER_EXPORT = ["onset", "duration", "trial_type", "channel"]
 # Some writers count samples from 1.
@@ -86,7 +86,7 @@ def event_texts(rows: Sequence[Row]) -> list[str]:
         values[row.get("trial_type")].add(row.get("value"))
     texts = []
     for row in rows:
-        text = text_of(next(filter(None, map(row.get, _TEXT_COLUMNS)), "event"))
+        text = text_of(next(filter(None, map(row.get, TEXT_COLUMNS)), "event"))
         is_ambiguous = row.get("trial_type") and row.get("value") and len(values[row["trial_type"]]) > 1
         texts.append(f"{text}/{row['value']}" if is_ambiguous else text)
     return texts

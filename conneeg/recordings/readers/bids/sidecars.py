@@ -19,9 +19,11 @@ from conneeg.recordings.log import ReadLog, counted, listing
 from conneeg.recordings.readers.bids.channels import matched_rows, with_rows
 from conneeg.recordings.readers.bids.electrodes import electrode_rows, positions_by_name, space_and_unit
 from conneeg.recordings.readers.bids.events import Axis, event_spans, event_texts
-from conneeg.recordings.readers.bids.finding import find_sidecars, sidecar_stem, space_in_name
+from conneeg.recordings.readers.bids.finding import find_sidecar, find_sidecars, sidecar_stem, space_in_name
+from conneeg.recordings.readers.bids.levels import described_texts
 from conneeg.recordings.readers.bids.tables import Row, read_fields, read_table
 from conneeg.recordings.recording import Annotation, LazyAnnotations, Recording
+from conneeg.recordings.settling import with_implanted
 from conneeg.recordings.units import microvolts_per_unit
 
 __all__ = ["apply_sidecars", "main_entry", "sidecar_stem"]
@@ -35,10 +37,19 @@ def apply_sidecars(recording: Recording, within: Path | None = None) -> Recordin
         return recording
     log = ReadLog(recording.options, list(recording.notices), dict(recording.assumed))
     sidecars = find_sidecars(main, log, within)
-    steps = {"channels": _apply_channels, "electrodes": _apply_electrodes, "events": _apply_events}
-    for kind, apply in steps.items():
-        for path in sidecars[kind]:
-            recording = apply(recording, path, log)
+    labelled, types = recording.channels, [""] * len(recording.channels)
+    for path in sidecars["channels"]:
+        rows = matched_rows(recording.channels, _table(path, "name", log), path.name, log)
+        recording, types = _apply_channels(recording, rows, path, log), [row.get("type", "") for row in rows]
+    for path in sidecars["electrodes"]:
+        recording = _apply_electrodes(recording, path, log)
+    channels = with_implanted(recording.channels, types, recording.sfreq, log, as_labelled=labelled)
+    recording = recording if channels == recording.channels else replace(recording, channels=channels)
+    for path in sidecars["events"]:
+        # These only word the marks. Among the `files`, they would void the links and results of releases
+        # that did not read them.
+        descriptions = _fields(find_sidecar(main, log, within, "events.json"), log)
+        recording = _apply_events(recording, path, descriptions, log)
     if sidecars["coordinates"] and any(one.position for one in recording.channels):
         recording = _apply_coordinates(recording, sidecars["coordinates"], log)
     if sidecars["settings"]:
@@ -62,8 +73,7 @@ def _table(path: Path, key: str, log: ReadLog) -> list[Row]:
     return read_table(path.read_bytes(), path.name, key, log)
 
 
-def _apply_channels(recording: Recording, path: Path, log: ReadLog) -> Recording:
-    rows = matched_rows(recording.channels, _table(path, "name", log), path.name, log)
+def _apply_channels(recording: Recording, rows: list[Row], path: Path, log: ReadLog) -> Recording:
     channels = tuple(with_rows(recording.channels, rows))
     changes = list(zip(recording.channels, channels, strict=True))
     if aside := [new.name for old, new in changes if old.is_brain and not new.is_brain]:
@@ -110,12 +120,14 @@ def _apply_coordinates(recording: Recording, paths: Sequence[Path], log: ReadLog
     return replace(recording, position_space=space or recording.position_space, position_unit=unit)
 
 
-def _apply_events(recording: Recording, path: Path, log: ReadLog) -> Recording:
+def _apply_events(recording: Recording, path: Path, descriptions: dict[str, Any], log: ReadLog) -> Recording:
     rows = _table(path, "onset", log)
     spans = event_spans(rows, Axis(recording.runs, recording.sfreq), path.name, log, is_sidecar=True)
     events = [
-        Annotation(span.onset, max(span.duration, 0.0), text)
-        for span, text in zip(spans, event_texts(rows), strict=True)
+        (Annotation(span.onset, max(span.duration, 0.0), text), code)
+        for span, text, code in zip(
+            spans, described_texts(rows, descriptions), event_texts(rows), strict=True
+        )
         if span and -max(span.duration, 0.0) <= span.onset <= recording.duration
     ]
     if len(events) < len(rows):
@@ -131,18 +143,21 @@ def _apply_events(recording: Recording, path: Path, log: ReadLog) -> Recording:
 
 
 def _merged(
-    stored: Sequence[Annotation], events: list[Annotation], sfreq: float
+    stored: Sequence[Annotation], events: list[tuple[Annotation, str]], sfreq: float
 ) -> tuple[tuple[Annotation, ...], tuple[str, ...]]:
-    """A mark that is in both is kept once, as the sidecar has it. MNE writes "Comment/" before some."""
+    """A mark that is in both is kept once, as the sidecar has it. MNE writes "Comment/" before some.
+
+    Each event comes with its text as the table has it, before `events.json` has spelled it out.
+    """
     listed = {
         (round(event.onset * sfreq) + step, text)
-        for event in events
+        for event, code in events
         for step in (-1, 0, 1)
-        for text in (event.text, event.text.partition("/")[2], event.text.rpartition("/")[0])
+        for text in (event.text, code, code.partition("/")[2], code.rpartition("/")[0])
     }
     kept = [mark for mark in stored if (round(mark.onset * sfreq), mark.text) not in listed]
     notices = stored.load()[1] if isinstance(stored, LazyAnnotations) else ()
-    return tuple(sorted([*kept, *events], key=lambda mark: mark.onset)), notices
+    return tuple(sorted([*kept, *(event for event, _ in events)], key=lambda mark: mark.onset)), notices
 
 
 def _fields(paths: Sequence[Path], log: ReadLog) -> dict[str, Any]:

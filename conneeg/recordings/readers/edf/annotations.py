@@ -10,6 +10,7 @@ from conneeg.recordings.assembly import ordered_annotations
 from conneeg.recordings.binary import open_samples
 from conneeg.recordings.decoding import choose_encoding, parse_number
 from conneeg.recordings.log import ReadLog, counted
+from conneeg.recordings.mne_marks import JOINS
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.edf.header import Layout, Signal
 from conneeg.recordings.recording import Annotation
@@ -50,9 +51,13 @@ def load_annotations(
 ) -> tuple[tuple[Annotation, ...], tuple[str, ...]]:
     """The marks in order and the notices on them, for `LazyAnnotations`."""
     log = ReadLog(options)
-    return ordered_annotations(read_annotations(layout, signals, origin, log), duration, log), tuple(
-        log.notices
-    )
+    marks = ordered_annotations(read_annotations(layout, signals, origin, log), duration, log)
+    if any(mark.text in JOINS for mark in marks):
+        log.note(
+            "Marks show where MNE has joined recordings. In so long a file they are read too late to become "
+            "gaps, so analyses cross them. Export it from MNE itself, as EDF or FIF."
+        )
+    return marks, tuple(log.notices)
 
 
 def parse_list(entry: bytes) -> list[tuple[float, float, bytes]] | None:

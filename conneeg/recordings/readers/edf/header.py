@@ -11,6 +11,7 @@ from conneeg.recordings.decoding import choose_encoding, parse_date, parse_integ
 from conneeg.recordings.log import ReadLog, counted
 
 _BLOCK = 256
+_FILTERS_BY_MNE = re.compile(rb"HP:\d+\.\d+Hz LP:\d+\.\d+Hz")
 _SIGNAL_FIELDS = {
     "label": 16,
     "transducer": 80,
@@ -81,6 +82,7 @@ class Header:
     record_seconds: float | None
     start: datetime | None
     is_simulated: bool
+    is_from_mne: bool = False
 
 
 def read_header(path: Path, log: ReadLog) -> Header:
@@ -106,6 +108,7 @@ def read_header(path: Path, log: ReadLog) -> Header:
         record_seconds,
         _parse_start(fixed, log),
         re.search(rb"(?<![\w-])conneeg-simulated(?![\w-])", fixed[88:168]) is not None,
+        _FILTERS_BY_MNE.search(fields) is not None,
     )
 
 

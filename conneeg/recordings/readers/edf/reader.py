@@ -19,6 +19,7 @@ from conneeg.errors import MissingOptionError
 from conneeg.recordings.assembly import assemble_recording, main_rate
 from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.log import ReadLog, listing
+from conneeg.recordings.mne_marks import broken_runs, is_break
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.readers.edf.annotations import load_annotations, read_annotations
 from conneeg.recordings.readers.edf.header import Header, Signal, read_header
@@ -52,7 +53,10 @@ def read(path: Path, options: ReadOptions) -> Recording:
     if texts:
         runs, origin = find_runs(header, texts[0], count, sfreq, log, read_all=is_short)
         load = partial(load_annotations, layout, texts, origin, runs[-1].end / sfreq, options)
-        annotations = read_annotations(layout, texts, origin, log) if is_short else LazyAnnotations(load)
+        annotations = LazyAnnotations(load)
+        # MNE says by its marks alone where it has joined recordings.
+        if is_short or header.is_from_mne:
+            runs, annotations = _with_breaks(runs, read_annotations(layout, texts, origin, log), sfreq, log)
     elif header.variant == "+D":
         log.note("The file is marked as having gaps, but has no time stamps. It is read as continuous.")
 
@@ -69,6 +73,17 @@ def read(path: Path, options: ReadOptions) -> Recording:
         start=_shifted(header.start, origin),
         is_simulated=header.is_simulated,
     )
+
+
+def _with_breaks(
+    runs: tuple[Run, ...], marks: list[Annotation], sfreq: float, log: ReadLog
+) -> tuple[tuple[Run, ...], list[Annotation]]:
+    """The last record's padding stays, as findings are kept for a recording of this length."""
+    last = (runs[-1].end - 1) / sfreq
+    breaks = {mark for mark in marks if is_break(mark) and mark.onset + mark.duration <= last}
+    if not breaks:
+        return runs, marks
+    return broken_runs(runs, breaks, sfreq, log), [mark for mark in marks if mark not in breaks]
 
 
 def _describe(

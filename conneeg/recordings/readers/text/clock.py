@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
 import numpy as np
+from numpy.typing import NDArray
 
 from conneeg.errors import RecordingError
 from conneeg.recordings.decoding import parse_date
+from conneeg.recordings.log import ReadLog
 from conneeg.recordings.readers.matrix.times import TimeAxis
 
 CLOCK = re.compile(
@@ -15,12 +17,17 @@ CLOCK = re.compile(
     r"(?:(?P<hours>\d{1,3}):)?(?P<minutes>\d\d?):(?P<seconds>\d\d)"
     r"(?:[.,:](?P<fraction>\d+))? ?(?P<half>[AP]M)?(?:Z|(?P<zone>[+-]\d\d):?(?P<zone_minutes>\d\d))?"
 )
-_DAY = 86_400
+_HOUR, _DAY = 3600, 86_400
+# Each country repeats one of these when its summer time ends.
+_REPEATED_HOURS = (23, 0, 1, 2, 3)
+_LONGEST_PAUSE = 2.0
 
 
-def clock_times(cells: Sequence[str], name: str) -> tuple[TimeAxis, datetime | None]:
+def clock_times(
+    cells: Sequence[str], name: str, log: ReadLog | None = None
+) -> tuple[TimeAxis, datetime | None]:
     """Seconds since the first row, and the start if its date can be read in one way only."""
-    whole, fractions, zones = np.empty((3, len(cells)))
+    whole, fractions, zones, local_hours = np.empty((4, len(cells)))
     days = []
     for row, cell in enumerate(cells):
         match = CLOCK.fullmatch(cell)
@@ -33,6 +40,7 @@ def clock_times(cells: Sequence[str], name: str) -> tuple[TimeAxis, datetime | N
         whole[row] = 3600 * hour + 60 * int(minutes) + int(seconds)
         fractions[row] = float(f"0.{fraction}")
         zones[row] = 3600 * int(zone) + 60 * int(zone[0] + zone_minutes) if zone else 0
+        local_hours[row] = hour if hours and not (zone or cell.endswith("Z")) else np.nan
         days.append(day)
     readings = _readings(days)
     first_dates = {reading[days[0]] for reading in readings}
@@ -44,7 +52,31 @@ def clock_times(cells: Sequence[str], name: str) -> tuple[TimeAxis, datetime | N
     else:
         # Without dates, a fall of over half a day is midnight.
         whole += _DAY * np.cumsum(np.diff(whole, prepend=whole[0]) < -_DAY / 2)
-    return TimeAxis((whole - whole[0] + fractions - fractions[0]).round(9), 1.0), start
+    seconds_since = whole - whole[0] + fractions - fractions[0]
+    seconds_since += _HOUR * _after_clock_change(seconds_since, local_hours, name, log or ReadLog())
+    return TimeAxis(seconds_since.round(9), 1.0), start
+
+
+def _after_clock_change(
+    times: NDArray[np.float64], hours: NDArray[np.float64], name: str, log: ReadLog
+) -> NDArray[np.bool_]:
+    """The rows after local time has gone from the end of an hour of the night back to its start."""
+    steps, rows = np.diff(times), np.arange(len(times))
+    falls = np.flatnonzero(steps < 0)
+    at = int(falls[0]) if len(falls) == 1 else None
+    if at is None or hours[at] != hours[at + 1] or hours[at] not in _REPEATED_HOURS or steps[at] < -_HOUR:
+        return rows < 0
+    if steps[at] + _HOUR > _LONGEST_PAUSE:
+        raise RecordingError(
+            f"In {name}, the clock goes back by {-steps[at]:.6g} s at sample {at + 2:,}. If summer time "
+            "ended there, add the offset from UTC to the times, or save the later rows in a file of their "
+            "own. Otherwise put the rows in order."
+        )
+    log.note(
+        f"The clock goes back by an hour at sample {at + 2:,}, which is taken as the end of summer time. "
+        "The samples go on without a break, so later clock times are shown an hour ahead of the file's."
+    )
+    return rows > at
 
 
 def _readings(days: Sequence[str]) -> list[dict[str, date]]:

@@ -126,7 +126,7 @@ def _with_words(table: Table, words: Mapping[int, Mapping[int, str]], rows: Rows
             and 2 * len(cells) > rows.count
             and CLOCK.fullmatch(next(iter(cells.values())))
         ):
-            times, start = clock_times([cells.get(row, "") for row in range(rows.count)], rows.name)
+            times, start = clock_times([cells.get(row, "") for row in range(rows.count)], rows.name, log)
             table = replace(table, times=times, start=start)
         elif 2 * len(cells) > rows.count and len(set(cells.values())) not in range(2, rows.count // 10):
             log.note(f"Column {column + 1} holds text and is not read.")
