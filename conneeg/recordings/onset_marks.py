@@ -24,8 +24,9 @@ _END = re.compile(
     rf"\boffset\b|\b({_SEIZURE}( \d+)?|{_ON_EEG}|definite) (end\w*|off|over|stop\w*)\b|\bend of {_SEIZURE}"
 )
 _LOOSE_END = re.compile(r"\b(end|over|ove|stopping|devolution)\b")
+_CLINICAL, _BUTTON = r"\bclin", r"\bpb\b|button|\bpatient event\b"
 # Each kind is trusted less than those before it.
-_DOUBTS = (re.compile(r"\?|\bposs|\bsz event\b"), re.compile(r"\bclin|\bpb\b|button"))
+_DOUBTS = (re.compile(r"\?|\bposs|\bsz event\b"), re.compile(rf"{_CLINICAL}|{_BUTTON}"))
 
 _SAME_SEIZURE_SECONDS = 120.0
 _LONGEST_SEIZURE_SECONDS = 600.0
@@ -52,6 +53,15 @@ def bounds_seizure(text: str) -> bool:
     """Whether it says, in so many words, that a seizure starts or ends."""
     is_named = re.search(rf"\b{_SEIZURE}\b", _words(text))
     return bool(is_named) and (is_onset_mark(text) or _doubt_as_end(text) == 0)
+
+
+def is_push_button(text: str) -> bool:
+    """True for "SZ EVENT (PB SZ)" and "sz onset (push button)"; not for "sz onset, no push button"."""
+    return bool(re.search(_BUTTON, re.split(r"\b(no|before|without|then)\b", _words(text))[0]))
+
+
+def is_clinical(text: str) -> bool:
+    return bool(re.search(_CLINICAL, _words(_without_description(text))))
 
 
 def cut_note(onset: float, end: float, span: tuple[float, float]) -> str:

@@ -5,41 +5,67 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from zipfile import BadZipFile
 
-import openpyxl
-from openpyxl.utils.exceptions import InvalidFileException
-
+from conneeg.analysis.evaluation.scoring import Caveat
+from conneeg.analysis.evaluation.zones import (
+    ONSET_COLUMN,
+    WORKBOOK,
+    channels_named,
+    contacts_in,
+    contacts_listed,
+    listed_events,
+    onset_cell,
+    plain,
+    zone_in_sidecar,
+    zones_in_workbook,
+)
 from conneeg.errors import RecordingError
-from conneeg.recordings.channels.parsing import short_label
-from conneeg.recordings.log import ReadLog, listing
-from conneeg.recordings.onset_marks import MarkedSeizure, marked_seizures
-from conneeg.recordings.readers.bids.tables import read_table, rows_by_channel
+from conneeg.recordings.annex import WITH_DATALAD, is_absent, not_downloaded
+from conneeg.recordings.log import listing
+from conneeg.recordings.onset_marks import (
+    MarkedSeizure,
+    is_clinical,
+    is_onset_mark,
+    is_push_button,
+    marked_seizures,
+)
 from conneeg.recordings.recording import Recording
+
+__all__ = ["DataSet", "Truth", "contacts_in", "subject_of"]
 
 _SIGNALS = re.compile(r"(sub-.+_i?eeg)\.(edf|bdf|vhdr|set|mefd|nwb)", re.IGNORECASE)
 _SIDECAR = re.compile(r"(sub-.+_task-.+_i?eeg)\.json", re.IGNORECASE)
 _ICTAL_TASK = re.compile(r"_task-(ictal|seizure|sz)\d*_", re.IGNORECASE)
-# OpenNeuro ds003029 keeps its onset zones here, one row a patient.
-_WORKBOOK = Path("sourcedata", "clinical_data_summary.xlsx")
-_CONTACTS = re.compile(
-    r"([a-z][a-z']*) ?(\d{1,3})(?: ?- ?(?:\1)?(\d{1,3})\b)?|\b(\d{1,3})(?: ?- ?(\d{1,3}))?\b"
-)
+# The ranking looks this far beyond a start for the channels that rise.
+_VERY_END_SECONDS = 10.0
+_REMARKS: dict[Caveat, str] = {
+    "push_button": "is only a push-button mark, which may be far from the start on the EEG",
+    "clinical": "is only a clinical mark, which may be far from the start on the EEG",
+    "at_end": "lies at the file's very end, so there may be too little of the seizure to find or rank",
+}
 
 
 @dataclass(frozen=True)
 class Truth:
-    """What a data set says about one recording. `zone` names its stored channels in the onset zone."""
+    """What a data set says about one recording.
+
+    Attributes:
+        zone: The stored channels in the patient's onset zone.
+        zones: Those of each seizure: its own onset channels, or else `zone`.
+        caveats: For each seizure, what weakens its scores.
+    """
 
     seizures: tuple[MarkedSeizure, ...]
     zone: frozenset[str]
     notices: tuple[str, ...]
+    zones: tuple[frozenset[str], ...] = ()
+    caveats: tuple[tuple[Caveat, ...], ...] = ()
 
 
 class DataSet:
     """Attributes:
     recordings: The signal files, in order.
-    absent: The recordings of which only sidecars, or links to nothing, are there.
+    absent: The recordings of which only sidecars, or links and pointers without content, are there.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -48,15 +74,16 @@ class DataSet:
         self.folder = folder
         entries = sorted(entry for place in self._places() for entry in place.iterdir())
         signals = [entry for entry in entries if _SIGNALS.fullmatch(entry.name)]
-        self.recordings = [entry for entry in signals if entry.exists()]
+        self.recordings = [entry for entry in signals if entry.exists() and not is_absent(entry)]
         stems = {entry.with_suffix("") for entry in signals}
-        self.absent = [entry for entry in signals if not entry.exists()] + [
+        self.absent = sorted(set(signals).difference(self.recordings)) + [
             entry
             for entry in entries
             if _SIDECAR.fullmatch(entry.name) and entry.with_suffix("") not in stems
         ]
         if not self.recordings:
             found = f"{len(self.absent)} recordings have sidecars only: download their signals"
+            found += ", as with `datalad get`" * any(map(is_absent, self.absent))
             raise RecordingError(
                 f"{folder} holds no signals. "
                 + (found if self.absent else "BIDS keeps them as sub-*/[ses-*/]ieeg/*_ieeg.edf or the like")
@@ -72,71 +99,79 @@ class DataSet:
                 yield from filter(Path.is_dir, subject.glob(pattern))
 
     def truth(self, path: Path, recording: Recording) -> Truth:
-        """Raises if the recording is said to hold a seizure that no mark places."""
+        """Raises if one of its files is lacking, or it is said to hold a seizure that no mark places."""
+        if lacking := [notice for notice in recording.notices if notice.endswith(WITH_DATALAD)]:
+            raise RecordingError(" ".join(lacking))
         is_ictal = bool(_ICTAL_TASK.search(path.name))
         marked = marked_seizures(recording.annotations, is_ictal)
         seizures = tuple(seizure for seizure in marked if seizure.start < recording.duration)
+        events = listed_events(recording)
+        late = {one.onset for one in events if one.onset > recording.duration and is_onset_mark(one.text)}
+        notices = [
+            f"The start at {start:g} s lies at the file's very end or beyond, so it is not scored."
+            for start in sorted(late.union(seizure.start for seizure in marked[len(seizures) :]))
+        ]
         if is_ictal and not seizures:
-            raise RecordingError(
+            if any(is_push_button(mark.text) for mark in recording.annotations) and not notices:
+                notices.append("It has only a push-button mark.")
+            refusal = (
                 f"Its task says that it holds a seizure, but no mark within its {recording.duration:g} s "
                 "gives a start. A right proposal would count as a false alarm."
             )
-        if not seizures:
-            return Truth((), frozenset(), ())
-        if zone := _zone_in_sidecar(recording):
-            return Truth(seizures, zone, ())
-        names = {_plain(short_label(channel.name)): channel.name for channel in recording.channels}
-        listed = self._zones.get(_plain(subject_of(path).removeprefix("sub-")), [])
-        unknown = [contact.upper() for contact in listed if contact not in names]
-        notices = (f"In the onset zone of {_WORKBOOK.name}, but no channel here: {listing(unknown)}.",)
-        zone = frozenset(names[contact] for contact in listed if contact in names)
-        return Truth(seizures, zone, notices if unknown else ())
+            raise RecordingError(" ".join([refusal, *notices]))
+        own = [_own_zone(one, onset_cell(one, events), recording, notices) for one in seizures]
+        zone = frozenset() if all(own) else self._patients_zone(path, recording, notices)
+        zones = tuple(channels or zone for channels in own)
+        caveats = [_doubts(seizure, recording) for seizure in seizures]
+        for seizure, channels, doubts in zip(seizures, zones, caveats, strict=True):
+            notices += [f"The start at {seizure.start:g} s {_REMARKS[doubt]}." for doubt in doubts]
+            if not channels and is_absent(self._workbook):
+                doubts.append("zone_not_downloaded")
+        return Truth(seizures, zone, tuple(notices), zones, tuple(map(tuple, caveats)))
+
+    def _patients_zone(self, path: Path, recording: Recording, notices: list[str]) -> frozenset[str]:
+        if zone := zone_in_sidecar(recording):
+            return zone
+        if is_absent(self._workbook):
+            notices.append(f"Not ranked, for lack of the onset zone: {not_downloaded([self._workbook])}")
+            return frozenset()
+        listed = self._zones.get(plain(subject_of(path).removeprefix("sub-")), [])
+        zone, unknown = channels_named(listed, recording)
+        if unknown:
+            notices.append(f"In the onset zone of {WORKBOOK.name}, but no channel here: {listing(unknown)}.")
+        return zone
+
+    @property
+    def _workbook(self) -> Path:
+        place = self.folder.resolve()
+        return (place.parent if place.name.startswith("sub-") else place) / WORKBOOK
 
     @cached_property
     def _zones(self) -> dict[str, list[str]]:
-        if not (path := self.folder / _WORKBOOK).is_file():
-            return {}
-        try:
-            header, *rows = list(openpyxl.load_workbook(path, data_only=True).worksheets[0].values) or [()]
-        except (BadZipFile, InvalidFileException, KeyError, OSError, SyntaxError, ValueError) as error:
-            raise RecordingError(f"{_WORKBOOK} has the onset zones, and cannot be read: {error}") from None
-        columns = [str(title).strip().lower() for title in header]
-        if not {"dataset_id", "soz_contacts"} <= set(columns):
-            raise RecordingError(f"{_WORKBOOK} needs the columns dataset_id and soz_contacts.")
-        patient, zone = columns.index("dataset_id"), columns.index("soz_contacts")
-        return {_plain(str(row[patient])): contacts_in(str(row[zone] or "")) for row in rows}
+        return zones_in_workbook(self._workbook) if self._workbook.is_file() else {}
 
 
 def subject_of(path: Path) -> str:
     return path.name.partition("_")[0]
 
 
-def contacts_in(shorthand: str) -> list[str]:
-    """From "TT1-3; ast2, 4" to tt1, tt2, tt3, ast2 and ast4."""
-    contacts, electrode = [], ""
-    for stem, first, last, bare_first, bare_last in _CONTACTS.findall(shorthand.lower()):
-        electrode, first, last = stem or electrode, first or bare_first, last or bare_last
-        contacts += [f"{electrode}{number}" for number in range(int(first), int(last or first) + 1)]
-    return list(dict.fromkeys(contacts))
-
-
-def _zone_in_sidecar(recording: Recording) -> frozenset[str]:
-    """By "soz" among the words of `status_description`, as in ds004100, or by a column `soz`."""
-    log = ReadLog(recording.options, [], {})
-    return frozenset(
-        channel.name
-        for table in recording.files
-        if table.name.endswith(("channels.tsv", "electrodes.tsv"))
-        for channel, row in zip(
-            recording.channels,
-            rows_by_channel(recording.channels, read_table(table.read_bytes(), table.name, "name", log)),
-            strict=True,
+def _own_zone(seizure: MarkedSeizure, cell: str, recording: Recording, notices: list[str]) -> frozenset[str]:
+    zone, unknown = channels_named(contacts_listed(cell, recording), recording)
+    where = f"{ONSET_COLUMN} of the seizure at {seizure.start:g} s"
+    if cell and not zone:
+        notices.append(
+            f"In {where}, “{cell:.40}” names no channel here, so the patient's zone is looked for."
         )
-        if "soz" in re.split(r"\s*[,;/]\s*", row.get("status_description", "").lower())
-        or row.get("soz", "").lower() in ("yes", "true", "1")
-    )
+    elif unknown:
+        notices.append(f"In {where}, but no channel here: {listing(unknown)}.")
+    return zone
 
 
-def _plain(name: str) -> str:
-    """Spellings such as "ummc_001" and "UMMC1", or "RG 07" and "rg7", become the same."""
-    return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"[\s_-]", "", name.lower()))
+def _doubts(seizure: MarkedSeizure, recording: Recording) -> list[Caveat]:
+    is_button = is_push_button(seizure.text)
+    holds: dict[Caveat, bool] = {
+        "push_button": is_button,
+        "clinical": is_clinical(seizure.text) and not is_button,
+        "at_end": recording.duration - seizure.start < _VERY_END_SECONDS,
+    }
+    return [doubt for doubt, is_so in holds.items() if is_so]

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,12 @@ def ranking_at(
         return {"refusal": str(error)}
     except (ConneegError, OSError) as error:
         return {"error": str(error)}
-    return {"has_onset": analysis.has_onset, "scores": {one.name: one.score for one in analysis.channels}}
+    scores = {one.name: one.score for one in analysis.channels}
+    return {"has_onset": analysis.has_onset, "scores": scores, "leading": list(analysis.leading)}
+
+
+def _place(source: Source) -> str:
+    return hashlib.sha256(os.fsencode(source.path)).hexdigest()[:16]
 
 
 class PartFolder:
@@ -67,9 +73,14 @@ class PartFolder:
         except OSError as error:
             raise self._refusal(error) from None
 
+    def count_outdated(self, work: Collection[tuple[Source, Task[Part]]]) -> int:
+        """The parts of these recordings that are not of this work. They are left where they are."""
+        places, wanted = {_place(source) for source, _ in work}, {self._file(*one) for one in work}
+        kept = self.path.glob("*-*.json")
+        return sum(file.name.partition("-")[0] in places and file not in wanted for file in kept)
+
     def _file(self, source: Source, task: Task[Part]) -> Path:
-        place = hashlib.sha256(os.fsencode(source.path)).hexdigest()[:16]
-        return self.path / f"{place}-{task.key(source)}.json"
+        return self.path / f"{_place(source)}-{task.key(source)}.json"
 
     def _refusal(self, error: OSError) -> StoreError:
         return StoreError(f"{self.path} cannot be written to ({error.strerror}). Choose another --out.")
