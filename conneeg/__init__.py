@@ -5,7 +5,7 @@ import lazy_loader
 from conneeg._cache_folders import provide_cache_folders
 from conneeg._moved import keep_old_names
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 keep_old_names()
 provide_cache_folders()
