@@ -24,7 +24,7 @@ from conneeg.store.library import Library
 
 MAX_RECORDINGS = 250
 _SHARED_CHANNELS = 0.8
-_SUBJECT = re.compile(r"(?:^|/)(sub-[a-z0-9]+)[_/]", re.IGNORECASE)
+_SUBJECT = re.compile(r"(?:^|/)(sub-[a-z0-9]+)[_/.]", re.IGNORECASE)
 
 
 def add_dropped(
@@ -81,26 +81,64 @@ def _files_of(library: Library, draft: Entry) -> Iterable[Path]:
 def _add_apart(library: Library, drafts: dict[Entry, set[Path]], name: str) -> Entry:
     """Each recording gets a folder without the others' files, so that removing it removes its own."""
     first, *others = drafts
-    folder, claimed = library.folder_of(first.id), set().union(*drafts.values())
+    folder = library.folder_of(first.id)
+    files = {path for path in folder.rglob("*") if path.is_file()}
     # Sharing the start of its id, all are covered by the lock that the upload holds.
     identifiers = [first.id, *(first.id[:3] + new_token()[3:] for _ in others)]
     cases: dict[str, str] = {}
     implantations = _implantations(drafts)
+    kept = {draft: set(own) for draft, own in drafts.items()}
+    for file in files.difference(*drafts.values()):
+        for draft in _keepers(PurePosixPath(file.relative_to(folder).as_posix()), implantations):
+            kept[draft].add(file)
     entries = []
     with ExitStack() as stack:
         for draft, identifier in zip(drafts, identifiers, strict=True):
             if identifier != first.id:
                 library.expect(identifier)
                 stack.callback(_unless_listed, library, identifier)
-                link_tree(folder, library.folder_of(identifier), leaving_out=claimed - drafts[draft])
+                link_tree(folder, library.folder_of(identifier), leaving_out=files - kept[draft])
             case = cases.setdefault(implantations[draft], identifier)
             entries.append(dataclasses.replace(draft, id=identifier, case_id=case))
         usual = _case_name(name, [draft.location for draft in drafts])
         library.add(*entries, case_names={case: own or usual for own, case in cases.items()})
-    for file in claimed - drafts[first]:
-        if file.is_file():
-            file.unlink()
+    for file in files - kept[first]:
+        file.unlink()
+    for path in sorted(folder.rglob("*"), reverse=True):
+        if path.is_dir() and not any(path.iterdir()):
+            path.rmdir()
     return entries[0]
+
+
+def _keepers(file: PurePosixPath, cases: dict[Entry, str]) -> list[Entry]:
+    """Of a file that no recording reads, such as an MRI: the recordings of the patient whose it is.
+
+    That is the subject that it names, or else the one case that lies nearest. A file above several patients
+    may list them all, so none keeps it, but for a data set's JSON files.
+    """
+    if len(set(cases.values())) == 1 and not _subject(file.as_posix()):
+        return list(cases)
+    if subject := _subject(file.as_posix()).lower():
+        return [draft for draft in cases if _subject(draft.location).lower() == subject]
+    near = next(
+        below
+        for folder in file.parents
+        if (below := [one for one in cases if _lies_in(one.location, folder)])
+    )
+    if len(own := {cases[draft] for draft in near}) == 1:
+        return [draft for draft, case in cases.items() if case in own]
+    if file.suffix.lower() == ".json" and _lies_in(near[0].location, file.parent):
+        return near
+    # What a recording reads is not known before it has been read.
+    return [one for one in near if not one.channels and PurePosixPath(one.location).parent == file.parent]
+
+
+def _lies_in(location: str, folder: PurePosixPath) -> bool:
+    return PurePosixPath(location).is_relative_to(folder)
+
+
+def _subject(path: str) -> str:
+    return found[1] if (found := _SUBJECT.search(path)) else ""
 
 
 def _implantations(drafts: Iterable[Entry]) -> dict[Entry, str]:
@@ -111,7 +149,7 @@ def _implantations(drafts: Iterable[Entry]) -> dict[Entry, str]:
     folders: dict[str, dict[str, set[str]]] = defaultdict(dict)
     places = {}
     for draft in drafts:
-        subject = found[1] if (found := _SUBJECT.search(draft.location)) else ""
+        subject = _subject(draft.location)
         folder, known, own = (
             PurePosixPath(draft.location).parent.as_posix(),
             folders[subject],
