@@ -62,7 +62,7 @@ class ShareDialog {
   #kind = "link";
   /** Ends what was begun for the choices before. */
   #running = new AbortController();
-  #about = element("p", { className: "note" });
+  #about = element("p", { className: "note", tabIndex: -1 });
   #warning = element("ul", { className: "notices", id: "share-warning" });
   #notes = element("ul", { className: "notices", id: "share-changes" });
   #status = element("p", { id: "share-status", role: "status" });
@@ -116,7 +116,8 @@ class ShareDialog {
     };
     this.#switchTo("link");
     document.body.appendChild(dialog).showModal();
-    this.#making.focus();
+    // The button takes the focus over once it can be pressed.
+    this.#about.focus();
     this.#list();
   }
 
@@ -135,10 +136,10 @@ class ShareDialog {
     this.#preview(0);
   }
 
-  /** A file can be saved once its size has been shown. @param {number} delay */
+  /** Nothing can be made before the sender has been told what goes along. @param {number} delay */
   #preview(delay) {
     this.#showLink(null);
-    this.#making.disabled = this.#kind !== "link";
+    this.#making.disabled = true;
     this.#size.textContent = this.#kind === "link" ? "" : "Working out its size…";
     this.#run(async (signal) => {
       await pause(delay);
@@ -147,6 +148,7 @@ class ShareDialog {
       const isLarge = bytes > MAILED_BYTES ? ", which is too much for most mail" : "";
       this.#size.textContent = bytes ? `About ${megabytes(bytes)}${isLarge}` : "";
       this.#making.disabled = false;
+      if (document.activeElement === this.#about) this.#making.focus();
     });
   }
 

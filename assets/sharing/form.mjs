@@ -66,7 +66,6 @@ export function shareForm(shown, offered, onChange, onError) {
   const [live, liveRow] = tick("share-live", "Whoever has the link follows me while I present");
   const [beside, besideRow] = tick("share-beside", "Include the seizure beside this one", offered.has_beside);
   const [wholeCase, caseRow] = tick("share-case", "Include the case's seizures, for their summary", isOnCase);
-  const electrodes = [...new Set(shown.edits.map((/** @type {Fields} */ edit) => edit.electrode).filter(Boolean))];
   /** @type {[string, Node | string | false, Kind[]][]} */
   const rows = [
     ["Title", title, ["link", "page"]],
@@ -82,11 +81,6 @@ export function shareForm(shown, offered, onChange, onError) {
     ["Live", Boolean(ownTalk) && boot.can_edit && liveRow, ["link"]],
     ["Beside", offered.has_beside && besideRow, ["link"]],
     ["Case", offered.has_case && caseRow, ["link"]],
-    [
-      "Your names",
-      electrodes.length > 0 && `These electrode names go along: ${electrodes.join(", ")}`,
-      ["link", "page"],
-    ],
   ];
   const root = element("dl", { oninput: onChange });
   const showMarks = followMarks(marks, span, onError);
@@ -228,8 +222,11 @@ function wordsChoice(id, waiting) {
   /** @type {(texts: (string | undefined)[], words: string, isTicked?: boolean) => void} */
   function offer(texts, words, isTicked = box.checked) {
     const items = document.createDocumentFragment();
-    for (const [text, { length }] of Map.groupBy(texts.filter(Boolean), String)) {
-      items.append(element("li", {}, text, length > 1 ? element("small", {}, ` ${length}×`) : null));
+    /** @type {Map<string, number>} */
+    const counts = new Map();
+    for (const text of texts) if (text) counts.set(text, (counts.get(text) ?? 0) + 1);
+    for (const [text, count] of counts) {
+      items.append(element("li", {}, text, count > 1 ? element("small", {}, ` ${count}×`) : null));
     }
     list.hidden = !items.childElementCount;
     list.replaceChildren(items);

@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import math
 import secrets
 import sqlite3
 import string
@@ -27,6 +26,12 @@ _COLUMNS = (
     "token, recording, parent, origin, query, options, span, has_marks, has_clock, talk, "
     "created, expires, seal, title, note, case_link, is_live"
 )
+# A relayed excerpt has this for its copies, and takes them and its view from its origin.
+_RELAYED = "{}"
+_SELECT = f"""SELECT {_COLUMNS}, copies = '{_RELAYED}' AS is_relayed,
+    CASE copies WHEN '{_RELAYED}' THEN (SELECT query FROM links AS own WHERE own.token = links.origin)
+    ELSE query END AS view FROM links"""
+_IS_ATTACHED = f"(parent IS NOT NULL AND origin = token OR copies = '{_RELAYED}')"
 _IS_LIVE = "(expires IS NULL OR expires > ?)"
 
 Span = tuple[float, float]
@@ -72,6 +77,7 @@ class Link:
     """One that a receiver made has a `parent`; `origin` is the owner's link that it comes from.
 
     An owner's link can have others attached, each to a span of some recording: those are their own `origin`.
+    A receiver's link has these excerpts under tokens of its own, so that they end with it: `is_relayed`.
     `options` are frozen too, since others could pick another recording from the same folder.
     `seal` is the digest of the files that were shared, if they are opened in place.
     Only a link that is not stored holds its `copies` itself.
@@ -86,10 +92,11 @@ class Link:
     terms: Terms
     seal: str = ""
     copies: Copies | None = None
+    is_relayed: bool = False
 
     @property
     def is_attached(self) -> bool:
-        return self.parent is not None and self.origin == self.token
+        return self.is_relayed or (self.parent is not None and self.origin == self.token)
 
 
 def is_token(handle: str) -> bool:
@@ -128,45 +135,60 @@ class Links:
     def pass_on(self, parent: Link, asked: Terms) -> Link:
         """A receiver's link: what was asked, cut down to what the parent allows."""
         allowed = parent.terms
-        expires = min(asked.expires or math.inf, allowed.expires or math.inf)
+        token = new_link_token()
         terms = Terms(
             asked.query,
             _common(asked.span, allowed.span),
             asked.has_marks and allowed.has_marks,
             asked.talk if asked.talk == allowed.talk else "",
-            None if expires == math.inf else expires,
+            _earlier(asked.expires, allowed.expires),
             asked.has_clock and allowed.has_clock,
             asked.title,
             asked.note,
-            allowed.case_link if asked.case_link else "",
+            token if asked.case_link and allowed.case_link else "",
             asked.is_live and allowed.is_live and asked.talk == allowed.talk,
         )
         link = dataclasses.replace(
-            parent, token=new_link_token(), parent=parent.token, created=time.time(), terms=terms
+            parent, token=token, parent=parent.token, created=time.time(), terms=terms, is_relayed=False
+        )
+        relayed = {one.token: _relayed(one, link) for one in self._needed_excerpts(parent, terms)}
+        link = dataclasses.replace(
+            link, terms=dataclasses.replace(terms, query=_renamed(terms.query, relayed))
         )
         with self._database.writing() as connection:
             if _count(connection, "origin = ?", parent.origin) > MAX_PASSED_ON:
                 raise StoreError(
                     f"{MAX_PASSED_ON} links have been made from this one. Copy the address bar instead."
                 )
-            _insert(connection, link)
+            for one in (link, *relayed.values()):
+                _insert(connection, one)
         return link
 
+    def excerpts(self, link: Link) -> dict[str, Link]:
+        """Those that the holder of a link can reach, by their tokens.
+
+        One that was passed on before excerpts were relayed has those of its origin.
+        """
+        parents = (link.token, link.terms.case_link, link.origin)
+        return {one.token: one for parent in dict.fromkeys(parents) for one in self._attached(parent)}
+
     def get(self, token: str) -> Link:
-        statement = f"SELECT {_COLUMNS} FROM links WHERE token = ? AND {_IS_LIVE}"
+        statement = f"{_SELECT} WHERE token = ? AND {_IS_LIVE}"
         if not (rows := self._database.query(statement, token, time.time())):
             raise NotFoundError(_GONE)
         return _link(rows[0])
 
     def of(self, recording: str) -> list[Link]:
         """Those that work, the newest first."""
-        statement = f"SELECT {_COLUMNS} FROM links WHERE recording = ? AND {_IS_LIVE} ORDER BY rowid DESC"
+        statement = f"{_SELECT} WHERE recording = ? AND {_IS_LIVE} ORDER BY rowid DESC"
         return [_link(row) for row in self._database.query(statement, recording, time.time())]
 
     def revoke(self, recording: str, token: str) -> None:
         """Ends every link that was made from it, too."""
         with self._database.writing() as connection:
-            connection.execute("DELETE FROM links WHERE recording = ? AND token = ?", (recording, token))
+            connection.execute(
+                "DELETE FROM links WHERE recording = ? AND ? IN (token, origin)", (recording, token)
+            )
 
     def set_seal(self, origin: str, seal: str) -> None:
         """Of an owner's link that has none, and of those made from it."""
@@ -179,17 +201,35 @@ class Links:
         return dict(self._copies(link).marks) if has_any else {}
 
     def talk(self, link: Link) -> Talk | None:
-        return self._copies(link).talk if link.terms.talk else None
+        talk = self._copies(link).talk if link.terms.talk else None
+        if not (talk and link.parent):
+            return talk
+        own = {one.origin: one for one in self._attached(link.token)}
+        slides = (
+            dataclasses.replace(one, source=_renamed(one.source, own), query=_renamed(one.query, own))
+            for one in talk.slides
+        )
+        return dataclasses.replace(talk, slides=tuple(slides))
 
     def case(self, link: Link) -> tuple[list[Link], int]:
         """A link for each seizure of the case that it shows, and how many of those have ended."""
         shared = self.get(link.terms.case_link)
-        rows = self._database.query(
-            f"SELECT {_COLUMNS} FROM links WHERE parent = ?1 AND case_link = ?1 AND origin = token "
-            "ORDER BY rowid",
-            shared.token,
-        )
-        return [_link(row) for row in rows], self._copies(shared).attached_seizures - len(rows)
+        seizures = [one for one in self._attached(shared.token) if one.terms.case_link]
+        origin = self.get(shared.origin)
+        first = self.get(origin.parent) if origin.parent else origin
+        return seizures, self._copies(first).attached_seizures - len(seizures)
+
+    def _attached(self, token: str) -> list[Link]:
+        statement = f"{_SELECT} WHERE parent = ? AND {_IS_ATTACHED} ORDER BY rowid"
+        return [_link(row) for row in self._database.query(statement, token)]
+
+    def _needed_excerpts(self, parent: Link, terms: Terms) -> list[Link]:
+        """The case's, in their order, and those that the view or the talk names."""
+        talk = self.talk(parent) if terms.talk else None
+        texts = [terms.query, *(f"{one.source} {one.query}" for one in (talk.slides if talk else ()))]
+        needed = {one.token: one for one in self.case(parent)[0]} if terms.case_link else {}
+        named = (one for one in self.excerpts(parent).values() if any(one.token in text for text in texts))
+        return [*needed.values(), *(_out_of_case(one) for one in named if one.token not in needed)]
 
     def _copies(self, link: Link) -> Copies:
         if link.copies:
@@ -210,6 +250,34 @@ def new_link_token() -> str:
     return "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(TOKEN_LENGTH))
 
 
+def _relayed(excerpt: Link, link: Link) -> Link:
+    terms = dataclasses.replace(
+        excerpt.terms,
+        query="",
+        expires=_earlier(excerpt.terms.expires, link.terms.expires),
+        has_clock=excerpt.terms.has_clock and link.terms.has_clock,
+        case_link=excerpt.terms.case_link and link.token,
+    )
+    return dataclasses.replace(
+        excerpt, token=new_link_token(), parent=link.token, created=link.created, terms=terms, is_relayed=True
+    )
+
+
+def _out_of_case(excerpt: Link) -> Link:
+    return dataclasses.replace(excerpt, terms=dataclasses.replace(excerpt.terms, case_link=""))
+
+
+def _renamed(text: str, excerpts: Mapping[str, Link]) -> str:
+    """A token is the same in a query as outside, and too random to be there by chance."""
+    for token, excerpt in excerpts.items():
+        text = text.replace(token, excerpt.token)
+    return text
+
+
+def _earlier(one: float | None, other: float | None) -> float | None:
+    return min(one, other) if one and other else one or other
+
+
 def _common(one: Span | None, other: Span | None) -> Span | None:
     return (max(one[0], other[0]), min(one[1], other[1])) if one and other else one or other
 
@@ -225,7 +293,7 @@ def _insert(connection: sqlite3.Connection, link: Link) -> None:
         **vars(link.terms),
         "options": json.dumps(dataclasses.asdict(link.options)),
         "span": json.dumps(link.terms.span),
-        "copies": json.dumps(dataclasses.asdict(link.copies)) if link.copies else "",
+        "copies": json.dumps(dataclasses.asdict(link.copies)) if link.copies else _RELAYED * link.is_relayed,
     }
     columns = [*_COLUMNS.split(", "), "copies"]
     try:
@@ -237,7 +305,7 @@ def _insert(connection: sqlite3.Connection, link: Link) -> None:
 def _link(row: sqlite3.Row) -> Link:
     span = json.loads(row["span"])
     terms = Terms(
-        row["query"],
+        row["view"],
         span and tuple(span),
         bool(row["has_marks"]),
         row["talk"],
@@ -258,4 +326,5 @@ def _link(row: sqlite3.Row) -> Link:
         row["created"],
         terms,
         row["seal"],
+        is_relayed=bool(row["is_relayed"]),
     )

@@ -1,10 +1,14 @@
 """Links that reach further than one span: to a second seizure, a case, or a talk's other recordings."""
 
+import time
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from conneeg.models.demo import write_simulation
 from conneeg.models.seizure import simulate_seizure
+from conneeg.store import links
 from tests.dashboard.client import Tab
 from tests.server.people import VIEW, boot, finished, mark_change, page, person, seizure_change, share
 
@@ -183,3 +187,57 @@ def test_followers_get_the_presenters_view_only_within_the_link_and_only_if_it_i
     assert present(1, version=2, view=VIEW)[0] == {"following": 0, "outdated": 1, "outside": 0}
     owner.delete(path)
     assert stranger.get(f"/api/{live}/live").json == {"slide": None}
+
+
+def excerpts_of(client, token):
+    """The handles that a link gives away: beside its view, in its talk, and in its case."""
+    beside = boot(client, f"/s/{token}")["view"]["beside"]
+    slide = client.get(f"/api/{token}/talks").json["talks"][0]["slides"][3]
+    seizures = finished(Tab(client, token, **VIEW), "consensus").json["seizures"]
+    return [beside[0], slide["source"], *(seizure["handle"] for seizure in seizures)]
+
+
+def test_the_excerpts_of_a_link_that_is_passed_on_end_with_it(
+    store, recording, second, owner, stranger, monkeypatch
+):
+    save_mixed_talk(owner, recording, second)
+    owner.post(f"/api/{recording}/marks", json=seizure_change(30))
+    everything = {"with_talk": True, "with_beside": True, "with_case": True}
+
+    def link_from(client, handle, beside, **more):
+        view = {"talk": MIXED_ID, "slide": 1, "origin": 30, "beside": [beside, 80]}
+        return share(client, handle, view, span=[20, 40], **everything, **more)
+
+    def statuses(handles):
+        return [stranger.get(f"/api/{handle}/marks").status_code for handle in handles]
+
+    first = link_from(owner, recording, second)
+    firsts = excerpts_of(stranger, first)
+    lasting, brief = (link_from(stranger, first, firsts[0], days=days) for days in (None, 1))
+    lastings, briefs = excerpts_of(stranger, lasting), excerpts_of(stranger, brief)
+    furthers = excerpts_of(stranger, link_from(stranger, brief, briefs[0]))
+    of_a_seizure = finished(
+        Tab(stranger, share(stranger, firsts[2], with_case=True, days=1)), "consensus"
+    ).json
+    assert "No longer shared" not in str(of_a_seizure["notices"])
+    ending = [*briefs, *furthers, of_a_seizure["seizures"][0]["handle"]]
+    for handles in (lastings, briefs, furthers):
+        assert [seconds_with_samples(stranger, one) for one in handles] == [(70, 90), (30, 57), (0, 60)]
+    assert boot(stranger, f"/r/{briefs[1]}")["view"] == boot(stranger, f"/r/{firsts[1]}")["view"]
+    assert len(owner.get(f"/api/{second}/links").json["attached"]) == 2
+
+    later = time.time() + 2 * 86400
+    with monkeypatch.context() as patch:
+        patch.setattr(links, "time", SimpleNamespace(time=lambda: later))
+        assert statuses(ending) == [404] * 7
+        assert statuses([*firsts, *lastings]) == [200] * 6
+    owner.delete(f"/api/{second}/links/{firsts[1]}")
+    assert statuses([*lastings, *furthers]) == [200, 404, 200] * 2
+    owner.delete(f"/api/{recording}/links/{first}")
+    assert statuses([*lastings, *ending]) == [404] * 10
+
+
+def test_a_receiver_puts_no_other_link_beside_one_that_is_passed_on(recording, second, owner, stranger):
+    view = {"origin": 30, "beside": [share(owner, second), 50]}
+    token = share(stranger, share(owner, recording), view, with_beside=True)
+    assert boot(stranger, f"/s/{token}")["view"]["beside"] is None

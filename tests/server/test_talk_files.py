@@ -1,12 +1,16 @@
 """A talk as a file, on another machine; and the talk that ships with conneeg."""
 
 import json
+import re
 import shutil
 from urllib.parse import urlsplit
 
 import pytest
 
 from conneeg.bundled import DEMO_TALK
+from conneeg.dashboard.talks.files import find_recordings, read_talk_file
+from conneeg.dashboard.view import View
+from conneeg.store.talks import MAX_SLIDES
 from tests.server.people import VIEW, boot, page, write_named_recording
 from tests.server.test_versions import SAVED
 
@@ -98,3 +102,42 @@ def test_the_ready_talk_is_listed_once_and_keeps_the_owners_changes(start):
     assert client.post(f"/api/{demo}/talks", json=talk | {"title": "Mine"}).status_code == 200
     assert page(client, "/talk") == first
     assert [one.title for one in store.talks.of(demo)] == ["Mine"]
+
+
+def with_slides(*slides, **more):
+    return json.dumps(json.loads(DEMO_TALK.read_bytes()) | {"slides": slides} | more).encode()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: with_slides(*[{}] * 1_000_000),
+        lambda: with_slides({"kind": "title"}, unknown=[[]] * 1_000_000),
+        lambda: with_slides({"kind": "view", "source": "0", "query": "bad=" + "%5B%5D," * 600_000}),
+        lambda: with_slides({"kind": "view", "source": "0", "query": "a&" * 100_000}),
+        lambda: with_slides({"kind": "view", "source": "0", "query": f"bad=[{'[],' * 100_000}0]"}),
+    ],
+)
+def test_a_file_of_very_many_parts_is_refused_before_it_is_taken_apart(owner, make):
+    assert re.search("far more|at most", owner.post("/api/talks", data=make()).json["error"])
+
+
+def test_the_longest_talk_with_many_positions_and_odd_captions_is_read():
+    contacts = [[f"LA{number}", [-12.345678, 23.456789, 34.567891]] for number in range(2048)]
+    query = View(positions={"contacts": contacts}).to_query()
+    slide = {"kind": "view", "source": "0", "query": query, "caption": '\\"[{,' * 200}
+    assert len(read_talk_file(with_slides(*[slide] * MAX_SLIDES)).slides) == MAX_SLIDES
+
+
+def test_a_talk_that_is_not_loaded_lists_no_demo(start):
+    server = start()
+    parts, good = server.extensions["conneeg"], {"kind": "view", "source": "0"}
+    refused = server.test_client().post("/api/talks", data=with_slides(good, good | {"query": "gain=-1"}))
+    assert "Slide 2" in refused.json["error"]
+    lacking = [{"name": "a.edf", "summary": "", "identity": "1:absent"}]
+    assert server.test_client().post("/api/talks", data=with_slides(good, recordings=lacking)).json["missing"]
+    both = [*json.loads(DEMO_TALK.read_bytes())["recordings"], *lacking]
+    with server.app_context():
+        file = read_talk_file(with_slides(good, good | {"source": "1"}, recordings=both))
+        assert len(find_recordings(file, "", takes_part=False).slides) == 1
+    assert parts.library.recent("") == []

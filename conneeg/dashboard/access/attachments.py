@@ -17,6 +17,7 @@ from conneeg.dashboard.times import Times
 from conneeg.dashboard.view import View
 from conneeg.errors import ConneegError, SettingsError
 from conneeg.recordings.log import counted
+from conneeg.recordings.recording import Recording
 from conneeg.store.database import new_token
 from conneeg.store.links import Copies, Link, Span, Terms, new_link_token
 from conneeg.store.marks import Mark, SeizureNotes
@@ -52,6 +53,10 @@ class Attachments:
     @property
     def seizures(self) -> int:
         return sum(one.seizure is not None for one in self._all)
+
+    @property
+    def shown(self) -> list[tuple[Recording, View]]:
+        return [(one.opened.recording, one.view) for one in self._all]
 
     def cover(self, opened: Opened, view: View, span: Span) -> str:
         """The handle under which the receiver will find this span."""

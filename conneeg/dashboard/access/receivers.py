@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from conneeg.dashboard.access.free_text import discreet_channel
 from conneeg.dashboard.electrodes.positions import plain_space, plain_unit
 from conneeg.errors import RecordingError
 from conneeg.recordings.log import counted
@@ -26,7 +27,7 @@ _HARMLESS_ASSUMPTIONS = ("unit", "orientation")
 
 def stripped(recording: Recording, terms: Terms) -> Recording:
     return Recording(
-        channels=recording.channels,
+        channels=tuple(map(discreet_channel, recording.channels)),
         sfreq=recording.sfreq,
         runs=recording.runs,
         source=_DiscreetSource(recording.source),

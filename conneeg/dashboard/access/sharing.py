@@ -5,19 +5,21 @@ import time
 from dataclasses import dataclass
 
 from conneeg.dashboard.access.attachments import Attachments, open_own, owners_link
+from conneeg.dashboard.access.free_text import told_texts
 from conneeg.dashboard.access.handles import Opened, services
 from conneeg.dashboard.access.spans import fitted, holds, samples_in, span_on_show, span_to_offer
 from conneeg.dashboard.access.visible import own_marks, talks_of
 from conneeg.dashboard.findings import stored_fields
 from conneeg.dashboard.view import SHARED_FINDINGS, View, parse_query
 from conneeg.errors import ConneegError, SettingsError
-from conneeg.store.links import Copies, Link, Span, Terms, is_token, new_link_token
+from conneeg.recordings.recording import Recording
+from conneeg.store.links import Copies, Link, Span, Terms, new_link_token
 from conneeg.store.talks import Slide, Talk
 
 _DAY_SECONDS = 24 * 3600
 _NO_CLOCK = "The clock time does not go along, so times count from the recording's start."
 _NO_BESIDE = "The seizure beside this one does not go along."
-_AS_RECEIVED = "The other excerpts go along as you got them: your span and expiry do not limit them."
+_AS_RECEIVED = "The other excerpts go along as you got them, whatever your span. They end with your link."
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class Draft:
         self._opened, self._offer, self._token = opened, offer, new_link_token()
         self.attachments = Attachments()
         self.changes: list[str] = []
+        self._shown: list[tuple[Recording, View]] = []
         span = opened.source.span if offer.span is None else samples_in(opened, offer.span)
         view = view.replace(drawer="") if view.drawer == "talks" else view
         shown = self._fitted(
@@ -72,6 +75,8 @@ class Draft:
         if opened.link and offer.with_case and has_case:
             self.changes.append(_AS_RECEIVED)
         self.changes = [*dict.fromkeys(self.changes), *self.attachments.sentences()]
+        if not opened.link:
+            self.changes += told_texts([*self._shown, *self.attachments.shown])
         self.terms = Terms(
             shown.to_query(),
             span,
@@ -117,6 +122,7 @@ class Draft:
 
     def _fitted(self, opened: Opened, view: View, span: Span | None, what: str, lead: str = "") -> View:
         view, changes = fitted(opened, view, span, what)
+        self._shown.append((opened.recording, view))
         if beside := view.beside:
             handle = self._handle_beside(opened, view, *beside, span)
             if handle is None:
@@ -137,7 +143,7 @@ class Draft:
         needed = [time + shift for time in span_on_show(view)] if may_attach else [onset]
         if is_own and holds(span, *needed):
             return ""
-        if self._offer.with_beside and opened.link and is_token(handle):
+        if self._offer.with_beside and opened.link and handle in services().links.excerpts(opened.link):
             self.changes.append(_AS_RECEIVED)
             return handle
         if not may_attach:

@@ -3,8 +3,8 @@
 import math
 
 from conneeg.analysis.tasks import cut_to
+from conneeg.dashboard.access.free_text import without_stray_names
 from conneeg.dashboard.access.handles import Opened
-from conneeg.dashboard.electrodes.positions import only_of
 from conneeg.dashboard.times import Times
 from conneeg.dashboard.view import View
 from conneeg.errors import SettingsError
@@ -71,8 +71,8 @@ def fitted(opened: Opened, view: View, span: Span | None, what: str) -> tuple[Vi
 
 
 def moved_into(opened: Opened, view: View, span: Span | None) -> View:
-    """With no time outside the span, and no contact of another recording."""
-    view = view.replace(positions=only_of(opened.recording, view.positions))
+    """With no time outside the span, and no contact or electrode of another recording."""
+    view = without_stray_names(opened.recording, view)
     if span is None:
         return view
     return view.replace(

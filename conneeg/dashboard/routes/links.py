@@ -103,7 +103,11 @@ def links(handle: str) -> dict[str, Any]:
 
     return {
         "links": [listed(link) for link in found if not link.parent],
-        "attached": [listed(link) for link in found if link.is_attached and link.parent not in own],
+        "attached": [
+            listed(link)
+            for link in found
+            if link.is_attached and not link.is_relayed and link.parent not in own
+        ],
     }
 
 

@@ -7,6 +7,7 @@ from flask import Blueprint
 from pydantic import Field
 
 from conneeg.analysis.tasks import cut_to
+from conneeg.dashboard.access.free_text import told_units
 from conneeg.dashboard.access.handles import Opened, open_handle, services
 from conneeg.dashboard.access.sharing import talk_in
 from conneeg.dashboard.access.spans import samples_in
@@ -111,6 +112,7 @@ def _clip(opened: Opened, body: ClipBody) -> tuple[Clip, list[str]]:
     bad = [one.name for one in clip.channels if one.name in marked]
     return clip, [
         *clip.notices,
+        *told_units(clip.channels),
         *([f"EDF has no place to say that these are bad: {listing(bad)}."] if bad else []),
     ]
 

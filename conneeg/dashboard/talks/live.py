@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from conneeg.dashboard.access.free_text import own_names
 from conneeg.dashboard.access.handles import Opened, open_handle, services
 from conneeg.dashboard.access.spans import holds, holds_window, moved_into
 from conneeg.dashboard.findings import stored_fields
@@ -58,20 +59,16 @@ def _view_within_rights(opened: Opened, slide: Slide, query: str) -> dict[str, A
     """None if the presenter looks at something that the link does not hold."""
     fields, span = parse_query(query)[1], opened.source.span
     findings = stored_fields(opened) | {name: fields[name] for name in _FOLLOWED_FINDINGS if name in fields}
-    view, beside = View(**fields | findings), View(**parse_query(slide.query)[1]).beside
+    view, stored = View(**fields | findings), View(**stored_fields(opened))
+    as_shared = stored.replace(**parse_query(slide.query)[1])
+    beside, recording = as_shared.beside, opened.recording
     is_same_pair = view.beside is None or (beside is not None and beside[1] == view.beside[1])
-    if not _electrode_names(view) <= _electrode_names(View(**stored_fields(opened))) | {
-        channel.electrode for channel in opened.recording.channels
-    }:
+    if own_names(recording, view) - own_names(recording, stored) - own_names(recording, as_shared):
         return None  # A name that was typed after sharing has not been shown in the Share dialog.
     if not (is_same_pair and holds_window(span, view) and holds(span, *view.baseline)):
         return None
     shown = moved_into(opened, view, span).replace(beside=view.beside and beside, drawer=_drawer(view))
     return {"view": shown.plain(), "own": [name for name in _FOLLOWED_FINDINGS if name in fields]}
-
-
-def _electrode_names(view: View) -> set[str]:
-    return {edit.electrode for edit in view.edits if edit.electrode} | {name for name, _ in view.grids}
 
 
 def _drawer(view: View) -> str:
