@@ -1,7 +1,7 @@
 // The server's answers, from what the file holds. A view that it does not hold gets an error, never another's figure.
 import { fromBase64 } from "../core/api.mjs";
 import { byId } from "../core/dom.mjs";
-import { same, view } from "../core/state.mjs";
+import { view } from "../core/state.mjs";
 import { arrange } from "./rows.mjs";
 import { Samples } from "./samples.mjs";
 
@@ -20,9 +20,16 @@ const content = JSON.parse(String(byId("content").textContent));
 const samples = content.samples.map((stored) => new Samples(stored));
 const NOT_HELD = "This page does not hold that for this view.";
 
+/** Whatever the order of their keys. @type {(one: any, other: any) => boolean} */
+function isEqual(one, other) {
+  if (!(one && other && typeof one === "object" && typeof other === "object")) return one === other;
+  const keys = Object.keys(one);
+  return keys.length === Object.keys(other).length && keys.every((key) => isEqual(one[key], other[key]));
+}
+
 /** Several of the page's views may have the same settings, and other panels. @param {Fields} asked */
 const heldFor = (asked) =>
-  content.views.filter(({ fields }) => Object.entries(fields).every(([name, value]) => same(value, asked[name])));
+  content.views.filter(({ fields }) => Object.entries(fields).every(([name, value]) => isEqual(value, asked[name])));
 
 /** A panel's id, or "onset" for the ranking. @type {(name: string) => boolean} */
 export const holds = (name) => heldFor(view).some(({ series }) => name in series);

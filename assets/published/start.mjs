@@ -11,6 +11,7 @@ import { followLeading } from "../onsets/leading.mjs";
 import { followRanking, rankingTable } from "../onsets/ranking.mjs";
 import { followAddress } from "./address.mjs";
 import { answer, holds, holdsAnywhere } from "./answers.mjs";
+import { offerLicences } from "./licences.mjs";
 
 const root = byId("viewer");
 
@@ -49,7 +50,14 @@ function start() {
     const words = shared.outline?.settings ?? "";
     Object.assign(byId("settings"), { textContent: words, title: `As the sender has set it: ${words}` });
   });
+  offerLicences();
   followAddress();
 }
 
-start();
+try {
+  start();
+} catch (error) {
+  const words = `This page cannot be shown in this browser. Try a newer one, or tell whoever sent it. (${error})`;
+  root.replaceChildren(element("p", { className: "problem", role: "alert" }, words));
+  throw error;
+}

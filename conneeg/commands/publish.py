@@ -125,14 +125,13 @@ def _talk(opened: Opened, path: Path) -> Talk:
 
 
 def _computed(page: Page) -> str:
-    if page.changes:
-        print_lines(page.changes)
     while True:
         try:
-            print_lines([f"The page will have about {page.size() / 1e6:.1f} MB."])
+            size = page.size()
             break
         except PendingError:
             _wait_for(page)
+    print_lines([*page.changes, f"The page will have about {size / 1e6:.1f} MB."])
     done = 0
     with tqdm(total=page.count, unit="figure", leave=False, disable=None) as bar:
         while (done := page.advance(done)) < page.count:

@@ -13,6 +13,8 @@ import conneeg
 from conneeg.analysis.envelope import trace_envelope
 from conneeg.analysis.signals import Signals
 from conneeg.analysis.tasks import cut_to
+from conneeg.config import Config
+from conneeg.dashboard.application import create_app
 from conneeg.dashboard.rows import arrange
 from conneeg.dashboard.view import View
 from tests.browser.screen import (
@@ -26,8 +28,10 @@ from tests.browser.screen import (
     shown_view,
 )
 from tests.browser.test_marks_and_export import press
-from tests.pages import words_in
-from tests.server.people import SECRETS, write_named_recording
+from tests.dashboard.client import Tab, eventually
+from tests.pages import page_text, words_in
+from tests.recordings.edf_files import GRID, simulated
+from tests.server.people import SECRETS, TALK_ID, mark_change, seizure_change, write_named_recording
 
 MARKUP = "</script><img src=x onerror=document.title='run'> $x$ &amp;"
 
@@ -46,6 +50,13 @@ def open_offline(new_page):
 
     yield opened
     assert len({url for url in asked if not url.startswith(("data:", "blob:"))}) == 1, asked
+
+
+@pytest.fixture
+def application(tmp_path):
+    server = create_app(Config(data_dir=tmp_path / "data", workers=1)).server
+    yield server
+    server.extensions["conneeg"].close()
 
 
 def from_module(page, name, call, *arguments):
@@ -149,3 +160,56 @@ def test_20_s_of_the_real_ecog_make_a_page_of_under_15_mb(outside_data, open_off
     expected = conneeg.correlation_at(recording, conneeg.default_settings(recording), 12).matrix
     np.testing.assert_allclose(plotted(reader, "correlation", 0, "z"), expected, atol=1e-6)
     assert len(rows_in_sight(reader)) == 78
+
+
+def test_a_page_shows_every_kind_of_finding_in_its_view_and_in_a_slide(application, open_offline, tmp_path):
+    parts, client = application.extensions["conneeg"], application.test_client()
+    handle = parts.library.add_local(simulated(tmp_path / "a.edf"), "").id
+    contacts = [[name, [-40.0, 10.0 * row - 30, 20.5]] for row, name in enumerate([*GRID, "Other1"])]
+    findings = {
+        "bad": ["G2"],
+        "edits": [{"name": "G5", "electrode": "É & co", "contact": 1}, {"name": "G6", "is_brain": False}],
+        "grids": [["G", 2]],
+        "positions": {"space": "MNI152", "unit": "mm", "contacts": contacts},
+        "verdicts": [[12.5, "dismissed"]],
+        "montages": [{"name": "Across", "pairs": [["G1", "G3"], ["G3", "G4"], ["G1", "G5"]]}],
+    }
+    assert client.post(f"/api/{handle}/findings", json={"before": {}, "after": findings}).status_code == 200
+    for change in (mark_change("Spike", onset=19), seizure_change(21)):
+        assert client.post(f"/api/{handle}/marks", json=change).status_code == 200
+    place = {"cursor": 20, "start": 15, "baseline": [10, 16], "step": 4, "hidden_parts": ["dimension"]}
+    own = {
+        "bad": ["G3"],
+        "edits": [{"name": "G6", "electrode": "H"}],
+        "positions": {"contacts": contacts[:3]},
+    }
+    views = [
+        place | {"graph_face": "positions"},
+        place | own,
+        place | {"montage": "own", "pairs": findings["montages"][0]["pairs"]},
+    ]
+    talk = {
+        "id": TALK_ID,
+        "version": 0,
+        "title": "T",
+        "slides": [{"caption": "", "view": one} for one in views],
+    }
+    assert client.post(f"/api/{handle}/talks", json=talk).status_code == 200
+    text = page_text(
+        Tab(client, handle, **views[0], talk=TALK_ID), with_talk=True, with_marks=True, span=[10, 26]
+    )
+    (saved := tmp_path / "page.html").write_text(text, encoding="utf-8")
+
+    reader = open_offline(saved)
+    for slide, bad, size in ((1, '["G2"]', 4), (2, '["G3"]', 5), (3, '["G2"]', 3)):
+        reader.goto(f"{saved.as_uri()}#slide={slide}&cursor=16")
+        expect(reader.locator("#caption-bar")).to_contain_text(f"{slide} / 3")
+        expect(reader.locator("#traces")).to_have_attribute("data-bad", bad)
+        for part in ("traces", "correlation", "spectrum", "graph"):
+            expect(reader.locator(f"#{part}")).to_have_attribute("data-cursor", "16")
+        eventually(lambda size=size: len(plotted(reader, "correlation", 0, "z")) == size)
+    assert all(words in words_in(text) for words in ("Spike", "Zzcomment", "dismissed"))
+
+    reader.get_by_role("button", name="Licences").click()
+    expect(reader.locator("dialog")).to_contain_text("Copyright (c) The nilearn developers.")
+    expect(reader.locator("dialog")).to_contain_text("Permission is hereby granted")

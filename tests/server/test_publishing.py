@@ -114,3 +114,20 @@ def test_the_command_refuses_clearly_and_writes_nothing(tmp_path, capsys, words,
     )
     assert reason in capsys.readouterr().err
     assert (out.exists(), path.read_bytes()) == (False, before)
+
+
+def test_a_page_that_would_be_blank_is_not_handed_out(recording, owner, monkeypatch):
+    opening_view = pages.opening_view
+    monkeypatch.setattr(
+        pages, "opening_view", lambda *given: (opening_view(*given)[0].replace(bad=["LA4"]), {})
+    )
+    with pytest.raises(AssertionError, match="its first view would be blank"):
+        published(owner, recording, {"hidden_parts": ["graph", "dimension"]})
+
+
+def test_the_sender_is_told_of_panels_that_would_have_no_figure(recording, owner):
+    tab = Tab(owner, recording, **SHOWN)
+    assert finished(tab, "page/size", span=SPAN).json["changes"] == []
+    told = finished(tab, "page/size", {"bad": ["LA2", "LA3", "LA4"]}, span=SPAN).json["changes"]
+    assert told[0].startswith("In place of the Correlation panel's figure, the page will say: ")
+    assert "panels would be empty" in tab.post("page/size", {"step": 20}, span=SPAN).json["error"]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from conneeg.bundled import DATA
+from conneeg.bundled import DATA, outlines_notice
 from conneeg.dashboard.electrodes.arrangement import Arrangement, Caption, Line, Points
 from conneeg.dashboard.electrodes.positions import Placement
 from conneeg.recordings.channels.traces import Trace
@@ -76,7 +76,9 @@ def _on_template(names: NDArray[np.object_], positions: NDArray[np.float64], not
             Caption(side.ends[1], middle + 70 - 66j, "middle center"),
         ]
     corners = (-100 - 1j * (_CELL_MM.imag + 95), _CELL_MM.real + 95 + 105j)
-    return Arrangement(tuple(shown), np.concatenate(points), captions, lines, corners, _CONTACT_MM, notes)
+    return Arrangement(
+        tuple(shown), np.concatenate(points), captions, lines, corners, _CONTACT_MM, notes, outlines_notice()
+    )
 
 
 def _in_own_space(

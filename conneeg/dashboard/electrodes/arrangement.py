@@ -38,6 +38,7 @@ class Arrangement:
         corners: The lower left and the upper right one.
         diameter: Of a marker, in the units of the points.
         notes: What a reader must know about this arrangement.
+        licence: The notice of whoever drew `lines`. The figure carries it, for reports and exported pictures.
     """
 
     names: tuple[str, ...]
@@ -47,6 +48,7 @@ class Arrangement:
     corners: tuple[complex, complex]
     diameter: float
     notes: Sequence[str] = ()
+    licence: str = ""
 
     def points_of(self, names: Sequence[str]) -> Points:
         place = dict(zip(self.names, self.points, strict=True))
@@ -91,6 +93,7 @@ class Arrangement:
             "cliponaxis": False,
             "hoverinfo": "skip",
             "name": "names",
+            **({"meta": {"licence": self.licence}} if self.licence else {}),
         }
 
 

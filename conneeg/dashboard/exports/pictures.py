@@ -57,11 +57,13 @@ def panel_picture(scene: Scene, panel: Panel) -> Figure:
         f"Cursor at {scene.times.at(scene.view.cursor)} · {settings_line(scene.view, fields, scene.times)}"
     )
     picture = on_paper(drawing.figure, *_PANEL_SIZE)
+    licences = (trace.get("meta", {}).get("licence") for trace in drawing.figure["data"])
+    credits = [licence.partition("\n")[0] for licence in licences if licence]
     return _titled(
         scene,
         picture,
         f"{panel.title}: {face.title}",
-        [*filter(None, [drawing.finding]), drawing.summary, *drawing.warnings, settings],
+        [*filter(None, [drawing.finding]), drawing.summary, *drawing.warnings, *credits, settings],
     )
 
 

@@ -6,12 +6,12 @@ import json
 import posixpath
 import re
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 
 from dash.development.base_component import Component
 
 from conneeg.bundled import ASSETS
+from conneeg.dashboard.publishing.licences import licences, plotly_script
 from conneeg.dashboard.script_versions import policy_source
 
 _ENTRY = "published/start.mjs"
@@ -41,6 +41,7 @@ def document(title: str, body: Component, content: str) -> str:
             f"{first}<style>{styles}</style></head><body>",
             "<noscript>This page needs its scripts. Save it, and open it in a browser.</noscript>",
             markup(body),
+            f'<pre id="licences" hidden>{html.escape(licences(), quote=False)}</pre>',
             '<script type="application/json" id="content">' + content.replace("<", "\\u003c") + "</script>",
             *others,
             "</body></html>",
@@ -69,10 +70,9 @@ def markup(part: object) -> str:
 @cache
 def _scripts() -> list[tuple[str, str]]:
     """Each one's attributes and text, with the line ends that a browser would give it before it is hashed."""
-    plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
     return [
         ("", (ASSETS / "modules/first_paint.js").read_text(encoding="utf-8")),
-        ("", plotly),
+        ("", plotly_script()),
         (' type="importmap"', json.dumps({"imports": _modules()})),
         (' type="module"', f'import "{_ENTRY}";'),
     ]

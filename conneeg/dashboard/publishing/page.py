@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
+from dash.development.base_component import Component
 from flask import json
 
 from conneeg.dashboard.access.handles import Opened, open_link
@@ -15,6 +16,8 @@ from conneeg.dashboard.exports.names import safe_stem
 from conneeg.dashboard.opening import opening_view
 from conneeg.dashboard.outline import annotations_of
 from conneeg.dashboard.pages import viewer
+from conneeg.dashboard.panels import PANELS
+from conneeg.dashboard.publishing.checking import check_views
 from conneeg.dashboard.publishing.fitting import what_fits
 from conneeg.dashboard.publishing.html import document
 from conneeg.dashboard.publishing.results import Series, packed, samples, samples_key, samples_size, series_of
@@ -57,6 +60,11 @@ class Page:
         self._sampled = {samples_key(scene.view): scene for scene in self._scenes}
         self._check_size(sum(map(samples_size, self._sampled.values())), "Its traces alone")
         self._series = [list(series_of(scene)) for scene in self._scenes]
+        if not all(one.cursors for some in self._series for one in some):
+            raise SettingsError(
+                "No step of the cursor has a whole analysis window in this span, so the panels would be "
+                "empty. Choose a longer span, or a shorter step."
+            )
         self._distinct = {(one.name, one.key): one for some in reversed(self._series) for one in some}
         self._items = self._in_order_of_time()
         self._waiting = Scene(self._opened, view)
@@ -76,9 +84,8 @@ class Page:
         """In bytes, taking the figures at every cursor to be as large as those at the view's own."""
         total, pending = self._fixed_size, None
         for series in self._distinct.values():
-            nearest = min(series.cursors, key=lambda one: abs((one or 0) - series.view.cursor), default=None)
             try:
-                total += len(series.cursors) * len(self._answer(series, nearest)) if series.cursors else 0
+                total += len(series.cursors) * len(self._answer(series, series.first_shown))
             except PendingError as error:
                 pending = error
         if pending:
@@ -126,6 +133,7 @@ class Page:
             "samples": [samples(scene) for scene in self._sampled.values()],
             "listings": self._listings(),
         }
+        check_views(json.loads(getattr(self._layout, "data-boot")), content)
         text = self._document(content)
         self._check_size(len(text), "This page")
         return text
@@ -145,7 +153,12 @@ class Page:
         if key not in self._packed:
             scene = Scene(self._opened, series.view if cursor is None else series.view.replace(cursor=cursor))
             scene.wishes = self._waiting.wishes
-            self._packed[key] = packed(series.answer(scene))
+            answer = series.answer(scene)
+            self._packed[key] = packed(answer)
+            if series.name in PANELS and cursor == series.first_shown and answer["state"] == "failed":
+                title = PANELS[series.name].title
+                told = f"In place of the {title} panel's figure, the page will say: {answer['reason']}"
+                self.changes += [told] * (told not in self.changes)
         return self._packed[key]
 
     def _listings(self) -> dict[str, Any]:
@@ -156,7 +169,11 @@ class Page:
         }
 
     def _document(self, content: object) -> str:
-        return document(self._opened.title, viewer.layout(self._opened, ""), json.dumps(content))
+        return document(self._opened.title, self._layout, json.dumps(content))
+
+    @cached_property
+    def _layout(self) -> Component:
+        return viewer.layout(self._opened, "")
 
     @cached_property
     def _fixed_size(self) -> int:

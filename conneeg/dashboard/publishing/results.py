@@ -49,6 +49,10 @@ class Series:
     view: View
     cursors: tuple[float | None, ...] = (None,)
 
+    @property
+    def first_shown(self) -> float | None:
+        return min(self.cursors, key=lambda one: abs((one or 0) - self.view.cursor))
+
 
 def series_of(scene: Scene) -> Iterator[Series]:
     view = scene.view
