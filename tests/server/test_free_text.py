@@ -2,6 +2,7 @@
 
 import base64
 import re
+from pathlib import Path
 from urllib.parse import unquote_plus
 
 import numpy as np
@@ -27,7 +28,9 @@ STALE = {"folded": ["LA", "Zzfolded"], "electrode_order": ["Zzordered", "LA"]}
 
 
 def planted(text):
-    return set(re.findall(r"zz[a-z]+", text.lower()))
+    """Only this file's words, since a random token can hold “zz” too."""
+    words = set(re.findall(r"zz[a-z]+", Path(__file__).read_text(encoding="utf-8").lower()))
+    return {word for word in words if word in text.lower()}
 
 
 def renamed(name):
