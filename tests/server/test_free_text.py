@@ -22,7 +22,7 @@ LB2\tSEEG\tZzfront
 LB3\tSEEG\tZzback
 LB4\tSEEG\tZzback
 Aux\tMISC\tZzaside
-X9\tMEGZztype\tn/a
+X9\tMEGZzkind\tn/a
 """
 STALE = {"folded": ["LA", "Zzfolded"], "electrode_order": ["Zzordered", "LA"]}
 
