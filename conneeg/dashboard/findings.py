@@ -11,7 +11,7 @@ from conneeg.dashboard.access.visible import own_marks
 from conneeg.dashboard.view import FINDING_FIELDS, View, parse_query
 from conneeg.errors import RecordingError, SettingsError
 from conneeg.recordings.channels.edits import ChannelEdit, apply_edits
-from conneeg.recordings.log import listing
+from conneeg.recordings.log import counted, listing
 from conneeg.store.findings import POSITIONS, VERDICT, Decisions, Subject, Value, described
 
 Fields = dict[str, Any]
@@ -27,8 +27,16 @@ def stored_fields(opened: Opened) -> Fields:
 
 
 def unused_findings(opened: Opened) -> list[str]:
-    """Sentences on the case's findings that cannot apply to this recording."""
-    return [] if opened.link else _applicable(opened)[1]
+    """Sentences on the findings that cannot apply to this recording."""
+    if opened.link:
+        return []
+    notices, length = _applicable(opened)[1], opened.recording.duration
+    if late := services().marks.count_after(opened.store_id, length * (1 + 1e-12)):
+        notices.append(
+            f"Beyond the recording's end at {length:g} s: {counted(late, 'mark')}. If the sampling rate was "
+            "corrected with an earlier release, the marks kept their seconds: check all of them."
+        )
+    return notices
 
 
 def decide(
@@ -93,7 +101,23 @@ def _applicable(opened: Opened) -> tuple[dict[Subject, Value], list[str]]:
         notices.append(
             f"The case has findings on channels that this recording lacks: {listing(sorted(absent))}."
         )
-    return decisions, notices
+    return decisions, notices + _leave_out_surplus(decisions)
+
+
+def _leave_out_surplus(decisions: dict[Subject, Value]) -> list[str]:
+    """Earlier releases let a case gather more than a view can hold. The store keeps all of them."""
+    notices = []
+    for kind, field in (("montage", "montages"), ("grid", "grids")):
+        (most,) = (rule.max_length for rule in View.model_fields[field].metadata)
+        names = sorted(subject.name for subject in decisions if subject.kind == kind)
+        for name in names[most:]:
+            del decisions[Subject(kind, name)]
+        if names[most:]:
+            notices.append(
+                f"The case has {len(names)} {field}, and {most} can be in use. These are kept, and return "
+                f"as others are deleted: {listing(names[most:])}."
+            )
+    return notices
 
 
 def _bad_in_file(opened: Opened) -> dict[Subject, Value]:

@@ -16,6 +16,7 @@ from conneeg.compute.workers import make_executor
 from conneeg.config import Config
 from conneeg.dashboard.access.passwords import Password
 from conneeg.dashboard.access.sessions import Sessions
+from conneeg.dashboard.authors import asking_author
 from conneeg.errors import SettingsError, StoreError
 from conneeg.store.cases import Cases
 from conneeg.store.custody import Custody
@@ -23,11 +24,13 @@ from conneeg.store.database import Database
 from conneeg.store.disk import Reserve
 from conneeg.store.downloads import Downloads
 from conneeg.store.findings import Findings
+from conneeg.store.history import History
 from conneeg.store.library import Entry, Library
 from conneeg.store.links import Links
 from conneeg.store.marks import Marks
 from conneeg.store.open_recordings import cache_limits
 from conneeg.store.presentations import Presentations
+from conneeg.store.restoring import Restoring
 from conneeg.store.talks import Talks
 from conneeg.store.uploads import Uploads
 
@@ -40,16 +43,18 @@ class Services:
     def __init__(self, config: Config, server: Flask) -> None:
         folder = _make_data_folder(config.data_dir)
         self.config = config
-        self.database = Database(folder / "store.sqlite", Reserve(folder / "reserve"))
+        self.database = Database(folder / "store.sqlite", Reserve(folder / "reserve"), asking_author)
         self.password = Password(config, self.database, folder / "password.txt")
         self.sessions = Sessions(self.database, self.password)
         self.library = Library(self.database, folder, config)
         self.marks = Marks(self.database)
-        self.talks = Talks(self.database)
+        self.talks = Talks(self.database, self.library.find)
         self.presentations = Presentations(self.database)
         self.links = Links(self.database)
         self.findings = Findings(self.database)
         self.cases = Cases(self.database)
+        self.history = History(self.database)
+        self.restoring = Restoring(self.database, self.library)
         self.custody = Custody(self.library, self.findings, self.links)
         self.downloads = Downloads(config, folder / "locks")
         self.uploads = Uploads(self.library, folder / "uploads", config)
@@ -69,11 +74,11 @@ class Services:
         self.uploads.remove_abandoned()
         self._tidy()
 
-    def delete(self, entry: Entry) -> None:
-        """Remove a recording with all that was derived from it."""
+    def delete(self, entry: Entry, with_its_case: bool = False) -> None:
+        """Remove a recording, or all of its case's, with all that was derived from them."""
         self.uploads.remove_abandoned()
-        self.library.unlist(entry)
-        self.jobs.forget(f"{entry.id}:")
+        for identifier in self.library.unlist(entry, with_its_case):
+            self.jobs.forget(f"{identifier}:")
         self._tidy()
 
     def close(self) -> None:

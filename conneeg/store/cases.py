@@ -4,13 +4,15 @@ import sqlite3
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from conneeg.errors import NotFoundError, StoreError
 from conneeg.recordings.channels.parsing import natural_key
 from conneeg.recordings.log import listing
 from conneeg.store.database import Database, new_token
 from conneeg.store.entries import Entry, checked_name, entry_of
-from conneeg.store.findings import Subject, Value, decisions_in, described, write_finding
+from conneeg.store.findings import Subject, Value, check_room, decisions_in, described, write_finding
+from conneeg.store.history import CASE, CASE_NAME, Holder, Step, recorded, take_along
 
 _NO_CASE = "There is no such case. Its last recording may have been moved or deleted."
 
@@ -44,16 +46,18 @@ class Cases:
         return cases[0]
 
     def rename(self, case: Case, name: str) -> None:
-        with self._database.writing() as connection:
-            connection.execute("UPDATE cases SET name = ? WHERE id = ?", (checked_name(name), case.id))
+        self.set_name(case, checked_name(name))
+
+    def set_name(self, case: Case, name: str) -> None:
+        with recorded(self._database) as step:
+            step.note(Holder("case_id", case.id), CASE_NAME, "", self._name_of(case.id), name)
+            step.connection.execute("UPDATE cases SET name = ? WHERE id = ?", (name, case.id))
 
     def effects_of_joining(self, entry: Entry, case: Case) -> list[str]:
         """What `move` would change, in sentences."""
-        own, theirs = (
-            decisions_in(self._database.query("SELECT * FROM findings WHERE case_id = ?", holder))
-            for holder in (entry.case_id, case.id)
-        )
+        own, theirs = self._findings(entry.case_id), self._findings(case.id)
         brought = {key: value for key, value in _about(entry, own).items() if key not in theirs}
+        check_room(theirs, theirs | brought)
         met = {key: value for key, value in _about(entry, theirs).items() if own.get(key) != value}
         effects = {
             "From now on in this recording too": {key: value for key, value in met.items() if key not in own},
@@ -72,30 +76,64 @@ class Cases:
 
         The findings about its channels go along, unless the case has decided otherwise.
         """
-        target = case.id if case else new_token()
-        with self._database.writing() as connection:
+        with recorded(self._database, "move") as step:
+            own = _about(entry, self._findings(entry.case_id))
             if not case:
-                add_case(connection, target, entry.owner, name and checked_name(name))
-            elif not connection.execute("SELECT 1 FROM cases WHERE id = ?", (target,)).fetchone():
-                raise NotFoundError(_NO_CASE)
-            else:
-                # A lone recording that is joined lends the case its name.
-                naming = "UPDATE cases SET name = ? WHERE id = ? AND name = ''"
-                connection.execute(naming, (checked_name(name or case.recordings[0].name), target))
-            moving = "UPDATE recordings SET case_id = ? WHERE id = ? AND case_id = ?"
-            if not connection.execute(moving, (target, entry.id, entry.case_id)).rowcount:
-                raise StoreError("Nothing was changed, because another tab has moved this recording.")
-            own, theirs = (
-                decisions_in(connection.execute("SELECT * FROM findings WHERE case_id = ?", (holder,)))
-                for holder in (entry.case_id, target)
-            )
-            for subject, value in _about(entry, own).items():
+                self._enter(
+                    step, entry, self._new(step, new_token(), entry, name and checked_name(name), own)
+                )
+                return
+            # A lone recording that is joined lends the case its name.
+            if not self._name_of(case.id):
+                self.set_name(case, checked_name(name or case.recordings[0].name))
+            theirs = self._findings(case.id)
+            check_room(theirs, own | theirs)
+            for subject, value in own.items():
                 if subject not in theirs:
-                    write_finding(connection, "case_id", target, subject, value)
-            connection.execute(
-                "DELETE FROM cases WHERE id = ? AND id NOT IN (SELECT case_id FROM recordings)",
-                (entry.case_id,),
-            )
+                    write_finding(step.connection, Holder("case_id", case.id), subject, value)
+                    step.note(Holder("case_id", case.id), *subject, None, value)
+            self._enter(step, entry, case.id)
+
+    def move_back(self, entry: Entry, earlier: dict[str, Any]) -> None:
+        """Into a case as the history has it, bringing nothing along. If it is gone, it is made as it was."""
+        with recorded(self._database, "move") as step:
+            if not (cases := self._read("cases.id = ?", earlier["id"])):
+                findings = {Subject(kind, name): value for kind, name, value in earlier["findings"]}
+                self._new(step, earlier["id"], entry, earlier["name"], findings)
+            elif not cases[0].name:
+                self.rename(cases[0], earlier["name"] or cases[0].recordings[0].name)
+            self._enter(step, entry, earlier["id"])
+
+    def _new(self, step: Step, case: str, entry: Entry, name: str, findings: dict[Subject, Value]) -> str:
+        add_case(step.connection, case, entry.owner, name)
+        for subject, value in findings.items():
+            write_finding(step.connection, Holder("case_id", case), subject, value)
+        return case
+
+    def _enter(self, step: Step, entry: Entry, target: str) -> None:
+        """The recording's own history keeps all that the move changes for it."""
+        connection, source, holder = step.connection, entry.case_id, Holder("recording", entry.id)
+        moving = "UPDATE recordings SET case_id = ? WHERE id = ? AND case_id = ?"
+        if not connection.execute(moving, (target, entry.id, source)).rowcount:
+            raise StoreError("Nothing was changed, because another tab has moved this recording.")
+        is_last = not connection.execute("SELECT 1 FROM recordings WHERE case_id = ?", (source,)).fetchone()
+        take_along(connection, entry.id, source, is_last)
+        own, theirs = self._findings(source), self._findings(target)
+        held = [[*subject, value] for subject, value in own.items()]
+        earlier = {"id": source, "name": self._name_of(source), "findings": held}
+        step.note(holder, CASE, "", earlier, {"id": target, "name": self._name_of(target)})
+        for subject in _about(entry, own | theirs):
+            step.note(holder, *subject, own.get(subject), theirs.get(subject))
+        if is_last:
+            connection.execute("DELETE FROM cases WHERE id = ?", (source,))
+
+    def _name_of(self, case: str) -> str:
+        if not (rows := self._database.query("SELECT name FROM cases WHERE id = ?", case)):
+            raise NotFoundError(_NO_CASE)
+        return str(rows[0]["name"])
+
+    def _findings(self, case: str) -> dict[Subject, Value]:
+        return decisions_in(self._database.query("SELECT * FROM findings WHERE case_id = ?", case))
 
     def _read(self, condition: str, *values: str) -> list[Case]:
         members: dict[tuple[str, str], list[Entry]] = {}

@@ -104,7 +104,8 @@ class Custody:
         if entry.lists_all_bad and not _inherits_channel_table(recording):
             stored = self._findings.of(entry.id)
             in_file = [Subject("bad", channel.name) for channel in recording.channels if channel.is_bad]
-            self._findings.change(entry.id, {key: False for key in in_file if key not in stored}, {})
+            good = {key: False for key in in_file if key not in stored}
+            self._findings.change(entry.id, good, {}, "upgrade")
         for link in self._links.of(entry.id):
             if not link.parent and link.options == entry.options:
                 self.is_as_shared(entry, link, recording, source)

@@ -2,19 +2,33 @@
 
 import secrets
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from conneeg.errors import StoreError
 from conneeg.refusals import DiskFullError
 from conneeg.store.disk import Reserve, is_full
 from conneeg.store.migrations import MIGRATIONS
-from conneeg.store.spare_room import blank_journal, keep_spare_pages
+from conneeg.store.spare_room import blank_journal, has_pages_to_give, keep_spare_pages
 
 OLDEST_SQLITE = (3, 24)
 # What logging in, logging out and deleting add to.
 _WRITTEN_ON_A_FULL_DISK = ("login_attempts", "ended_sessions", "unlisted")
+# What deleting a finding adds to.
+_HISTORY = ("steps", "revisions")
+
+
+class Author(NamedTuple):
+    """Who is making a change. Without a name, a browser's `tab` lets one be added later."""
+
+    name: str = ""
+    tab: str = ""
+
+
+NOBODY = Author()
 
 
 def new_token() -> str:
@@ -22,8 +36,14 @@ def new_token() -> str:
     return secrets.token_hex(16)
 
 
+class _Writer(threading.local):
+    connection: sqlite3.Connection | None = None
+
+
 class Database:
-    def __init__(self, path: Path, reserve: Reserve | None = None) -> None:
+    def __init__(
+        self, path: Path, reserve: Reserve | None = None, author: Callable[[], Author] = Author
+    ) -> None:
         if sqlite3.sqlite_version_info < OLDEST_SQLITE:
             raise StoreError(
                 f"This Python has SQLite {sqlite3.sqlite_version}, and conneeg needs "
@@ -31,6 +51,8 @@ class Database:
             )
         self._path = path
         self._reserve = reserve
+        self.author = author
+        self._writer = _Writer()
         with self._transaction() as (connection, _):
             version = connection.execute("PRAGMA user_version").fetchone()[0]
             if version > len(MIGRATIONS):
@@ -47,16 +69,20 @@ class Database:
                 connection.execute(f"PRAGMA user_version = {number}")
 
     def query(self, statement: str, *values: object) -> list[sqlite3.Row]:
-        with self._connect() as connection:
+        writer = self._writer.connection
+        with nullcontext(writer) if writer else self._connect() as connection:
             return connection.execute(statement, values).fetchall()
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
-        """One transaction, which is on disk when the block ends.
+        """One transaction, which is on disk when the block ends. Reading and writing within it join it.
 
         On a full disk it may delete, but adds nothing that would use up the room kept for that.
         """
-        added_to = set()
+        if self._writer.connection:
+            yield self._writer.connection
+            return
+        added_to: set[str | None] = set()
 
         def note(action: int, table: str | None, *_: str | None) -> int:
             if action in (sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE):
@@ -65,9 +91,15 @@ class Database:
 
         with self._transaction() as (connection, is_disk_full):
             connection.set_authorizer(note)
-            yield connection
-            if is_disk_full and added_to.difference(_WRITTEN_ON_A_FULL_DISK):
-                raise DiskFullError
+            self._writer.connection = connection
+            try:
+                yield connection
+            finally:
+                self._writer.connection = None
+            if is_disk_full:
+                added_to.difference_update(_HISTORY if has_pages_to_give(connection) else ())
+                if added_to.difference(_WRITTEN_ON_A_FULL_DISK):
+                    raise DiskFullError
 
     def secret(self, name: str) -> bytes:
         """Random bytes that are made once and then kept."""

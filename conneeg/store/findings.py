@@ -5,14 +5,20 @@ Two tabs that decide different things therefore never get in each other's way.
 
 import json
 import sqlite3
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from conneeg.errors import NotFoundError, StoreError
 from conneeg.store.database import Database
+from conneeg.store.history import Action, Holder, recorded
 
 MAX_FINDINGS = 30_000
 VERDICT = "verdict"
+KINDS_OF_RECORDING = (VERDICT,)
+# What a view can hold. It is sent with each request, so its size is bounded too.
+_MOST = {"own montages": 50, "grids": 256, "bad channels": 2048, "corrected channels": 2048}
+_MOST |= {"verdicts on candidates": MAX_FINDINGS, "characters of findings": 1_000_000}
 
 
 class Subject(NamedTuple):
@@ -56,12 +62,15 @@ class Findings:
         """Its own, and its case's."""
         return decisions_in(self._database.query(f"SELECT * FROM findings WHERE {_OF_RECORDING}", recording))
 
-    def change(self, recording: str, wanted: Decisions, expected: Decisions) -> dict[Subject, Value]:
+    def change(
+        self, recording: str, wanted: Decisions, expected: Decisions, action: Action = "edit"
+    ) -> dict[Subject, Value]:
         """Store all of `wanted`, where None deletes, or nothing if a value is not as `expected`.
 
         Returns the values that were there before.
         """
-        with self._database.writing() as connection:
+        with recorded(self._database, action) as step:
+            connection = step.connection
             row = connection.execute("SELECT case_id FROM recordings WHERE id = ?", (recording,)).fetchone()
             if not row:
                 raise NotFoundError("The recording has been deleted.")
@@ -73,11 +82,12 @@ class Findings:
                     raise StoreError(
                         f"Nothing was changed, because another tab has changed {_words(subject)}."
                     )
-            if sum(value is not None for value in {**stored, **wanted}.values()) > MAX_FINDINGS:
-                raise StoreError(f"A recording and its case can have {MAX_FINDINGS:,} findings.")
+            check_room(stored, {**stored, **wanted})
             for subject, value in wanted.items():
-                column, holder = ("recording", recording) if subject.kind == VERDICT else ("case_id", row[0])
-                write_finding(connection, column, holder, subject, value)
+                is_own = subject.kind in KINDS_OF_RECORDING
+                holder = Holder("recording", recording) if is_own else Holder("case_id", row[0])
+                write_finding(connection, holder, subject, value)
+                step.note(holder, *subject, stored.get(subject), value)
         return {subject: stored.get(subject) for subject in wanted}
 
 
@@ -85,17 +95,39 @@ def decisions_in(rows: Iterable[sqlite3.Row]) -> dict[Subject, Value]:
     return {Subject(row["kind"], row["name"]): json.loads(row["value"]) for row in rows}
 
 
-def write_finding(
-    connection: sqlite3.Connection, column: str, holder: str, subject: Subject, value: Value
-) -> None:
-    connection.execute(
-        f"DELETE FROM findings WHERE {column} = ? AND kind = ? AND name = ?", (holder, *subject)
-    )
+def check_room(before: Decisions, after: Decisions) -> None:
+    """Refuse more than can be opened. What an earlier release has let grow beyond that may still shrink."""
+    earlier, later = _amounts(before), _amounts(after)
+    for what, most in _MOST.items():
+        if later[what] > max(most, earlier[what]):
+            raise StoreError(
+                f"This would make {later[what]:,} {what}, and there is room for {most:,}. Delete some first."
+            )
+
+
+def write_finding(connection: sqlite3.Connection, holder: Holder, subject: Subject, value: Value) -> None:
+    key = (holder.id, *subject)
+    connection.execute(f"DELETE FROM findings WHERE {holder.column} = ? AND kind = ? AND name = ?", key)
     if value is not None:
         connection.execute(
-            f"INSERT INTO findings ({column}, kind, name, value) VALUES (?, ?, ?, ?)",
-            (holder, *subject, json.dumps(value)),
+            f"INSERT INTO findings ({holder.column}, kind, name, value) VALUES (?, ?, ?, ?)",
+            (*key, json.dumps(value)),
         )
+
+
+def _amounts(decisions: Decisions) -> dict[str, int]:
+    held = {subject: value for subject, value in decisions.items() if value is not None}
+    kinds = Counter(kind for kind, _ in held)
+    return {
+        "own montages": kinds["montage"],
+        "grids": kinds["grid"],
+        "bad channels": sum(kind == "bad" and value is True for (kind, _), value in held.items()),
+        "corrected channels": len({one.name for one in held if one.is_of_channel and one.kind != "bad"}),
+        "verdicts on candidates": kinds[VERDICT],
+        "characters of findings": sum(
+            len(name) + len(str(value)) for (kind, name), value in held.items() if kind != VERDICT
+        ),
+    }
 
 
 def _words(subject: Subject) -> str:

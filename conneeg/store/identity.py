@@ -22,7 +22,7 @@ _SEAL_BLOCK_BYTES = 1 << 14
 
 def identity_of(recording: Recording, length: int | None = None) -> str:
     """A digest of the labels, the start and excerpts of the first `length` stored samples, after `length`."""
-    length = length or _stored_samples(recording)
+    length = length or stored_samples(recording)
     rows = range(len(recording.channels))
     digest = hashlib.sha256(repr(([one.name for one in recording.channels], recording.start)).encode())
     size = min(length, _EXCERPT_SAMPLES)
@@ -35,7 +35,7 @@ def identity_of(recording: Recording, length: int | None = None) -> str:
 
 def has_identity(recording: Recording, identity: str) -> bool:
     length = int(identity.partition(":")[0])
-    return length <= _stored_samples(recording) and identity_of(recording, length) == identity
+    return length <= stored_samples(recording) and identity_of(recording, length) == identity
 
 
 def seal_of(recording: Recording) -> str:
@@ -66,5 +66,5 @@ def own_files(recording: Recording) -> Sequence[Path]:
     return files[:1] if files and identify(files[0])[0] is ZIP else files
 
 
-def _stored_samples(recording: Recording) -> int:
+def stored_samples(recording: Recording) -> int:
     return recording.runs[-1].stored + recording.runs[-1].length

@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from conneeg.analysis.tasks import Source
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.config import Config
-from conneeg.errors import ConneegError, MissingOptionError, NotFoundError, RecordingError
+from conneeg.errors import ConneegError, MissingOptionError, NotFoundError, RecordingError, StoreError
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.recording import Recording
 from conneeg.store.admission import check_weight, listed_folder, listed_path
@@ -20,13 +20,16 @@ from conneeg.store.cases import add_case
 from conneeg.store.database import Database, new_token
 from conneeg.store.disk import flush_tree, link_tree
 from conneeg.store.entries import Entry, Origin, checked_name, entry_of
-from conneeg.store.identity import has_identity
+from conneeg.store.history import CASE, CASE_NAME, NAME, READING, Holder, recorded
+from conneeg.store.identity import has_identity, identity_of
 from conneeg.store.open_recordings import OpenRecordings
+from conneeg.store.retiming import retime, retiming_between
 
 __all__ = ["NO_RECORDING", "Entry", "Library", "Origin"]
 
 NO_RECORDING = "There is no recording at this address. It may have been deleted."
 _FORMATS_WITHOUT_HEADER = ("matlab", "numpy", "text", "fieldtrip")
+_UNITS = (None, "µV", "mV", "V", "nV")
 
 
 class Library:
@@ -36,6 +39,7 @@ class Library:
         self._folder = data_dir / "recordings"
         self._locks = data_dir / "locks"
         self._open = OpenRecordings(config)
+        self._identities: dict[tuple[str, str], set[str]] = {}
         for folder in (self._folder, self._locks):
             folder.mkdir(exist_ok=True)
 
@@ -109,7 +113,10 @@ class Library:
         return self.get(entry.id)
 
     def rename(self, entry: Entry, name: str) -> None:
-        self.amend(entry, dataclasses.replace(entry, name=checked_name(name)))
+        with recorded(self._database) as step:
+            entry = self.get(entry.id)
+            renamed = self.amend(entry, dataclasses.replace(entry, name=checked_name(name)))
+            step.note(Holder("recording", entry.id), NAME, "", entry.name, renamed.name)
 
     def has_findings(self, entry: Entry) -> bool:
         """Whether anything was decided or shared that another recording must not come into."""
@@ -118,9 +125,10 @@ class Library:
         return bool(
             self._database.query(
                 f"{owned} UNION SELECT 1 FROM findings WHERE case_id = ?2 "
-                "UNION SELECT 1 FROM recordings WHERE case_id = ?2 AND id != ?1",
-                entry.id,
-                entry.case_id,
+                "UNION SELECT 1 FROM recordings WHERE case_id = ?2 AND id != ?1 "
+                "UNION SELECT 1 FROM revisions WHERE (recording = ?1 OR case_id = ?2) "
+                "AND kind NOT IN (?3, ?4, ?5, ?6)",
+                *(entry.id, entry.case_id, NAME, CASE_NAME, CASE, READING),
             )
         )
 
@@ -185,14 +193,44 @@ class Library:
         except ConneegError:
             return False
 
+    def find(self, owner: str, identity: str) -> Entry | None:
+        """The owner's recording with these samples, in whichever unit it is read; the last used one."""
+        length = identity.partition(":")[0] + ":"
+        alike = [one for one in self.recent(owner) if one.is_confirmed and one.identity.startswith(length)]
+        return next((one for one in alike if one.identity == identity), None) or next(
+            (one for one in alike if identity in self._identities_in_other_units(one)), None
+        )
+
     def confirm(self, entry: Entry, options: ReadOptions) -> Entry:
         """From now on, read the file with these options. Another recording in it gets its own entry."""
-        recording, _ = self.open(entry, options)
-        if entry.is_confirmed and self.has_findings(entry) and not self._stays_the_same(entry, options):
+        self.open(entry, options)
+        if self._would_be_another(entry, options):
             return self._add_sibling(entry, options)
+        return self.reread(entry, options)
+
+    def reread(self, entry: Entry, options: ReadOptions) -> Entry:
+        """Read the same recording with these options. Its marks and verdicts stay with their samples."""
+        recording, retiming = self.open(entry, options)[0], None
+        if self._would_be_another(entry, options):
+            raise StoreError(f"Read like that, {entry.name} is another recording than its findings are on.")
+        with suppress(RecordingError):
+            retiming = retiming_between(self.open(entry)[0], recording)
         last_view = entry.last_view if options == entry.options else ""
         changed = dataclasses.replace(entry, options=options, last_view=last_view, is_confirmed=True)
-        return self.amend(entry, changed.describing(recording))
+        changed = changed.describing(recording)
+        with recorded(self._database) as step:
+            if (stored := self.get(entry.id)).options == options != entry.options:
+                return stored
+            if stored.options != entry.options:
+                raise StoreError(
+                    "Nothing was changed, because another tab has changed how this file is read."
+                )
+            if retiming:
+                retime(step.connection, entry.id, retiming)
+            if entry.is_confirmed or retiming:
+                states = map(dataclasses.asdict, (entry.options, options))
+                step.note(Holder("recording", entry.id), READING, "", *states)
+            return self.amend(entry, changed)
 
     def remember_view(self, entry: Entry, query: str) -> None:
         with self._database.writing() as connection:
@@ -200,12 +238,16 @@ class Library:
                 "UPDATE recordings SET last_view = ?, opened = ? WHERE id = ?", (query, time.time(), entry.id)
             )
 
-    def unlist(self, entry: Entry) -> None:
-        """Forget a recording with its marks, talks and links. `clear_away` does the rest."""
+    def unlist(self, entry: Entry, with_its_case: bool = False) -> list[str]:
+        """Forget recordings with their findings, history, talks and links. `clear_away` does the rest."""
+        chosen = ("case_id", entry.case_id) if with_its_case else ("id", entry.id)
         with self._database.writing() as connection:
-            connection.execute("DELETE FROM recordings WHERE id = ?", (entry.id,))
-            connection.execute("INSERT OR IGNORE INTO unlisted VALUES (?)", (entry.id,))
+            rows = self._database.query(f"SELECT id FROM recordings WHERE {chosen[0]} = ?", chosen[1])
+            connection.executemany("DELETE FROM recordings WHERE id = ?", rows)
+            connection.executemany("INSERT OR IGNORE INTO unlisted VALUES (?)", rows)
         self._open.clear()
+        self._identities.clear()
+        return [row["id"] for row in rows]
 
     def unlisted(self) -> list[str]:
         return [row["id"] for row in self._database.query("SELECT id FROM unlisted")]
@@ -232,6 +274,19 @@ class Library:
         if entry.origin == "folder":
             return listed_path(self._config, Path(entry.location))
         return DEMO_RECORDING if entry.origin == "demo" else Path(entry.location)
+
+    def _identities_in_other_units(self, entry: Entry) -> set[str]:
+        if (identities := self._identities.get((entry.id, entry.identity))) is None:
+            identities = set()
+            for unit in _UNITS:
+                with suppress(ConneegError):
+                    recording, _ = self.open(entry, dataclasses.replace(entry.options, unit=unit))
+                    identities.add(identity_of(recording))
+            self._identities[entry.id, entry.identity] = identities
+        return identities
+
+    def _would_be_another(self, entry: Entry, options: ReadOptions) -> bool:
+        return entry.is_confirmed and self.has_findings(entry) and not self._stays_the_same(entry, options)
 
     def _stays_the_same(self, entry: Entry, options: ReadOptions) -> bool:
         if entry.is_in_place and entry.identity and not self.is_known(entry):

@@ -4,16 +4,20 @@ import hashlib
 import json
 import sqlite3
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, astuple, dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from conneeg.errors import NotFoundError, StoreError
 from conneeg.store.database import Database, new_token
+from conneeg.store.history import MARK, Holder, Step, recorded
 
 MAX_MARKS = 20_000
 MAX_TEXT = 2000
 MAX_CHANNELS = 2048
+# A seizure may end where the next one starts, whatever adding its duration does to the last digit.
+_ROUNDING_SECONDS = 1e-7
+_IN_ORDER = "SELECT * FROM marks WHERE recording = ? ORDER BY onset, rowid"
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,8 @@ class Mark:
         return cls(**others, channels=tuple(channels), seizure=SeizureNotes(**seizure) if seizure else None)
 
     def plain(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        fields = {**vars(self), "seizure": self.seizure and dict(vars(self.seizure))}
+        return {name: value for name, value in fields.items() if value is not None}
 
     @property
     def version(self) -> str:
@@ -54,7 +59,7 @@ class Mark:
                 self.duration,
                 self.text,
                 self.channels,
-                *(astuple(self.seizure) if self.seizure else ()),
+                *(vars(self.seizure).values() if self.seizure else ()),
             ]
         )
 
@@ -96,10 +101,7 @@ class Marks:
 
     def of(self, recording: str) -> dict[str, Mark]:
         """A recording's marks by their ids, in order of time."""
-        rows = self._database.query(
-            "SELECT * FROM marks WHERE recording = ? ORDER BY onset, rowid", recording
-        )
-        return {row["id"]: _mark(row) for row in rows}
+        return {row["id"]: _mark(row) for row in self._database.query(_IN_ORDER, recording)}
 
     def seizures_of(self, owner: str) -> dict[str, list[Mark]]:
         """For each of the owner's recordings that has any, in order of time."""
@@ -117,62 +119,115 @@ class Marks:
         statement = "SELECT group_concat(id || version) FROM marks WHERE recording = ?"
         return _digest(self._database.query(statement, recording)[0][0])
 
+    def count_after(self, recording: str, seconds: float) -> int:
+        statement = "SELECT count(*) FROM marks WHERE recording = ? AND onset > ?"
+        return int(self._database.query(statement, recording, seconds)[0][0])
+
+    def latest_onset(self, recording: str, identifier: str) -> float:
+        """The latest time at which a mark has ever been, which an earlier release may have left too late."""
+        key = (recording, identifier)
+        now = self._database.query("SELECT onset FROM marks WHERE recording = ? AND id = ?", *key)
+        past = self._database.query(
+            "SELECT old FROM revisions WHERE recording = ? AND name = ? AND kind = ? AND old != 'null'",
+            *(*key, MARK),
+        )
+        return float(max([0, *(row[0] for row in now), *(json.loads(row[0])["onset"] for row in past)]))
+
     def change(self, recording: str, changes: Sequence[Change]) -> list[Change]:
         """Make all the changes or none. Returns those that undo them."""
-        with self._database.writing() as connection:
-            return _apply(connection, recording, changes)
+        with recorded(self._database) as step:
+            return _apply(step, recording, changes)
 
     def add_missing(self, recording: str, marks: Iterable[Mark]) -> list[Change]:
         """Add those of the marks that are not there yet. Returns the changes that undo this."""
-        with self._database.writing() as connection:
-            rows = connection.execute("SELECT * FROM marks WHERE recording = ?", (recording,))
-            missing = Counter(marks) - Counter(map(_mark, rows))
-            return _apply(
-                connection, recording, [Change(new_token(), "", mark) for mark in missing.elements()]
-            )
+        with recorded(self._database, "import") as step:
+            stored = self.of(recording)
+            missing = Counter(marks) - Counter(stored.values())
+            _check_count(len(stored) + missing.total())
+            return _apply(step, recording, [Change(new_token(), "", mark) for mark in missing.elements()])
+
+    def put_back(self, recording: str, states: Mapping[str, Mark | None]) -> None:
+        """Whatever is there now. A seizure replaces the ones that have since been stored in its place."""
+        with recorded(self._database, "restore") as step:
+            stored = self.of(recording)
+            marks = {key: mark for key, mark in {**stored, **states}.items() if mark}
+            wanted = dict.fromkeys(_doubles(marks, set(states))) | dict(states)
+            versions = {key: stored[key].version for key in wanted if key in stored}
+            _apply(step, recording, [Change(key, versions.get(key, ""), wanted[key]) for key in wanted])
 
 
-def _apply(connection: sqlite3.Connection, recording: str, changes: Sequence[Change]) -> list[Change]:
+def marks_in(connection: sqlite3.Connection, recording: str) -> dict[str, Mark]:
+    return {row["id"]: _mark(row) for row in connection.execute(_IN_ORDER, (recording,))}
+
+
+def write_mark(connection: sqlite3.Connection, recording: str, identifier: str, mark: Mark | None) -> None:
+    connection.execute("DELETE FROM marks WHERE recording = ? AND id = ?", (recording, identifier))
+    if mark:
+        packed = json.dumps(mark.channels), json.dumps(mark.seizure and vars(mark.seizure))
+        values = (recording, identifier, mark.version, mark.onset, mark.duration, mark.text, *packed)
+        connection.execute("INSERT INTO marks VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)
+
+
+def _apply(step: Step, recording: str, changes: Sequence[Change]) -> list[Change]:
+    connection = step.connection
     if not connection.execute("SELECT 1 FROM recordings WHERE id = ?", (recording,)).fetchone():
         raise NotFoundError("The recording has been deleted.")
-    undoing = [_apply_one(connection, recording, change) for change in changes]
-    (count,) = connection.execute("SELECT count(*) FROM marks WHERE recording = ?", (recording,)).fetchone()
-    if count > MAX_MARKS:
-        raise StoreError(f"A recording can have {MAX_MARKS:,} marks, and this would make {count:,}.")
-    _refuse_doubles(connection, recording, changes)
+    undoing = [_apply_one(step, recording, change) for change in changes]
+    _check_count(
+        connection.execute("SELECT count(*) FROM marks WHERE recording = ?", (recording,)).fetchone()[0]
+    )
+    if changed := {change.id for change in changes if change.mark and change.mark.seizure}:
+        rows = connection.execute(
+            "SELECT * FROM marks WHERE recording = ? AND seizure != 'null'", (recording,)
+        )
+        seizures = {row["id"]: _mark(row) for row in rows}
+        # A seizure is stored once, even if two tabs accept it.
+        if (double := next(_doubles(seizures, changed), None)) is not None:
+            raise StoreError(
+                "Nothing was changed, because this seizure is already stored, from "
+                f"{seizures[double].onset:g} s. Edit that one."
+            )
     return undoing[::-1]
 
 
-def _refuse_doubles(connection: sqlite3.Connection, recording: str, changes: Sequence[Change]) -> None:
-    """A seizure is stored once, even if two tabs accept it."""
-    for change in changes:
-        if not (new := change.mark) or not new.seizure:
-            continue
-        statement = "SELECT * FROM marks WHERE recording = ? AND id != ? AND seizure != 'null'"
-        for old in map(_mark, connection.execute(statement, (recording, change.id))):
-            first, second = sorted((old, new), key=lambda mark: mark.onset)
-            overlaps = second.onset == first.onset or second.onset < first.onset + first.duration
-            if overlaps or (old.seizure and old.seizure.proposal == new.seizure.proposal is not None):
-                raise StoreError(
-                    f"Nothing was changed, because this seizure is already stored, from {old.onset:g} s. "
-                    "Edit that one."
-                )
+def _check_count(count: int) -> None:
+    if count > MAX_MARKS:
+        raise StoreError(f"A recording can have {MAX_MARKS:,} marks, and this would make {count:,}.")
 
 
-def _apply_one(connection: sqlite3.Connection, recording: str, change: Change) -> Change:
+def _doubles(marks: Mapping[str, Mark], changed: set[str]) -> Iterator[str]:
+    """The seizures that overlap a `changed` one, or come from its candidate, in one pass through time."""
+    proposals = {key: mark.seizure.proposal for key, mark in marks.items() if mark.seizure}
+    taken = {proposal: key for key, proposal in proposals.items() if key in changed and proposal is not None}
+    yield from (key for key, one in proposals.items() if one is not None and taken.get(one, key) != key)
+
+    def reaches(key: str, later: str) -> bool:
+        lead = marks[later].onset - marks[key].onset
+        return lead == 0 or lead < marks[key].duration - _ROUNDING_SECONDS
+
+    earlier: list[str] = []
+    latest = None
+    for key in sorted(proposals, key=lambda key: marks[key].onset):
+        if latest is not None and reaches(latest, key):
+            yield key
+        elif key in changed:
+            yield from (one for one in earlier if reaches(one, key))
+            earlier, latest = [], key
+        else:
+            earlier.append(key)
+
+
+def _apply_one(step: Step, recording: str, change: Change) -> Change:
     key, mark = (recording, change.id), change.mark
-    row = connection.execute("SELECT * FROM marks WHERE recording = ? AND id = ?", key).fetchone()
-    wanted = mark.version if mark else ""
+    row = step.connection.execute("SELECT * FROM marks WHERE recording = ? AND id = ?", key).fetchone()
+    old, wanted = _mark(row) if row else None, mark.version if mark else ""
     # Finding what is wanted is no conflict: a request whose answer was lost is sent again.
-    if (_mark(row).version if row else "") not in (change.version, wanted):
-        now = f"changed in another tab: it now reads “{row['text']}” at {row['onset']:g} s" if row else ""
+    if (old.version if old else "") not in (change.version, wanted):
+        now = f"changed in another tab: it now reads “{old.text}” at {old.onset:g} s" if old else ""
         raise StoreError(f"Nothing was changed, because this mark was {now or 'deleted in another tab'}.")
-    connection.execute("DELETE FROM marks WHERE recording = ? AND id = ?", key)
-    if mark:
-        values = (*key, wanted, mark.onset, mark.duration, mark.text, json.dumps(mark.channels))
-        seizure = json.dumps(mark.seizure and asdict(mark.seizure))
-        connection.execute("INSERT INTO marks VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (*values, seizure))
-    return Change(change.id, wanted, _mark(row) if row and change.version else None)
+    write_mark(step.connection, *key, mark)
+    step.note(Holder("recording", recording), MARK, change.id, old and old.plain(), mark and mark.plain())
+    return Change(change.id, wanted, old if change.version else None)
 
 
 def _mark(row: sqlite3.Row) -> Mark:

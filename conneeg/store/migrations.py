@@ -59,6 +59,13 @@ def _make_seizure(connection: sqlite3.Connection, recording: str, proposal: floa
     return bool(row)
 
 
+def _identities_of_shown_recordings(connection: sqlite3.Connection) -> None:
+    identities = connection.execute("SELECT id, identity FROM recordings WHERE identity != ''").fetchall()
+    for row, slides in connection.execute("SELECT rowid, slides FROM talks").fetchall():
+        shown = {handle: identity for handle, identity in identities if handle in slides}
+        connection.execute("UPDATE talks SET shown = ? WHERE rowid = ?", (json.dumps(shown), row))
+
+
 MIGRATIONS: tuple[tuple[Step, ...], ...] = (
     (
         "CREATE TABLE secrets (name TEXT PRIMARY KEY, value BLOB NOT NULL)",
@@ -155,5 +162,35 @@ MIGRATIONS: tuple[tuple[Step, ...], ...] = (
             PRIMARY KEY (recording, talk),
             FOREIGN KEY (recording, talk) REFERENCES talks (recording, id) ON DELETE CASCADE
         )""",
+    ),
+    (
+        """CREATE TABLE steps (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            time REAL NOT NULL,
+            author TEXT NOT NULL,
+            tab TEXT NOT NULL,
+            action TEXT NOT NULL
+        )""",
+        """CREATE TABLE revisions (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            step INTEGER NOT NULL REFERENCES steps (id),
+            case_id TEXT REFERENCES cases (id) ON DELETE CASCADE,
+            recording TEXT REFERENCES recordings (id) ON DELETE CASCADE,
+            kind TEXT NOT NULL,
+            name TEXT NOT NULL,
+            old TEXT NOT NULL,
+            new TEXT NOT NULL,
+            original INTEGER
+        )""",
+        "CREATE INDEX revisions_by_step ON revisions (step)",
+        "CREATE INDEX revisions_by_case ON revisions (case_id)",
+        "CREATE INDEX revisions_by_recording ON revisions (recording, kind, name)",
+        """CREATE TRIGGER drop_step_after_delete AFTER DELETE ON revisions BEGIN
+            DELETE FROM steps WHERE id = OLD.step
+            AND NOT EXISTS (SELECT 1 FROM revisions WHERE step = OLD.step);
+        END""",
+        # The identity of each other recording that a talk shows, by its id.
+        "ALTER TABLE talks ADD COLUMN shown TEXT NOT NULL DEFAULT '{}'",
+        _identities_of_shown_recordings,
     ),
 )

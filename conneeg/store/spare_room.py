@@ -20,6 +20,11 @@ def keep_spare_pages(connection: sqlite3.Connection) -> None:
         )
 
 
+def has_pages_to_give(connection: sqlite3.Connection) -> bool:
+    """Whether half of the spare pages are left."""
+    return bool(connection.execute("PRAGMA freelist_count").fetchone()[0] >= _SPARE_PAGES // 2)
+
+
 def blank_journal(database: Path) -> None:
     """Wipe what was deleted from the journal, and make it large enough for every page.
 

@@ -44,6 +44,7 @@ OWNING = [
     "POST findings/positions",
     "PUT name",
     "PUT case",
+    *("GET history", "GET history/1"),
     "POST marks",
     "POST marks/events",
     "POST talks",
@@ -52,6 +53,7 @@ OWNING = [
     f"DELETE talks/{TALK_ID}",
     "GET links",
     "DELETE links/TOKEN",
+    "POST history",
 ]
 LOGGED_IN = [
     "POST uploads",
@@ -63,6 +65,8 @@ LOGGED_IN = [
     "POST talks",
     "GET cases",
     "PUT cases/x",
+    "DELETE cases/x",
+    "PUT session/name",
     "POST examples/absent/download",
     "DELETE examples/absent/download",
 ]
@@ -131,9 +135,11 @@ def test_what_nobody_has_classified_is_refused(tmp_path):
 
 
 def test_owner_other_user_receiver_revoked_and_stranger_against_every_route(
-    store, recording, owner, other, stranger
+    store, recording, owner, other, stranger, monkeypatch
 ):
     owner.post(f"/api/{recording}/marks", json=seizure_change())
+    step = owner.get(f"/api/{recording}/history").json["steps"][0]["id"]
+    monkeypatch.setitem(BODIES, "POST history", {"json": {"step": step}})
     token, revoked = share(owner, recording, with_marks=True), share(owner, recording)
     owner.delete(f"/api/{recording}/links/{revoked}")
     # The status on reading, and on changing.

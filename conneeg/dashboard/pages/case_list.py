@@ -41,10 +41,24 @@ def _case(case: Case, seizures: Mapping[str, Sequence[Mark]]) -> Component:
     header = [
         html.H3(case.name),
         html.Span(f"{counted(len(case.recordings), 'recording')} · {counted(count, 'seizure')}"),
+        _tool("History", case.name, history=case.recordings[0].id),
         _tool("Rename", case.name, rename=f"cases/{case.id}"),
+        _tool("Remove case", case.name, remove_case=case.id, warning=_removal_warning(case, count)),
     ]
     differences = [html.P(sentence, className="difference") for sentence in case.differences]
     return html.Article([html.Header(header), *differences, rows], className="case")
+
+
+def _removal_warning(case: Case, seizures: int) -> str:
+    uploads = sum(entry.origin == "upload" for entry in case.recordings)
+    sentences = [
+        f"This deletes {counted(len(case.recordings), 'recording')} from conneeg, with "
+        f"{counted(seizures, 'seizure')} and all other findings, the history, talks and links.",
+        "The uploaded copies are deleted." * bool(uploads),
+        "Files that were opened in place stay where they are." * (uploads < len(case.recordings)),
+        "It cannot be taken back.",
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def _recording(entry: Entry, case: Case, seizures: Sequence[Mark]) -> Component:
@@ -53,7 +67,7 @@ def _recording(entry: Entry, case: Case, seizures: Sequence[Mark]) -> Component:
         [entry.name, " ", simulated_badge()] if entry.origin == "demo" else [entry.name]
     )
     fate = "The uploaded copy is deleted" if entry.origin == "upload" else "The file stays where it is"
-    lost = "marks, seizures, talks and links" + (
+    lost = "marks, seizures, history, talks and links" + (
         ", and the findings on its channels," * (len(case.recordings) == 1)
     )
     is_waiting = not entry.is_confirmed and (entry.identity or not entry.summary)
@@ -61,6 +75,7 @@ def _recording(entry: Entry, case: Case, seizures: Sequence[Mark]) -> Component:
         [
             html.A(name, href=address(f"r/{entry.id}{query}")),
             html.Span("Waits for your answer on how to read it" if is_waiting else entry.summary),
+            None if case.name else _tool("History", entry.name, history=entry.id),
             _tool("Rename", entry.name, rename=f"{entry.id}/name"),
             _tool("Move", entry.name, move=entry.id),
             dcc.ConfirmDialogProvider(

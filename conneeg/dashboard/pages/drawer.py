@@ -34,6 +34,8 @@ def drawer_tabs(scene: Scene) -> Component:
         for name, (label, hint) in tabs.items()
         if _is_offered(scene, name)
     ]
+    if not scene.opened.link:
+        buttons.append(controls.action("history", "History", "Every change to the case, and by whom (H)"))
     return html.Nav(buttons, id="drawer-tabs")
 
 

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import address, current_owner, owned_entry, services
+from conneeg.dashboard.authors import is_name_wanted
 from conneeg.dashboard.pages.case_list import REMOVE, case_list
 from conneeg.dashboard.pages.frame import sheet, simulated_badge
 from conneeg.dashboard.pages.login import account
@@ -31,7 +32,8 @@ def layout() -> Component:
     cards = html.Div(
         className="cards", children=[_demo_card(), _lessons_card(), _talks_card(), _examples_card()]
     )
-    cases = html.Section(case_list(), id=Id.RECENT, **controls.data(mount="cases"))
+    told = controls.data(mount="cases", is_name_wanted="yes" * is_name_wanted())
+    cases = html.Section(case_list(), id=Id.RECENT, **told)
     return sheet(
         html.H1("Intracranial EEG, beside its connectivity"),
         html.P(

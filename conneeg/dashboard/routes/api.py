@@ -7,6 +7,7 @@ from conneeg.dashboard.routes import (
     examples,
     exports,
     findings,
+    history,
     links,
     marks,
     onsets,
@@ -35,5 +36,6 @@ for module in (
     publishing,
     findings,
     cases,
+    history,
 ):
     api.register_blueprint(module.routes)

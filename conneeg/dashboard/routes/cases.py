@@ -46,6 +46,12 @@ def rename_case(identifier: str) -> dict[str, Any]:
     return {}
 
 
+@routes.delete("/cases/<identifier>")
+def remove_case(identifier: str) -> dict[str, Any]:
+    services().delete(services().cases.get(current_owner(), identifier).recordings[0], with_its_case=True)
+    return {}
+
+
 @routes.put("/<handle>/name")
 def rename_recording(handle: str) -> dict[str, Any]:
     services().library.rename(owned_entry(handle), read_body(NameBody).name)

@@ -17,6 +17,7 @@ from conneeg.recordings.channels.channel import Channel
 from conneeg.recordings.channels.edits import apply_edits, edits_between
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.readers.bids.channels import read_channel_table, write_channel_table
+from conneeg.store.history import recorded
 
 routes = Blueprint("findings", __name__, url_prefix="/<handle>/findings")
 
@@ -78,7 +79,8 @@ def import_channels(handle: str) -> dict[str, Any]:
     )
     after = view.model_dump(mode="json", include={"bad", "edits", "grids"})
     count = len(differences(opened, after))
-    undo = decide(opened, before, after)
+    with recorded(services().database, "import"):
+        undo = decide(opened, before, after)
     message = " ".join([f"{counted(count, 'finding')} changed.", *log.notices])
     return {"undo": undo, "message": message, **_listing(opened)}
 

@@ -11,9 +11,12 @@ from conneeg.dashboard.access.visible import file_marks, marks_listing, marks_re
 from conneeg.dashboard.exports.names import sidecar_name
 from conneeg.dashboard.findings import decide, stored_fields
 from conneeg.dashboard.routes.requests import Body, read_body
+from conneeg.errors import StoreError
 from conneeg.recordings.log import ReadLog, counted
 from conneeg.recordings.readers.bids.events import Axis
 from conneeg.store.events import describe_events, read_event_table, write_events
+from conneeg.store.findings import MAX_FINDINGS
+from conneeg.store.history import recorded
 from conneeg.store.marks import MAX_MARKS, Change, Mark
 
 routes = Blueprint("marks", __name__, url_prefix="/<handle>/marks")
@@ -48,7 +51,10 @@ def change(handle: str) -> dict[str, Any]:
         # A program that knows nothing of seizures must not turn one into a plain mark.
         if mark and asked.id in stored and "seizure" not in sent["mark"]:
             mark = replace(mark, seizure=stored[asked.id].seizure)
-        changes.append(Change(asked.id, asked.version, mark and mark.checked(opened.recording.duration)))
+        length = opened.recording.duration
+        if mark and length < mark.onset <= services().marks.latest_onset(entry.id, asked.id):
+            length = mark.onset
+        changes.append(Change(asked.id, asked.version, mark and mark.checked(length)))
     return {"undo": _plain(services().marks.change(entry.id, changes)), **marks_listing(opened)}
 
 
@@ -58,11 +64,17 @@ def import_events(handle: str) -> dict[str, Any]:
     log = ReadLog(entry.options)
     read, dismissed = read_event_table(request.get_data(), opened.recording.duration, log, _axis(opened))
     in_file = set(file_marks(opened))
-    undo = services().marks.add_missing(entry.id, [mark for mark in read if mark not in in_file])
+    with recorded(services().database, "import"):
+        undo = services().marks.add_missing(entry.id, [mark for mark in read if mark not in in_file])
+        before = {"verdicts": stored_fields(opened)["verdicts"]}
+        verdicts = dict(before["verdicts"]) | dict.fromkeys(dismissed, "dismissed")
+        if len(verdicts) > MAX_FINDINGS:
+            raise StoreError(
+                f"Nothing was imported, because a recording can have {MAX_FINDINGS:,} dismissed candidates, "
+                f"and this would make {len(verdicts):,}."
+            )
+        undo_findings = decide(opened, before, {"verdicts": list(verdicts.items())})
     known = f"; {len(read) - len(undo):,} already there" if len(undo) < len(read) else ""
-    before = {"verdicts": stored_fields(opened)["verdicts"]}
-    verdicts = dict(before["verdicts"]) | dict.fromkeys(dismissed, "dismissed")
-    undo_findings = decide(opened, before, {"verdicts": list(verdicts.items())})
     also = [f"{counted(len(dismissed), 'candidate')} dismissed."] if dismissed else []
     message = " ".join([f"{counted(len(undo), 'mark')} imported{known}.", *also, *log.notices])
     return {

@@ -72,6 +72,10 @@ def export(handle: str, talk: str) -> dict[str, Any]:
 def load() -> dict[str, Any]:
     """Stores a talk's file. If it lacks recordings, it only says so, unless it is asked to go `without`."""
     file = read_talk_file(request.get_data())
+    for one in file.recordings:
+        # It may be read in another unit here, or since the file was saved.
+        if entry := services().library.find(current_owner(), one.identity):
+            one.identity = entry.identity
     home, slides, missing = find_recordings(file, current_owner())
     if missing and not (slides and "without" in request.args):
         needed = [f"{one.name} ({one.summary})" for one in missing]

@@ -16,7 +16,12 @@ from conneeg.recordings.channels.parsing import short_label
 from conneeg.recordings.decoding import decode_text
 from conneeg.recordings.log import ReadLog, listing
 
+MAX_LINES = 50_000
+# A detector's events can be far more than anybody would import as marks.
+_MAX_SIDECAR_EVENTS = 1_000_000
+_CELLS_A_LINE = 40
 _LONGEST_TITLE = 20
+_LONGEST_HEADER = 100_000
 _SECONDS = re.compile(r"\s*[(\[]s(ec(onds)?)?[)\]]$")
 
 Row = dict[str, str]
@@ -29,8 +34,9 @@ class Line(NamedTuple):
 
 def read_table(content: bytes, name: str, key: str, log: ReadLog) -> list[Row]:
     """Rows by column name, with "n/a" as "". A channel may well be called N/A."""
+    most_lines = _MAX_SIDECAR_EVENTS if key == "onset" else MAX_LINES
     try:
-        columns, lines = split_table(decode_text(content, log, f"The text of {name}"), key)
+        columns, lines = split_table(decode_text(content, log, f"The text of {name}"), key, most_lines)
     except RecordingError as error:
         log.note(f"In {name}, {error}, so it is not used.")
         return []
@@ -57,16 +63,35 @@ def row_of(columns: Sequence[str], cells: Sequence[str]) -> Row:
     }
 
 
-def split_table(text: str, key: str) -> tuple[list[str], list[Line]]:
-    """The columns of the line that names `key`, and the filled lines below it. Neither if no line does."""
+def split_table(text: str, key: str, most_lines: int = MAX_LINES) -> tuple[list[str], list[Line]]:
+    """The columns of the line that names `key`, and the filled lines below it. Neither if no line does.
+
+    Too large a table is refused before it is split, which takes hundreds of bytes for each line.
+    """
+    # Spreadsheets save empty rows at the end.
+    text = text[: _line_end(text, len(text.rstrip("\r\n\t ;,|")))]
+    if (count := text.count("\n") + text.count("\r") - text.count("\r\n")) > most_lines:
+        raise RecordingError(f"there are {count:,} lines below the first, and up to {most_lines:,} are read")
     lines = io.StringIO(text, newline="").readlines()
     filled = [number for number, line in enumerate(lines) if line.strip()]
     for first, separator in product(filled[:_LONGEST_TITLE], "\t;,|"):
-        columns = [_column(cell) for cell in _cells(lines[first], separator)]
+        columns = [_column(cell) for cell in _cells(lines[first][:_LONGEST_HEADER], separator)]
         if key in columns:
+            cells, most_cells = (
+                max(len(columns) * len(filled), text.count(separator)),
+                _CELLS_A_LINE * most_lines,
+            )
+            if cells > most_cells:
+                raise RecordingError(f"there are {cells:,} cells, and up to {most_cells:,} are read")
             below = _lines_below(lines[first + 1 :], first + 2, separator, len(columns))
             return columns, [line for line in below if any(line.cells)]
     return [], []
+
+
+def _line_end(text: str, place: int) -> int:
+    return min(
+        (end for end in (text.find("\r", place), text.find("\n", place)) if end >= 0), default=len(text)
+    )
 
 
 def _column(cell: str) -> str:
