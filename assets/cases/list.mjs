@@ -1,7 +1,10 @@
-// The start page's list of cases: searching, renaming and regrouping.
-import { request } from "../core/api.mjs";
+// The start page's list of cases: searching, renaming, regrouping and removing.
+import { reasonOf, request } from "../core/api.mjs";
 import { field, showForm } from "../core/dialog.mjs";
 import { element, fillWith, toast } from "../core/dom.mjs";
+import { dropDraftsOf } from "../findings/drafts.mjs";
+import { showHistory } from "../history/dialog.mjs";
+import * as author from "../history/name.mjs";
 
 /** @typedef {{id: string, name: string, recordings: {handle: string, title: string}[]}} Case */
 
@@ -11,10 +14,44 @@ const [NEW_CASE, ALONE] = ["new", "alone"];
 export function mountCases(root) {
   root.addEventListener("input", ({ target }) => search(root, /** @type {HTMLInputElement} */ (target).value));
   root.addEventListener("click", ({ target }) => {
-    const { rename, move, name = "" } = /** @type {HTMLElement} */ (target).dataset;
+    const { rename, move, history, removeCase, warning = "", name = "" } = /** @type {HTMLElement} */ (target).dataset;
     if (rename) askForName(rename, name);
     if (move) askForCase(move, name).catch((error) => toast(error.message));
+    if (history) openHistory(history);
+    if (removeCase) askToRemove(removeCase, name, warning, /** @type {HTMLElement} */ (target).closest("article"));
   });
+  author.followName(Boolean(root.dataset.isNameWanted));
+  let listed = handlesIn(root);
+  new MutationObserver(() => {
+    const [before, now] = [listed, handlesIn(root)];
+    listed = now;
+    for (const handle of before.filter((one) => !now.includes(one))) dropIfDeleted(handle);
+  }).observe(root, { childList: true, subtree: true, attributeFilter: ["data-move"] });
+}
+
+/** @type {(part: Element | null) => string[]} */
+const handlesIn = (part) =>
+  [...(part?.querySelectorAll("[data-move]") ?? [])].map((one) => one.getAttribute("data-move") ?? "");
+
+/** A row may only be missing while Dash draws the list anew. @param {string} handle */
+async function dropIfDeleted(handle) {
+  const cases = /** @type {Case[] | undefined} */ ((await request("GET", "cases").catch(() => ({}))).cases);
+  if (cases?.every(({ recordings }) => recordings.every((one) => one.handle !== handle))) dropDraftsOf(handle);
+}
+
+/** @param {string} handle */
+function openHistory(handle) {
+  const dialog = showHistory(handle, () => dialog.addEventListener("close", () => location.reload()));
+}
+
+/** @type {(id: string, name: string, warning: string, card: Element | null) => void} */
+function askToRemove(id, name, warning, card) {
+  const dialog = showForm(`Remove ${name}?`, [element("p", {}, warning)], "Remove for good", async () => {
+    await request("DELETE", `cases/${id}`);
+    await Promise.all(handlesIn(card).map(dropIfDeleted));
+    location.reload();
+  });
+  /** @type {HTMLElement} */ (dialog.querySelector("button:last-child")).focus();
 }
 
 /** A recording is found by its own words, its seizures' and its case's. @type {(root: Element, typed: string) => void} */
@@ -34,6 +71,7 @@ function search(root, typed) {
 /** @type {(path: string, body: object) => Promise<void>} */
 async function change(path, body) {
   await request("PUT", path, body);
+  author.askForName();
   location.reload();
 }
 
@@ -70,7 +108,8 @@ async function askForCase(handle, title) {
     name.required = chosen !== ALONE && !target()?.name;
     naming.hidden = !name.required;
     fillWith(effects);
-    const answer = await request("PUT", `${handle}/case`, { ...body(), is_trial: true });
+    const trial = request("PUT", `${handle}/case`, { ...body(), is_trial: true });
+    const answer = await trial.catch((error) => ({ effects: [reasonOf(error)] }));
     const sentences = /** @type {string[]} */ (answer.effects);
     if (chosen === select.value) fillWith(effects, ...sentences.map((words) => element("li", {}, words)));
   };
@@ -79,7 +118,11 @@ async function askForCase(handle, title) {
   };
   told = tell();
   await told;
-  const note = element("p", { className: "note" }, "The recordings of a case share bad channels and corrections.");
+  const note = element(
+    "p",
+    { className: "note" },
+    "The recordings of a case share bad channels and corrections. History can take a move back.",
+  );
   showForm(`Move ${title}`, [note, field("Case", select), naming, effects], "Move", async () => {
     await told;
     await change(`${handle}/case`, body());

@@ -10,10 +10,6 @@ let [begun, ended] = [0, 0];
 
 export const canUndo = () => undoable.length > 0;
 
-/** `crypto.randomUUID` is absent on plain http. */
-export const newId = () =>
-  [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-
 /** Runs `change` after those before it. @type {<Result>(change: () => Promise<Result>) => Promise<Result>} */
 export function inTurn(change) {
   begun++;

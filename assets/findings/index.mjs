@@ -2,6 +2,8 @@
 import { pause, reasonOf } from "../core/api.mjs";
 import { button, toast } from "../core/dom.mjs";
 import { boot, watch } from "../core/state.mjs";
+import { showHistory } from "../history/dialog.mjs";
+import { askForName, followName } from "../history/name.mjs";
 import { addAction } from "../modules/keys.mjs";
 import { refreshFindings } from "./decisions.mjs";
 import { canUndo, undo } from "./history.mjs";
@@ -24,12 +26,27 @@ export function undoButton() {
   return undoing;
 }
 
+const refresh = () => Promise.all([refreshMarks(), boot.can_edit && refreshFindings()]);
+
+/** The page itself holds the names, the case's recordings and the time axis. */
+function openHistory() {
+  const dialog = showHistory(boot.handle, (kinds) => {
+    if (kinds.includes("reading")) return location.assign(location.pathname);
+    if (kinds.some((kind) => ["case", "case name", "name"].includes(kind))) {
+      dialog.addEventListener("close", () => location.reload());
+    }
+    return refresh();
+  });
+}
+
 export async function mountFindings() {
   mountVisitBar();
-  const refresh = () => Promise.all([refreshMarks(), boot.can_edit && refreshFindings()]);
   if (boot.can_edit) {
     addAction("undo", undoLast, "u", "Undo the last change to marks, seizures or channels");
+    addAction("history", openHistory, "h", "Show the case's history, and bring back an earlier state");
     document.addEventListener("visibilitychange", refresh);
+    followName(boot.is_name_wanted);
+    watch(["undo"], () => canUndo() && askForName());
   }
   // The findings of a link never change.
   while (boot.can_edit || !hasMarks()) {

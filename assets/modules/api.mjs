@@ -1,4 +1,6 @@
 // Requests to the server's routes.
+import { tabId } from "../core/storage.mjs";
+
 export const dashConfig = JSON.parse(document.getElementById("_dash-config")?.textContent ?? "{}");
 
 export class Unreachable extends Error {}
@@ -16,7 +18,7 @@ export async function request(method, path, body, signal) {
       method,
       signal,
       body: isJson ? JSON.stringify(body) : body,
-      headers: isJson ? { "Content-Type": "application/json" } : {},
+      headers: { "Conneeg-Tab": tabId, ...(isJson && { "Content-Type": "application/json" }) },
     });
     if (response.ok) {
       const isBinary = response.headers.get("Content-Type") === "application/octet-stream";

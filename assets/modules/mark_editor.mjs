@@ -1,6 +1,7 @@
 // The form in which one mark is written. What is typed stays until the server has it.
 import { reasonOf } from "../core/api.mjs";
 import { parseTime, typedTime } from "../time/format.mjs";
+import { draftOf, dropDraft, keepDraft } from "../findings/drafts.mjs";
 import { changeMark } from "../findings/marks.mjs";
 import { element } from "./dom.mjs";
 import { tidy } from "./navigation.mjs";
@@ -51,6 +52,23 @@ export class MarkEditor {
     };
     this.form.onkeydown = (event) => this.#onKey(event);
     watch(["channel", "pair", "outline"], () => this.form.hidden || this.#showChannels());
+    this.form.oninput = () => this.#keep();
+    if (draftOf("mark")) this.#resume(draftOf("mark"));
+  }
+
+  #keep() {
+    if (this.form.hidden) return;
+    if (same(this.#typed(), this.#untouched)) dropDraft("mark");
+    else keepDraft("mark", { original: this.#original, untouched: this.#untouched, typed: this.#typed() });
+  }
+
+  #resume({ original, untouched, typed }) {
+    [this.#original, this.#untouched, this.#channels, this.#text.value] = [original, untouched, typed.channels, typed.text];
+    [this.#start.value, this.#end.value] = typed.times;
+    [this.#isSeizure.checked, this.#comment.value] = [Boolean(typed.seizure), typed.seizure?.comment ?? ""];
+    this.#showKind();
+    this.#showChannels();
+    [this.#problem.textContent, this.form.hidden] = ["This mark is not stored yet.", false];
   }
 
   /** Opens one of the user's marks, or a new one. */
@@ -58,6 +76,7 @@ export class MarkEditor {
     if (!this.form.hidden && !same(this.#typed(), this.#untouched)) {
       this.#problem.textContent = "Save or cancel this mark first.";
     } else {
+      this.form.hidden = true;
       [this.#original, this.#channels, this.#text.value] = [{ ...mark }, mark.channels, mark.text];
       [this.#isSeizure.checked, this.#comment.value] = [Boolean(mark.seizure), mark.seizure?.comment ?? ""];
       this.#showKind();
@@ -84,6 +103,7 @@ export class MarkEditor {
   #close() {
     document.activeElement.blur();
     this.form.hidden = true;
+    dropDraft("mark");
   }
 
   #onKey(event) {
@@ -97,11 +117,13 @@ export class MarkEditor {
 
   #setTimes(onset, duration) {
     [this.#start.value, this.#end.value] = [typedTime(onset), duration ? typedTime(onset + duration) : ""];
+    this.#keep();
   }
 
   #showChannels() {
     const set = (names) => {
       this.#channels = names;
+      this.#keep();
       this.#showChannels();
     };
     const isFree = (name) => name && !this.#channels.includes(name);

@@ -1,7 +1,7 @@
 // The drawer's list of marks: the file's own, which cannot be changed, among the user's.
 import { reasonOf } from "../core/api.mjs";
 import { refreshFindings } from "../findings/decisions.mjs";
-import { newId } from "../findings/history.mjs";
+import { newId } from "../core/storage.mjs";
 import { undoButton } from "../findings/index.mjs";
 import { changeMark, importEvents } from "../findings/marks.mjs";
 import { goToEvent } from "../traces/events.mjs";
@@ -121,7 +121,7 @@ function row(mark) {
   const words = element("span", {}, text, element("small", {}, ` ${details.filter(Boolean).join(" · ")}`));
   const jump = element("button", { onclick: () => goToEvent(mark) }, element("time", {}, formatTime(onset)), words);
   if (!id) return element("li", {}, jump, element("small", { title: "Stored in the recording, so it cannot be changed" }, "file"));
-  const remove = telling(() => changeMark(mark, null).then(() => "The mark is deleted. Undo brings it back."));
+  const remove = telling(() => changeMark(mark, null).then(() => "The mark is deleted. Undo or History brings it back."));
   const tool = (label, onclick) => element("button", { className: "quiet", ariaLabel: `${label} ${text}`, onclick }, label);
   return element("li", {}, jump, ...(canEdit() ? [tool("Edit", () => edit(mark)), tool("Delete", remove)] : []));
 }

@@ -1,9 +1,10 @@
 // What the user decides about the picked onset. A stored seizure takes each change at once; any other has a draft.
 import { reasonOf } from "../core/api.mjs";
 import { toast } from "../core/dom.mjs";
-import { announce, update, view } from "../core/state.mjs";
+import { announce, shared, update, view } from "../core/state.mjs";
+import { newId } from "../core/storage.mjs";
 import { decide } from "../findings/decisions.mjs";
-import { newId } from "../findings/history.mjs";
+import { draftKeys, draftOf, dropDraft, keepDraft } from "../findings/drafts.mjs";
 import { changeMark } from "../findings/marks.mjs";
 import { jumpTo, tidy } from "../modules/navigation.mjs";
 import { tracesShowing } from "../traces/rows.mjs";
@@ -13,18 +14,23 @@ import { isOnPage } from "./picking.mjs";
 /**
  * @typedef {import("./known.mjs").Candidate} Candidate
  * @typedef {{end: number | null, channels: string[], comment: string}} Details
- * @typedef {Details & {proposal: number | null}} Draft
+ * @typedef {Details & {proposal: number | null, id?: string, text?: string, known?: string}} Draft
+ *   A seizure that was stored once has its `id` and `text`, and `known` is the comment that it had.
  */
 
 const CORRECTION_SECONDS = 60;
 
-/** By the start of their candidate, or else by their own. @type {Map<number, Draft>} */
-const drafts = new Map();
 /** @type {Promise<unknown>} */
 let lastChange = Promise.resolve();
 let unsaved = 0;
 
-const draftKey = () => candidateAt(view.candidate)?.start ?? view.candidate;
+/** By the start of its candidate, or else by its own: it may have been begun before the scan came. */
+function draftKey() {
+  const own = `onset ${view.candidate}`;
+  return draftOf(own) ? own : `onset ${candidateAt(view.candidate)?.start ?? view.candidate}`;
+}
+
+const commentKey = (/** @type {string} */ id) => `comment ${id}`;
 
 export const pickedSeizure = () => (view.candidate === null ? undefined : storedAt(view.candidate));
 
@@ -46,7 +52,7 @@ export function details() {
   const [stored, candidate] = [pickedSeizure(), pickedCandidate()];
   if (stored) return detailsOf(stored);
   const fresh = { end: candidate?.end ?? null, channels: [], comment: "", proposal: candidate?.start ?? null };
-  return drafts.get(draftKey()) ?? fresh;
+  return draftOf(draftKey()) ?? fresh;
 }
 
 /** @type {(start: number, draft: Draft, text: string) => import("../findings/marks.mjs").Mark} */
@@ -58,21 +64,28 @@ function asMark(start, { end, channels, comment, proposal }, text) {
 /** Each change starts from the version that the one before it has left. @param {() => Promise<unknown>} store */
 function inOrder(store) {
   unsaved++;
-  lastChange = lastChange
-    .then(store)
-    .catch((error) => toast(reasonOf(error)))
-    .finally(() => {
-      unsaved--;
-      announce("decision");
-    });
-  return lastChange;
+  const change = lastChange.then(store).finally(() => {
+    unsaved--;
+    announce("decision");
+  });
+  lastChange = change.catch(() => {});
+  return change;
+}
+
+/** @param {Promise<unknown>} change */
+const telling = (change) => void change.catch((error) => toast(reasonOf(error)));
+
+/** @param {string} id */
+function storedNow(id) {
+  const mark = storedSeizures().find((one) => one.id === id);
+  if (!mark) throw new Error("The seizure has been deleted.");
+  return mark;
 }
 
 /** @type {(id: string, change: (now: Draft) => Partial<Details>, start?: number) => Promise<unknown>} */
 const changeStored = (id, change, start) =>
   inOrder(async () => {
-    const mark = storedSeizures().find((one) => one.id === id);
-    if (!mark) throw new Error("The seizure has been deleted.");
+    const mark = storedNow(id);
     await changeMark(mark, asMark(start ?? mark.onset, { ...detailsOf(mark), ...change(detailsOf(mark)) }, mark.text));
     if (start !== undefined) showStart(start);
   });
@@ -80,9 +93,41 @@ const changeStored = (id, change, start) =>
 /** @param {(now: Draft) => Partial<Details>} change */
 export function changeDetails(change) {
   const stored = pickedSeizure();
-  if (stored) return void changeStored(stored.id, change);
-  drafts.set(draftKey(), { ...details(), ...change(details()) });
+  if (stored) return telling(changeStored(stored.id, change));
+  keepDraft(draftKey(), { ...details(), ...change(details()) });
   announce("decision");
+}
+
+/** It takes over what was typed before the seizure was stored. @type {(mark: import("./known.mjs").StoredMark) => import("../findings/kept_text.mjs").Text} */
+export function commentOn(mark) {
+  const [key, { comment = "", known = "", sent = known }] = [commentKey(mark.id), draftOf(draftKey()) ?? {}];
+  if (comment === known || !draftOf(key)) dropDraft(draftKey());
+  if (comment !== known && !draftOf(key)) keepDraft(key, { text: comment, known: [known, sent] });
+  return {
+    key,
+    stored: detailsOf(mark).comment,
+    store: (text, check) =>
+      changeStored(mark.id, (now) => {
+        check(now.comment);
+        return { comment: text };
+      }),
+  };
+}
+
+/** Comments that were typed on other onsets than the picked one, or on a seizure that is gone. */
+export function strayComments() {
+  const picked = pickedSeizure();
+  const unaccepted = draftKeys("onset ")
+    .filter((key) => (picked || key !== draftKey()) && draftOf(key).comment !== (draftOf(key).known ?? ""))
+    .map((key) => ({ key, start: Number(key.split(" ")[1]), text: draftOf(key).comment }));
+  const elsewhere = draftKeys("comment ")
+    .filter((key) => key !== commentKey(picked?.id ?? ""))
+    .map((key) => ({
+      key,
+      start: storedSeizures().find(({ id }) => commentKey(id) === key)?.onset,
+      text: draftOf(key).text,
+    }));
+  return [...unaccepted, ...elsewhere].filter(({ text }) => text.trim());
 }
 
 /** @param {number} start */
@@ -93,12 +138,15 @@ function showStart(start) {
 
 /** A time after the end, or long before the start, is the start of something else. @type {(start: number, mayStore: boolean) => void} */
 export function moveStart(start, mayStore) {
-  const [stored, draft] = [pickedSeizure(), details()];
-  if (stored && mayStore && storedAt(start) === stored) return void changeStored(stored.id, () => ({}), start);
+  const [stored, draft, key] = [pickedSeizure(), details(), draftKey()];
+  if (stored && mayStore && storedAt(start) === stored) return telling(changeStored(stored.id, () => ({}), start));
   const [earliest, latest] = [view.candidate - CORRECTION_SECONDS, draft.end ?? view.candidate + CORRECTION_SECONDS];
   const isCorrection = !stored && view.candidate !== null && earliest <= start && start <= latest;
   showStart(start);
-  if (isCorrection && !pickedCandidate()) drafts.set(draftKey(), draft);
+  if (isCorrection && key !== draftKey() && (!pickedCandidate() || (draftOf(key) && !draftOf(draftKey())))) {
+    dropDraft(key);
+    keepDraft(draftKey(), draft);
+  }
   announce("decision");
 }
 
@@ -117,15 +165,32 @@ export const tick = (name, isTicked) =>
   }));
 
 export function accept() {
-  const [start, draft] = [view.candidate, details()];
-  return inOrder(async () => {
-    if (!storedAt(start)) await changeMark({ id: newId(), version: "" }, asMark(start, draft, "Seizure"));
-  });
+  const [start, draft, key] = [view.candidate, details(), draftKey()];
+  const store = async () => {
+    if (storedAt(start)) return;
+    if (draftOf(key)) keepDraft(key, { ...draftOf(key), sent: draft.comment });
+    const isFree = draft.id && !shared.marks.some((/** @type {{id: string}} */ { id }) => id === draft.id);
+    await changeMark(
+      { id: (isFree && draft.id) || newId(), version: "" },
+      asMark(start, draft, draft.text ?? "Seizure"),
+    );
+  };
+  telling(inOrder(store));
 }
 
-/** @param {import("./known.mjs").StoredMark} mark */
-export const withdraw = (mark) =>
-  inOrder(() => changeMark(mark, null).then(() => toast("The seizure is deleted. Undo (U) brings it back.")));
+/** The seizure becomes a draft again, with all that it had. @param {import("./known.mjs").StoredMark} picked */
+export function withdraw({ id }) {
+  const key = draftKey();
+  const store = async () => {
+    const mark = storedNow(id);
+    await changeMark(mark, null);
+    const [held, typed] = [detailsOf(mark), draftOf(commentKey(id))];
+    keepDraft(key, { ...held, id, text: mark.text, known: held.comment, comment: typed?.text ?? held.comment });
+    dropDraft(commentKey(id));
+    toast("The seizure is no longer stored. Accept stores it again, and History can bring it back.");
+  };
+  telling(inOrder(store));
+}
 
 /** @type {(candidate: Candidate, isDismissed: boolean) => Promise<boolean>} */
 export const setDismissed = (candidate, isDismissed) =>

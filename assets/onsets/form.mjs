@@ -1,17 +1,21 @@
 // The picked onset's start, end and comment, and the buttons that decide on it.
-import { button, buttons, element, toast } from "../core/dom.mjs";
+import { button, buttons, element, fillWith, toast } from "../core/dom.mjs";
 import { boot, shared, update, view, watch } from "../core/state.mjs";
+import { leftOver, showKept } from "../findings/kept_text.mjs";
+import { hasMarks } from "../findings/marks.mjs";
 import { firstTime, jumpTo, lastTime, setBaseline } from "../modules/navigation.mjs";
 import { parseTime, recordingTime, typedTime } from "../time/format.mjs";
 import {
   accept,
   changeDetails,
+  commentOn,
   details,
   isSaving,
   moveStart,
   pickedCandidate,
   pickedSeizure,
   setDismissed,
+  strayComments,
   withdraw,
 } from "./decision.mjs";
 import { KNOWN, verdictOn } from "./known.mjs";
@@ -79,10 +83,7 @@ export function onsetForm() {
   const [start, startField] = timeField("Start", setStart, () => show(true));
   const [end, endField] = timeField("End", setEnd, () => show(true));
   const comment = element("textarea", { rows: 1, placeholder: "Comment", ariaLabel: "Your comment on the onset" });
-  comment.onchange = () => {
-    const typed = comment.value;
-    changeDetails(() => ({ comment: typed }));
-  };
+  const [onComment, strays] = [element("div", { className: "on-text" }), element("div", { className: "on-text" })];
   const source = element("p", { className: "note" });
   const judge = (/** @type {boolean} */ isDismissed) => {
     const candidate = pickedCandidate();
@@ -95,20 +96,43 @@ export function onsetForm() {
   const accepting = button("Accept", accept, { className: "primary", title: "Store it, with the ticked channels" });
   const moving = button("Start it here", () => moveStart(view.candidate, true), { title: "Move the stored start" });
   const dismissing = button("Dismiss", () => judge(true), { title: "Not a seizure" });
-  const reconsidering = button("Reconsider", reconsider, { title: "Take the decision back" });
+  const reconsidering = button("Reconsider", reconsider, {
+    title: "Take the decision back. The ticks and the comment stay here",
+  });
   const comparing = button("Compare with baseline", compareWithBaseline, {
     title: "Pin the time before it as the baseline, and show the panels' difference",
   });
 
+  function showComment() {
+    const stored = pickedSeizure();
+    if (stored && boot.can_edit) return showKept(comment, onComment, commentOn(stored));
+    const oninput = () => changeDetails(() => ({ comment: comment.value }));
+    Object.assign(comment, { oninput, onchange: null, onblur: null });
+    if (comment.value !== details().comment) comment.value = details().comment;
+    fillWith(onComment);
+  }
+
+  function showStrays() {
+    const notices = (hasMarks() && !view.hide_marks ? strayComments() : []).map(({ key, start, text }) =>
+      leftOver(
+        key,
+        start === undefined ? "on a seizure that is gone" : `on the onset at ${recordingTime(start)}`,
+        text,
+      ),
+    );
+    if (strays.textContent !== notices.map((one) => one.textContent).join("")) fillWith(strays, ...notices);
+  }
+
   function show(isForced = false) {
+    showComment();
     if (isSaving()) return;
+    showStrays();
     const [stored, candidate, now] = [pickedSeizure(), pickedCandidate(), details()];
     const [isPicked, verdict] = [view.candidate !== null, candidate && verdictOn(candidate)];
-    /** @type {[HTMLInputElement | HTMLTextAreaElement, string][]} */
+    /** @type {[HTMLInputElement, string][]} */
     const values = [
       [start, isPicked ? typedTime(view.candidate) : ""],
       [end, now.end === null ? "" : typedTime(now.end)],
-      [comment, now.comment],
     ];
     for (const [field, value] of values) if (isForced || field !== document.activeElement) field.value = value;
     endField.hidden = !isPicked || !boot.can_edit;
@@ -121,7 +145,16 @@ export function onsetForm() {
     comparing.hidden = !isPicked;
     comparing.disabled = !shared.ranking?.baseline;
   }
-  watch([...KNOWN, "candidate", "decision", "ranking", "scanStatus", "clock"], show);
+  watch([...KNOWN, "candidate", "decision", "drafts", "ranking", "scanStatus", "clock"], show);
   const deciding = buttons(accepting, moving, dismissing, reconsidering, comparing);
-  return element("div", { id: "onset-form" }, buttons(startField, endField), source, comment, deciding);
+  return element(
+    "div",
+    { id: "onset-form" },
+    buttons(startField, endField),
+    source,
+    comment,
+    onComment,
+    deciding,
+    strays,
+  );
 }

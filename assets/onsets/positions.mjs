@@ -39,7 +39,8 @@ export function showPositions() {
   if (!boot.can_edit) return void showForm("Positions", parts, "Done", async () => {});
   const chooser = element("input", { type: "file", multiple: true, id: "positions-files" });
   const remove = async () => {
-    if (await decide(() => ({ positions: null }))) toast("The positions are removed. Undo (U) brings them back.");
+    if (await decide(() => ({ positions: null })))
+      toast("The positions are removed. Undo (U) or History brings them back.");
     dialog.close();
   };
   const note = "They hold for the whole case and go along with links. A brain is drawn only for an MNI template.";

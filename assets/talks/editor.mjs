@@ -2,10 +2,11 @@
 import { reasonOf, request } from "../core/api.mjs";
 import { buttons, byId, element, toast } from "../core/dom.mjs";
 import { boot, share, shared, update, view, watch } from "../core/state.mjs";
-import { newId } from "../findings/history.mjs";
+import { newId } from "../core/storage.mjs";
 import { keepingFocus, labelled } from "./controls.mjs";
 import { saveTalkFile, talkLoader } from "./files.mjs";
 import { currentTalk, leaveTalk, loadTalks, saveTalk, showSlide, slideOnScreen } from "./slides.mjs";
+import { slideText, strayTexts, talkTitle } from "./texts.mjs";
 
 /**
  * @typedef {import("./slides.mjs").Slide} Slide
@@ -17,7 +18,10 @@ const ABOUT = "A talk has views of your recordings, parts of lessons and titles.
 export function mountEditor() {
   Object.assign(shared, { lessons: [], recordings: [] });
   const isOpen = () => view.drawer === "talks" && Boolean(byId("talks-tab"));
-  watch(["talks", "talk", "slide", "drawer", "recordings"], () => isOpen() && keepingFocus(byId("talks-tab"), parts()));
+  watch(
+    ["talks", "talk", "slide", "drawer", "recordings", "drafts"],
+    () => isOpen() && keepingFocus(byId("talks-tab"), parts()),
+  );
   watch(["drawer"], async () => {
     if (!isOpen() || !boot.can_edit) return;
     const answer = await request("GET", "recordings").catch((error) => toast(error.message));
@@ -29,8 +33,6 @@ function parts() {
   const talk = currentTalk();
   const list = talk ? element("ol", { className: "slides" }, ...talk.slides.map((_, at) => slideRow(talk, at))) : null;
   if (!boot.can_edit) return [talkChoice(), list];
-  const title = element("input", { ariaLabel: "Title", value: talk?.title, maxLength: 200 });
-  title.onchange = () => talk && saveTalk(talk.id, () => ({ title: title.value }));
   const adding = labelled("Add this view", "Add this view", () => add({ ...slideOnScreen(), caption: "" }), {
     className: "primary",
   });
@@ -44,8 +46,9 @@ function parts() {
   return [
     element("p", { className: "note" }, ABOUT),
     talkChoice(),
-    talk ? title : null,
+    ...(talk ? talkTitle(talk) : []),
     list,
+    ...strayTexts(),
     element("div", { className: "buttons adding" }, adding, otherSlides()),
     buttons(...whole),
   ];
@@ -157,24 +160,12 @@ function slideRow(talk, index) {
       : null,
     labelled("✕", `Remove slide ${number}`, remove),
   ];
-  const title = element("input", { ariaLabel: `Title of slide ${number}`, placeholder: "Title", maxLength: 200 });
-  Object.assign(title, { className: "text", value: slide.title, onchange: () => amend({ title: title.value }) });
-  const caption = element("textarea", {
-    ariaLabel: `Caption of slide ${number}`,
-    placeholder: "Caption",
-    maxLength: 1000,
-  });
-  Object.assign(caption, {
-    className: "text",
-    value: slide.caption,
-    onchange: () => amend({ caption: caption.value }),
-  });
   return element(
     "li",
     {},
     buttons(show, ...tools),
-    slide.kind === "title" ? title : null,
-    caption,
+    ...(slide.kind === "title" ? slideText(talk, index, "title") : []),
+    ...slideText(talk, index, "caption"),
     isShown && slide.view?.layout === "linked" ? subjects(slide.view, amend) : null,
   );
 }

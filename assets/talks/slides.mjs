@@ -70,23 +70,31 @@ export function slideBody({ kind, source, caption, title, query, view: fields, o
 }
 
 /**
- * Changes are saved one after another, each on top of the last. Resolves to whether this one was.
- * @type {(id: string, change: (talk: Talk) => Partial<Talk>) => Promise<boolean>}
+ * Changes are stored one after another, each on top of the last.
+ * @type {(id: string, change: (talk: Talk) => Partial<Talk>) => Promise<void>}
  */
-export function saveTalk(id, change) {
+export function storeTalk(id, change) {
   const saved = saving.then(async () => {
     const fresh = { id, version: 0, title: `Talk ${shared.talks.length + 1}`, slides: [] };
     const talk = shared.talks.find((/** @type {Talk} */ one) => one.id === id) ?? fresh;
     try {
       const changed = { ...talk, ...change(talk) };
       take(await request("POST", `${boot.handle}/talks`, { ...changed, slides: changed.slides.map(slideBody) }));
-      return true;
     } catch (error) {
-      toast(reasonOf(error));
-      await loadTalks();
-      return false;
+      await request("GET", `${boot.handle}/talks`).then(take, () => {});
+      throw error;
     }
   });
-  saving = saved;
+  saving = saved.catch(() => {});
   return saved;
 }
+
+/** Resolves to whether the change was stored, having said why if not. @type {(...change: Parameters<typeof storeTalk>) => Promise<boolean>} */
+export const saveTalk = (id, change) =>
+  storeTalk(id, change).then(
+    () => true,
+    (error) => {
+      toast(reasonOf(error));
+      return false;
+    },
+  );
