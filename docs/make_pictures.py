@@ -68,6 +68,9 @@ def walk_through(page: Page, server: Server, folder: Path) -> None:
             settle(page)
             take(page, "layout-onset")
         accept_onset(page, comment)
+        if night == 1:
+            page.get_by_label("Your name").fill("Reader A")
+            page.keyboard.press("Enter")
         page.get_by_role("button", name="Case", exact=True).click()
         if night < len(nights):
             page.locator("#case").get_by_role("link", name=f"night{night + 1}.edf", exact=True).click()
@@ -80,11 +83,26 @@ def walk_through(page: Page, server: Server, folder: Path) -> None:
     page.get_by_role("button", name="Side by side").click()
     expect(page.frame_locator("iframe").locator("#recruitment")).to_have_attribute("data-state", "final")
     take(page, "side-by-side")
+    history(page, server)
     page.set_viewport_size({"width": 860, "height": 860})
     page.goto(server.url)
     take(page, "cases", 760)
     page.goto(report.as_uri())
     take(page, "report")
+
+
+def history(page: Page, server: Server) -> None:
+    page.goto(server.url)
+    page.get_by_role("link", name="Seizure at").first.click()
+    settle(page)
+    page.keyboard.press("3")
+    page.get_by_label("Your comment on the onset").fill("Fast activity, left hippocampus, then amygdala")
+    page.get_by_role("button", name="Reconsider").click()
+    page.get_by_role("button", name="Accept").click()
+    expect(page.locator("#onset-form")).to_contain_text("Stored.")
+    expect(page.locator("#toast")).to_be_hidden()
+    page.keyboard.press("h")
+    take(page, "history", 540)
 
 
 def layouts(page: Page, server: Server, folder: Path) -> None:
