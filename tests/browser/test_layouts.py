@@ -14,8 +14,11 @@ OUT_OF_PLACE = """() => {
     const box = (part) => part.getBoundingClientRect();
     const inSight = (selector) =>
         [...document.querySelectorAll(selector)].filter((part) => part.checkVisibility());
+    const panels = document.getElementById("panels");
+    const scrolls = (part) => panels.contains(part) && getComputedStyle(panels).overflowY === "auto";
+    const bottom = (part) => (scrolls(part) ? box(panels) : box(part)).bottom;
     const outside = inSight("#viewer :is(#transport > *, .panel button, .stage, canvas)")
-        .filter((part) => box(part).right > innerWidth + 0.5 || box(part).bottom > innerHeight + 0.5);
+        .filter((part) => box(part).right > innerWidth + 0.5 || bottom(part) > innerHeight + 0.5);
     const cut = inSight("#labels .name").filter((label) => label.scrollWidth > label.clientWidth);
     return [...outside, ...cut].map((part) => part.outerHTML);
 }"""
