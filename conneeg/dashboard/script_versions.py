@@ -8,6 +8,9 @@ from pathlib import Path
 
 from conneeg.bundled import ASSETS
 
+EARLY_SCRIPTS = ("browsers/support.js", "modules/first_paint.js")
+"""Plain scripts in every page's head."""
+
 
 def import_map(base: str) -> str:
     """Leads each import to an address that changes with the module's content."""

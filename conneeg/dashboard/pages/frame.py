@@ -7,12 +7,13 @@ from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import address
+from conneeg.dashboard.script_versions import EARLY_SCRIPTS
 
 
 def apply_theme_before_paint(app: Dash) -> None:
-    """Dash puts its scripts at the foot of the page, too late for the theme."""
-    script = f'<script src="{app.get_asset_url("modules/first_paint.js")}"></script>'
-    app.index_string = app.index_string.replace("{%css%}", script + "{%css%}")
+    """Dash puts its scripts at the foot of the page, too late for the theme and for an old browser."""
+    scripts = "".join(f'<script src="{app.get_asset_url(name)}"></script>' for name in EARLY_SCRIPTS)
+    app.index_string = app.index_string.replace("{%css%}", scripts + "{%css%}")
 
 
 def display_buttons() -> Component:

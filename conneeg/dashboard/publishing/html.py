@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 
 from conneeg.bundled import ASSETS
 from conneeg.dashboard.publishing.licences import licences, plotly_script
-from conneeg.dashboard.script_versions import policy_source
+from conneeg.dashboard.script_versions import EARLY_SCRIPTS, policy_source
 
 _ENTRY = "published/start.mjs"
 _IMPORT = re.compile(r'(?<= from ")\.[^"]+(?=";)')
@@ -71,7 +71,7 @@ def markup(part: object) -> str:
 def _scripts() -> list[tuple[str, str]]:
     """Each one's attributes and text, with the line ends that a browser would give it before it is hashed."""
     return [
-        ("", (ASSETS / "modules/first_paint.js").read_text(encoding="utf-8")),
+        ("", "".join((ASSETS / name).read_text(encoding="utf-8") for name in EARLY_SCRIPTS)),
         ("", plotly_script()),
         (' type="importmap"', json.dumps({"imports": _modules()})),
         (' type="module"', f'import "{_ENTRY}";'),
