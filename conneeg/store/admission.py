@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from conneeg.config import Config
 from conneeg.errors import NotFoundError, RecordingError
+from conneeg.recordings.annex import real_place
 from conneeg.recordings.companions import is_inside
 from conneeg.recordings.folders import find_recordings, folder_format
 from conneeg.recordings.formats import EEGLAB, MATLAB, NUMPY, TEXT, ZIP, Format, identify
@@ -26,12 +27,17 @@ def listed_path(config: Config, path: Path) -> Path:
     """The real place of `path`, if that lies in a folder that the operator has listed."""
     data_dir = config.data_dir.expanduser()
     is_listed = path.is_absolute() and any(
-        is_inside(path, folder.expanduser()) for folder in config.open_folders
+        _holds(folder.expanduser(), path) for folder in config.open_folders
     )
     # The data folder holds other users' uploads.
     if not is_listed or is_inside(path, data_dir) or is_inside(data_dir, path):
         raise NotFoundError("This path is not in one of the folders that the server's operator has opened.")
-    return path.resolve()
+    return real_place(path)
+
+
+def _holds(folder: Path, path: Path) -> bool:
+    """A data set's link counts with its own place too, as its sidecars are read from there."""
+    return is_inside(path, folder) and real_place(path).is_relative_to(folder.resolve())
 
 
 def listed_folder(config: Config, path: Path) -> Path:

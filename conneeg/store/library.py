@@ -13,6 +13,7 @@ from conneeg.analysis.tasks import Source
 from conneeg.bundled import DEMO_RECORDING
 from conneeg.config import Config
 from conneeg.errors import ConneegError, MissingOptionError, NotFoundError, RecordingError, StoreError
+from conneeg.recordings.annex import real_place
 from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.recording import Recording
 from conneeg.store.admission import check_weight, listed_folder, listed_path
@@ -45,7 +46,7 @@ class Library:
 
     def add_local(self, path: Path, owner: str, options: ReadOptions | None = None) -> Entry:
         """List a file where it lies. It is never copied, changed or deleted."""
-        path = path.resolve()
+        path = real_place(path)
         entry = self._find_in_place(owner, "local", path)
         if entry and options:
             return (

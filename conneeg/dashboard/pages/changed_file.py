@@ -10,6 +10,7 @@ from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import address, owned_entry, services
 from conneeg.dashboard.pages.frame import sheet
 from conneeg.errors import ConneegError, NotFoundError
+from conneeg.recordings.annex import real_place
 from conneeg.store.admission import check_weight, listed_path
 from conneeg.store.custody import ChangedFileError
 from conneeg.store.entries import Entry
@@ -78,7 +79,7 @@ def _settled(entry: Entry, choice: object, typed: str) -> Entry:
         return custody.start_anew(entry)
     path = Path(typed.strip(' "'))
     if not config.is_shared:
-        return custody.point_to(entry, "local", path.expanduser().resolve())
+        return custody.point_to(entry, "local", real_place(path.expanduser()))
     path = listed_path(config, path)
     check_weight(path, config)
     return custody.point_to(entry, "folder", path)
