@@ -126,6 +126,8 @@ def _plans(job: Job, chosen: list[str] | None, impossible: list[str]) -> dict[st
 
 
 def _compute(job: Job, measure: str, plan: Plan, crew: Crew) -> None:
+    if job.drop_misread_parts(measure, plan):
+        _tell(f"  {measure}: the file is now read differently, so it starts again")
     missing, total = job.missing_parts(measure, plan), len(plan.tasks)
     if done := total - len(missing):
         _tell(f"  {measure}: resuming after {done} of {total} parts")

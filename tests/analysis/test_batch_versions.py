@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 import conneeg
+from conneeg.analysis.recording_cache import RecordingCache
 from tests.analysis.batch_runs import analyze, load, use_threads
+from tests.recordings.edf_files import simulated
 
 SAVED = Path(__file__).parents[1] / "data" / "versions" / "analyze-0.1.0"
 
@@ -60,3 +62,31 @@ def test_a_new_folder_has_the_automatic_penalties_and_stores_them(command, tmp_p
     graph = conneeg.graph_at(recording, conneeg.default_settings(recording).replace(measure="parametric"), 20)
     found = load(tmp_path / "new" / "simulated", "parametric").parametric_pplv
     np.testing.assert_allclose(found.sel(time=20), graph.weights, atol=1e-6)
+
+
+def half_done(tmp_path, monkeypatch, path):
+    """The command, after a run that took every input for a contact, and ended before its result."""
+    use_threads(monkeypatch)
+    words = [path, "--out", tmp_path, "--measures", "plv"]
+    with monkeypatch.context() as earlier:
+        earlier.setattr("conneeg.recordings.channels.labels.auxiliary_kind", lambda *_, **__: None)
+        earlier.setattr("conneeg.analysis.batch.folder.ResultFolder.drop_parts", lambda *_: None)
+        earlier.setattr("conneeg.analysis.tasks.open_sources", RecordingCache())
+        assert analyze(*words) == 0
+    (tmp_path / path.stem / "plv.nc").unlink()
+    return words
+
+
+@pytest.mark.parametrize("is_released", [True, False])
+def test_parts_from_another_reading_of_the_file_are_not_mixed_in(tmp_path, monkeypatch, capsys, is_released):
+    path = simulated(tmp_path / "inputs.edf", ["LA1", "LA2", "LA3", "PULS+-PULS-"])
+    words = half_done(tmp_path, monkeypatch, path)
+    if not is_released:
+        assert analyze(*words) == 1
+        assert "channels or gaps are now read differently" in capsys.readouterr().err
+        return
+    origin = tmp_path / "inputs" / "origin.json"
+    origin.write_text(json.dumps({k: v for k, v in json.loads(origin.read_text()).items() if k != "reading"}))
+    assert analyze(*words) == 0
+    assert "plv: the file is now read differently, so it starts again" in capsys.readouterr().out
+    assert load(tmp_path / "inputs", "plv").channel.size == 3

@@ -24,10 +24,11 @@ _UNFINISHED = ".unfinished"
 _LONGEST_NAME = 60
 _CONFLICTS = {
     "content": "the file has changed since",
+    "reading": "the file's channels or gaps are now read differently",
     "methods": "they come from a conneeg with other methods",
 }
 # A folder from before these settings goes on without them, so that the same command continues it.
-_ADOPTED = ("auto_sparsity", "auto_smoothness")
+_ADOPTED = ("auto_sparsity", "auto_smoothness", "reading")
 # Raise a measure's number when its results change. Its unfinished parts are then computed again.
 _METHOD_VERSIONS = {"dimension": 2, "onsets": 2}
 
@@ -163,7 +164,7 @@ def _settle_origin(path: Path, wanted: Mapping[str, Any], defaults: Mapping[str,
 
 
 def _conflicts(known: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[str]:
-    if causes := [cause for name, cause in _CONFLICTS.items() if known.get(name) != wanted[name]]:
+    if causes := [cause for name, cause in _CONFLICTS.items() if known.get(name) != wanted.get(name)]:
         return causes
     return [
         f"they have {name} = {json.dumps(known.get(name))}, not {json.dumps(wanted.get(name))}"

@@ -1,5 +1,7 @@
 """One recording's way from its file to its results."""
 
+import hashlib
+import json
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -7,6 +9,8 @@ from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from conneeg import __version__
 from conneeg.analysis.batch.folder import ResultFolder, appearing_whole, claim_folder, method_version
@@ -71,6 +75,17 @@ class Job:
                 "another --out."
             )
 
+    def drop_misread_parts(self, measure: str, plan: Plan) -> bool:
+        """A folder of 0.1.0 does not say how the file was read, so its last part is computed once more."""
+        if "reading" in self.folder.origin():
+            return False
+        numbers = reversed(range(len(plan.tasks)))
+        last = next((number for number in numbers if self.folder.has_part(measure, number)), None)
+        if last is None or _agree(self.folder.part(measure, last), plan.tasks[last].run(self.recording)):
+            return False
+        self.folder.drop_parts(measure)
+        return True
+
     def missing_parts(self, measure: str, plan: Plan) -> list[int]:
         return [number for number in range(len(plan.tasks)) if not self.folder.has_part(measure, number)]
 
@@ -119,6 +134,7 @@ def open_job(path: Path, recording: Recording, settings: Settings, out: Path) ->
     source = Source(path.expanduser().absolute(), recording.options, fingerprint(_lasting_files(recording)))
     origin = {
         "content": source.fingerprint,
+        "reading": _reading(recording),
         "methods": _COMMON_METHODS,
         **asdict(recording.options),
         **settings.model_dump(mode="json"),
@@ -128,6 +144,22 @@ def open_job(path: Path, recording: Recording, settings: Settings, out: Path) ->
         if "auto_sparsity" not in folder.origin():
             settings = settings.replace(auto_sparsity=False)
         yield Job(source, recording, settings, folder)
+
+
+def _reading(recording: Recording) -> str:
+    """Changes when a later reader finds other brain channels or gaps in the same file."""
+    brain = [(one.name, one.electrode, one.contact) for one in recording.channels if one.is_brain]
+    return hashlib.sha256(json.dumps([brain, recording.segments]).encode()).hexdigest()[:32]
+
+
+def _agree(kept: Part, fresh: Part) -> bool:
+    """Loosely, as another release's solver stops at another point."""
+    return all(
+        values.shape == np.shape(fresh[name])
+        and (values.dtype.kind != "f" or np.allclose(values, fresh[name], 0.01, 0.01, equal_nan=True))
+        for name, values in kept.items()
+        if name in fresh
+    )
 
 
 def size_in_words(size: float) -> str:
