@@ -296,6 +296,17 @@ def test_a_talk_finds_its_recording_in_another_unit_and_after_it_is_added_again(
     assert (first["source"], first["name"], second["view"]["beside"]) == (again, "again.npy", [again, 5])
 
 
+def test_a_talk_of_version_3_finds_a_recording_that_is_uploaded_again(start, tmp_path):
+    shutil.copytree(SAVED / "store-3", tmp_path / "data")
+    client = start().test_client()
+    shown, home = handles(client)["simulated.edf"], handles(client)["simulated2.edf"]
+    remove(client, shown)
+    folder = SAVED / "store-3" / "recordings" / shown
+    drop(client, folder, folder / "simulated.edf")
+    slide = client.get(f"/api/{home}/talks").json["talks"][0]["slides"][-1]
+    assert slide["source"] == handles(client)["simulated.edf"] != shown
+
+
 def test_deleting_a_recording_or_a_case_leaves_nothing_of_its_history_in_the_store(start, tmp_path):
     client = start().test_client()
     drop(client, tmp_path, *(simulated(tmp_path / f"{name}.edf") for name in "abc"))

@@ -69,6 +69,12 @@ def layout(entry: Entry) -> Component:
             [html.Label([html.Span(name), field]) for name, field in fields.items()], className="fields"
         ),
         _rate_choice(entry),
+        html.P(
+            "If you correct the rate, your marks, seizures and slides stay with their samples, and so move "
+            "in seconds. History can take this back.",
+            className="note",
+            hidden=not (entry.is_confirmed and entry.options.sfreq),
+        ),
         html.Div([html.Button("Open", id=Id.OPEN, className="primary", disabled=True)], className="buttons"),
         html.Div(id=Id.OUTCOME),
         html.Div(id=Id.PREVIEW),
