@@ -1,5 +1,6 @@
 // What the user decides about the picked onset. A stored seizure takes each change at once; any other has a draft.
 import { reasonOf } from "../core/api.mjs";
+import { showChoice } from "../core/dialog.mjs";
 import { toast } from "../core/dom.mjs";
 import { announce, shared, update, view } from "../core/state.mjs";
 import { newId } from "../core/storage.mjs";
@@ -7,7 +8,7 @@ import { decide } from "../findings/decisions.mjs";
 import { draftKeys, draftOf, dropDraft, keepDraft } from "../findings/drafts.mjs";
 import { changeMark } from "../findings/marks.mjs";
 import { jumpTo, tidy } from "../modules/navigation.mjs";
-import { tracesShowing } from "../traces/rows.mjs";
+import { traceCalled, tracesShowing } from "../traces/rows.mjs";
 import { candidateAt, reaches, spanOf, storedAt, storedSeizures } from "./known.mjs";
 import { isOnPage } from "./picking.mjs";
 
@@ -156,13 +157,27 @@ const showing = (names) => tracesShowing(names).map(({ name }) => name);
 /** The traces of this montage that show the onset channels. */
 export const tickedTraces = () => showing(details().channels);
 
-/** What was ticked in another montage keeps its name, unless it is unticked. @type {(name: string, isTicked: boolean) => void} */
-export const tick = (name, isTicked) =>
-  changeDetails(({ channels }) => ({
-    channels: isTicked
-      ? [...channels, name]
-      : channels.flatMap((own) => (showing([own]).includes(name) ? showing([own]).filter((one) => one !== name) : own)),
-  }));
+/** The ticks that are on no trace of this montage. */
+export const tickedElsewhere = () => details().channels.filter((name) => !traceCalled(name));
+
+/** @param {string[]} names */
+export const untick = (names) =>
+  changeDetails(({ channels }) => ({ channels: channels.filter((name) => !names.includes(name)) }));
+
+/** A tick of another montage stays as it is, or goes whole once the user agrees. @type {(name: string, isTicked: boolean) => void} */
+export function tick(name, isTicked) {
+  const through = tickedElsewhere().filter((own) => showing([own]).includes(name));
+  const others = (/** @type {string[]} */ channels) => channels.filter((own) => traceCalled(own)?.name !== name);
+  if (isTicked || !through.length) {
+    return changeDetails(({ channels }) => ({ channels: [...others(channels), ...(isTicked ? [name] : [])] }));
+  }
+  const listed = (/** @type {string[]} */ names) => new Intl.ListFormat("en").format(names);
+  const shownOn = listed(tracesShowing(through).map(({ label }) => label));
+  const note = `${listed(through)}, ticked in another montage, shows here on ${shownOn}. It can only be unticked whole.`;
+  const own = details().channels.filter((one) => traceCalled(one)?.name === name);
+  showChoice("Ticked in another montage", note, [[`Untick ${listed(through)}`, () => untick([...through, ...own])]]);
+  announce("decision");
+}
 
 export function accept() {
   const [start, draft, key] = [view.candidate, details(), draftKey()];

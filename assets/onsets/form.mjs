@@ -16,6 +16,8 @@ import {
   pickedSeizure,
   setDismissed,
   strayComments,
+  tickedElsewhere,
+  untick,
   withdraw,
 } from "./decision.mjs";
 import { KNOWN, verdictOn } from "./known.mjs";
@@ -79,12 +81,22 @@ function provenance() {
   return `${state[0].toUpperCase()}${state.slice(1)}${moved}, confidence ${confidence.toFixed(2)}. ${reason}`;
 }
 
+/** Some of them may show on no row of the ranking, so they can be unticked here. @param {HTMLElement} line */
+function showOtherTicks(line) {
+  const names = shared.outline && view.candidate !== null ? tickedElsewhere() : [];
+  const words = `Ticked in another montage: ${names.join(", ")}. `;
+  line.hidden = !names.length;
+  if (line.firstChild?.textContent === words) return;
+  const unticking = button(names.length > 1 ? "Untick these" : "Untick it", () => untick(names));
+  fillWith(line, words, boot.can_edit ? unticking : null);
+}
+
 export function onsetForm() {
   const [start, startField] = timeField("Start", setStart, () => show(true));
   const [end, endField] = timeField("End", setEnd, () => show(true));
   const comment = element("textarea", { rows: 1, placeholder: "Comment", ariaLabel: "Your comment on the onset" });
   const [onComment, strays] = [element("div", { className: "on-text" }), element("div", { className: "on-text" })];
-  const source = element("p", { className: "note" });
+  const [source, otherTicks] = [element("p", { className: "note" }), element("p", { className: "note" })];
   const judge = (/** @type {boolean} */ isDismissed) => {
     const candidate = pickedCandidate();
     return candidate && setDismissed(candidate, isDismissed);
@@ -127,6 +139,7 @@ export function onsetForm() {
     showComment();
     if (isSaving()) return;
     showStrays();
+    showOtherTicks(otherTicks);
     const [stored, candidate, now] = [pickedSeizure(), pickedCandidate(), details()];
     const [isPicked, verdict] = [view.candidate !== null, candidate && verdictOn(candidate)];
     /** @type {[HTMLInputElement, string][]} */
@@ -145,13 +158,14 @@ export function onsetForm() {
     comparing.hidden = !isPicked;
     comparing.disabled = !shared.ranking?.baseline;
   }
-  watch([...KNOWN, "candidate", "decision", "drafts", "ranking", "scanStatus", "clock"], show);
+  watch([...KNOWN, "candidate", "decision", "drafts", "ranking", "scanStatus", "clock", "outline"], show);
   const deciding = buttons(accepting, moving, dismissing, reconsidering, comparing);
   return element(
     "div",
     { id: "onset-form" },
     buttons(startField, endField),
     source,
+    otherTicks,
     comment,
     onComment,
     deciding,

@@ -80,22 +80,32 @@ export function pickNeighbour(direction) {
   if (traces.length) pick(traces[clamp(place + direction, 0, traces.length - 1)].name);
 }
 
-/**
- * The traces that show these channels, in their order. A name may be a trace's, or a contact's,
- * or come from the bipolar montage.
- * @type {(names: string[]) => Trace[]}
- */
-export function tracesShowing(names) {
-  const traces = allTraces();
-  const showing = (/** @type {string} */ name) => {
-    const itself = traces.filter((trace) => trace.name === name);
-    const through = traces.filter(({ sources }) => sources.includes(name));
-    return [itself, through, traces.filter(({ label }) => name.split(/ ?- ?/).includes(label))].find(
-      (some) => some.length,
-    );
-  };
-  return [...new Set(names.flatMap((name) => showing(name) ?? []))];
+/** Each way to read a name as a pair. One is numbered if a channel has its name. @type {(name: string) => string[][]} */
+const halves = (name) =>
+  [name, name.replace(/ \(\d+\)$/, "")].flatMap((one) =>
+    [...one.matchAll(/ *- */g)].map((cut) => [one.slice(0, cut.index), one.slice(cut.index + cut[0].length)]),
+  );
+
+/** The trace of this montage that has this name or label. @type {(name: string) => Trace | undefined} */
+export const traceCalled = (name) =>
+  allTraces().find((trace) => trace.name === name) ?? allTraces().find(({ label }) => label === name);
+
+/** A contact shows on its pairs, and a pair on both its contacts or on neither; as in onsets/ticks.py. @type {(name: string) => Trace[]} */
+function showing(name) {
+  const own = halves(name);
+  for (const names of [[name], ...own]) {
+    const traces = names.flatMap((one) => traceCalled(one) ?? []);
+    if (traces.length === names.length) return traces;
+  }
+  const fits = (/** @type {string[]} */ ends) =>
+    ends.includes(name) || own.some(([first, second]) => first === ends[1] && second === ends[0]);
+  return allTraces().filter(
+    (trace) => trace.sources.length === 2 && (trace.sources.includes(name) || halves(trace.name).some(fits)),
+  );
 }
+
+/** The traces that show these contacts, or traces of any montage, in their order. @type {(names: string[]) => Trace[]} */
+export const tracesShowing = (names) => [...new Set(names.flatMap(showing))];
 
 /** Shows these channels, the most important first, and brings them to the middle. @param {string[]} names */
 export function centreOn(names) {

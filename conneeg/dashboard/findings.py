@@ -101,23 +101,20 @@ def _applicable(opened: Opened) -> tuple[dict[Subject, Value], list[str]]:
         notices.append(
             f"The case has findings on channels that this recording lacks: {listing(sorted(absent))}."
         )
-    return decisions, notices + _leave_out_surplus(decisions)
+    return decisions, notices + _leave_out_surplus_grids(decisions)
 
 
-def _leave_out_surplus(decisions: dict[Subject, Value]) -> list[str]:
+def _leave_out_surplus_grids(decisions: dict[Subject, Value]) -> list[str]:
     """Earlier releases let a case gather more than a view can hold. The store keeps all of them."""
-    notices = []
-    for kind, field in (("montage", "montages"), ("grid", "grids")):
-        (most,) = (rule.max_length for rule in View.model_fields[field].metadata)
-        names = sorted(subject.name for subject in decisions if subject.kind == kind)
-        for name in names[most:]:
-            del decisions[Subject(kind, name)]
-        if names[most:]:
-            notices.append(
-                f"The case has {len(names)} {field}, and {most} can be in use. These are kept, and return "
-                f"as others are deleted: {listing(names[most:])}."
-            )
-    return notices
+    (most,) = (rule.max_length for rule in View.model_fields["grids"].metadata)
+    names = sorted(subject.name for subject in decisions if subject.kind == "grid")
+    for name in names[most:]:
+        del decisions[Subject("grid", name)]
+    notice = (
+        f"The case has {len(names)} grids, and {most} can be in use. These are kept, and return as others "
+        f"are deleted: {listing(names[most:])}."
+    )
+    return [notice] if names[most:] else []
 
 
 def _bad_in_file(opened: Opened) -> dict[Subject, Value]:

@@ -118,7 +118,7 @@ class View(Settings):
     only_selection: bool = False
     leading: Names = ()
     positions: Positions | None = None
-    montages: tuple[OwnMontage, ...] = Field(default=(), max_length=50)
+    montages: tuple[OwnMontage, ...] = Field(default=(), max_length=MAX_FINDINGS)
     layout: Layout = "linked"
     hidden_parts: tuple[Part, ...] = Field(default=(), max_length=16)
     dividers: tuple[tuple[Divider, Annotated[float, Field(ge=0, le=1)]], ...] = Field(

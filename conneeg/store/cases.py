@@ -1,7 +1,7 @@
 """Cases: the recordings of one implantation, which share their findings about channels."""
 
 import sqlite3
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -27,7 +27,7 @@ class Case:
 
     @property
     def differences(self) -> list[str]:
-        """How the recordings' channels differ, in sentences."""
+        """How the recordings' channels differ, and which recordings do not differ at all, in sentences."""
         return _differences(self.recordings)
 
 
@@ -165,7 +165,14 @@ def _about(entry: Entry, decisions: dict[Subject, Value]) -> dict[Subject, Value
 def _differences(entries: Sequence[Entry]) -> list[str]:
     known = [entry for entry in entries if entry.channels]
     uses = Counter(name for entry in known for name in entry.channels)
-    sentences = []
+    copies = defaultdict(list)
+    for entry in entries:
+        copies[entry.identity or entry.id].append(entry.name)
+    sentences = [
+        f"{listing(names)} hold the same recording. A seizure that is stored in several of them counts once."
+        for names in copies.values()
+        if len(names) > 1
+    ]
     for entry in known if len(known) > 1 else ():
         if all(uses[name] == 1 for name in entry.channels):
             sentences.append(

@@ -13,6 +13,7 @@ from tests.dashboard.client import Tab, numbers
 from tests.recordings.edf_files import GRID, simulated
 from tests.server.people import boot, mark_change, page, person, remove, seizure_change, share
 
+ARE_COPIES = "hold the same recording. A seizure that is stored in several of them counts once."
 NOTHING = {"bad": [], "edits": [], "grids": [], "verdicts": [], "montages": [], "positions": None}
 
 
@@ -135,7 +136,10 @@ def test_dropped_files_make_a_case_that_shares_channel_findings_by_name(user, st
     (case,) = user.get("/api/cases").json["cases"]
     first, second, last = (one["handle"] for one in case["recordings"])
     assert (case["name"], [one["title"] for one in case["recordings"]]) == ("night", list(names))
-    assert case["differences"] == ["night10.edf lacks G1, and also has H1."]
+    assert case["differences"] == [
+        f"night1.edf and night2.edf {ARE_COPIES}",
+        "night10.edf lacks G1, and also has H1.",
+    ]
     decide(user, first, bad=["G1", "G2"], edits=[edit("G1", contact=9)], verdicts=[[5, "dismissed"]])
     assert findings(user, second) == NOTHING | {"bad": ["G1", "G2"], "edits": [edit("G1", contact=9)]}
     assert findings(user, last) == NOTHING | {"bad": ["G2"]}
@@ -175,6 +179,7 @@ def test_regrouping_tells_what_changes_and_takes_findings_along(user, owner, rec
         "From now on in this recording too: G2 is bad.",
         "In place of what you decided for this recording: the contact of G3 is 9.",
         "From now on in the whole case: G1 is bad.",
+        f"b.edf and a.edf {ARE_COPIES}",
     ]
     assert findings(user, other)["bad"] == ["G2"]
     user.put(f"/api/{one}/case", json={"case": other, "name": "<b>Patient</b>"})

@@ -201,8 +201,7 @@ def test_a_released_store_with_51_montages_and_a_seizure_beyond_the_end_opens_an
     client.put(f"/api/{late}/case", json={})
     for handle in (late, other):
         listed = boot(client, f"/r/{handle}")["findings"]
-        notices = " ".join(client.get(f"/api/{handle}/findings").json["notices"])
-        assert len(listed["montages"]) == 51 or "return as others are deleted: b24." in notices
+        assert len(listed["montages"]) == 51
         decide(client, handle, listed, montages=listed["montages"][1:])
         assert len(names := [one["name"] for one in findings(client, handle)["montages"]]) == 50
         assert (names[0], names[-1]) == ("a01", "b24")

@@ -1,21 +1,23 @@
 """The stored seizures of a case, each analysed from its own start, and what they agree on."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from conneeg.dashboard.access.handles import Opened, open_handle, services
 from conneeg.dashboard.findings import stored_fields
-from conneeg.dashboard.onsets.picked import analysis_at, stored_seizures, traces_showing
+from conneeg.dashboard.onsets.picked import analysis_at, is_start_of, stored_seizures
 from conneeg.dashboard.onsets.ranking import known
+from conneeg.dashboard.onsets.ticks import ticked_elsewhere, ticks_on
 from conneeg.dashboard.scene import PendingError, Scene
 from conneeg.errors import ConneegError, MeasureError
 from conneeg.measures.onset.case import CaseOnsets, compare_onsets
 from conneeg.measures.onset.given_start import OnsetAnalysis
-from conneeg.recordings.log import counted
+from conneeg.recordings.log import counted, listing
 from conneeg.spreadsheets import Rows
 from conneeg.store.marks import Mark
 
-MAX_SEIZURES = 40
+MAX_SEIZURES = 200
 NO_SEIZURE = (
     "No seizure of this case is stored yet. Accept one in each recording, and they are compared here."
 )
@@ -23,7 +25,7 @@ NO_SHARED_SEIZURE = "No seizure came with this link."
 CASE_KEY = (
     "A cell has the channel's score in that seizure and, if it joins, its delay from that seizure's start. "
     "The consensus is its mean score. It leads where it joins with a score of 0.5 or more. The agreement is "
-    "the mean correlation of the seizures' scores."
+    f"the mean correlation of the seizures' scores. Up to {MAX_SEIZURES} seizures are compared."
 )
 
 
@@ -36,8 +38,8 @@ class CaseSeizure(NamedTuple):
     analysis: OnsetAnalysis
 
     @property
-    def ticked(self) -> list[str]:
-        return traces_showing(self.scene.traces, self.mark.channels)
+    def ticked(self) -> dict[str, str]:
+        return ticks_on(self.scene.traces, self.mark.channels)
 
 
 class Cell(NamedTuple):
@@ -67,14 +69,21 @@ class ContactRow(NamedTuple):
 
 @dataclass(frozen=True)
 class CaseAnalysis:
-    """`unmarked` has the handle and the title of each recording in which no seizure is stored."""
+    """`unmarked` has the handle and the title of each recording in which no seizure is stored.
+
+    `caveats` say what the user has stored and the table does not hold as it was stored.
+    """
 
     title: str
     seizures: list[CaseSeizure]
     unmarked: list[tuple[str, str]]
     comparison: CaseOnsets | None
-    notices: list[str]
+    caveats: list[str]
     lack: str = NO_SEIZURE
+
+    @property
+    def notices(self) -> list[str]:
+        return [*self.caveats, *(self.comparison.notices if self.comparison else ())]
 
     @property
     def finding(self) -> str:
@@ -127,19 +136,24 @@ def case_analysis(scene: Scene) -> CaseAnalysis:
             continue
         stored += [(own, mark) for mark in stored_seizures(own)] if own else []
         unmarked += [] if own else [(handle, name)]
+    stored = _each_once(stored, notices)
     if len(stored) > MAX_SEIZURES:
-        notices.append(f"Only the first {MAX_SEIZURES} of the {len(stored)} seizures are compared.")
+        last, mark = stored[MAX_SEIZURES]
+        notices.append(
+            f"A case is compared in up to {MAX_SEIZURES} seizures, and this one has {len(stored)}. Those "
+            f"from {last.opened.title} at {last.times.at(mark.onset)} on are left out."
+        )
     seizures = _analysed(stored[:MAX_SEIZURES], notices)
     if not seizures:
         return CaseAnalysis(
             title, [], unmarked, None, notices, NO_SHARED_SEIZURE if scene.opened.link else NO_SEIZURE
         )
     comparison = compare_onsets([seizure.analysis for seizure in seizures], labels=_labels(seizures))
-    return CaseAnalysis(title, seizures, unmarked, comparison, [*notices, *comparison.notices])
+    return CaseAnalysis(title, seizures, unmarked, comparison, notices + _on_other_montages(seizures))
 
 
 def case_table(scene: Scene) -> Rows:
-    """Contacts against seizures, under a header."""
+    """Contacts against seizures, under a header. A row for each of the case's caveats follows."""
     case = case_analysis(scene)
     if not case.seizures:
         raise MeasureError(" ".join([case.finding, *case.notices]))
@@ -148,10 +162,11 @@ def case_table(scene: Scene) -> Rows:
         which = f"seizure {number} ({own.opened.title} at {own.times.at(mark.onset)})"
         header += [f"{what} in {which}" for what in ("score", "rank", "delay (s)", "ticked")]
     lines: list[list[object]] = [list(header)]
+    ticks = [seizure.ticked for seizure in case.seizures]
     for row in case.rows:
-        cells = [part for cell in row.cells for part in (*cell[:3], "yes" * cell.is_ticked)]
-        lines.append([row.label, row.consensus, row.leads, *cells])
-    return lines
+        parts = [(*cell[:3], own.get(row.name, "")) for cell, own in zip(row.cells, ticks, strict=True)]
+        lines.append([row.label, row.consensus, row.leads, *(part for cell in parts for part in cell)])
+    return lines + [[f"Note: {caveat}", *[None] * (len(header) - 1)] for caveat in case.caveats]
 
 
 def members_of_case(opened: Opened) -> Members:
@@ -166,6 +181,40 @@ def members_of_case(opened: Opened) -> Members:
     case, marked = services().cases.get(entry.owner, entry.case_id), services().marks.seizures_of(entry.owner)
     recordings = [(one.id, one.name, one.id in marked) for one in case.recordings]
     return Members(case.name or opened.title, recordings, [])
+
+
+def _each_once(stored: list[tuple[Scene, Mark]], notices: list[str]) -> list[tuple[Scene, Mark]]:
+    """Of a seizure that is stored in several copies of one recording, the first."""
+    handles = {own.opened.store_id for own, _ in stored}
+    identities = {handle: services().library.get(handle).identity or handle for handle in handles}
+    kept, by_identity = [], defaultdict[str, list[tuple[Scene, Mark]]](list)
+    for own, mark in stored:
+        alike = by_identity[identities[own.opened.store_id]]
+        if first := next((one[0] for one in alike if _is_copy(own, mark, *one)), None):
+            notices.append(
+                f"The seizure at {own.times.at(mark.onset)} of {own.opened.title} is left out: it is also "
+                f"stored in {first.opened.title}, which holds the same recording."
+            )
+        else:
+            alike.append((own, mark))
+            kept.append((own, mark))
+    return kept
+
+
+def _is_copy(scene: Scene, mark: Mark, other: Scene, original: Mark) -> bool:
+    """The two have the same samples, but may be read at different rates."""
+    start = mark.onset * scene.recording.sfreq / other.recording.sfreq
+    end = original.onset + original.duration if original.duration else None
+    return scene.opened.store_id != other.opened.store_id and is_start_of(start, original.onset, end)
+
+
+def _on_other_montages(seizures: list[CaseSeizure]) -> list[str]:
+    names = [name for one in seizures for name in ticked_elsewhere(one.scene.traces, one.mark.channels)]
+    sentence = (
+        f"Ticked in another montage: {listing(list(dict.fromkeys(names)), limit=40)}. Here a contact's tick "
+        "shows on its pairs, and a pair's on its two contacts if the montage has both."
+    )
+    return [sentence] if names else []
 
 
 def _analysed(stored: list[tuple[Scene, Mark]], notices: list[str]) -> list[CaseSeizure]:

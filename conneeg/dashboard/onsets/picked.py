@@ -9,6 +9,7 @@ from conneeg.analysis.onsets.given_start import onset_at
 from conneeg.analysis.tasks import Task
 from conneeg.dashboard.access.visible import file_marks, own_marks
 from conneeg.dashboard.onsets.candidates import candidates_near, verdict_on
+from conneeg.dashboard.onsets.ticks import ticks_on
 from conneeg.dashboard.scene import Scene
 from conneeg.errors import MeasureError
 from conneeg.measures.onset.detector import Seizure
@@ -74,33 +75,29 @@ def stored_at(scene: Scene, start: float) -> Mark | None:
     near = [
         mark
         for mark in stored_seizures(scene)
-        if _is_start_of(start, mark.onset, mark.onset + mark.duration if mark.duration else None)
+        if is_start_of(start, mark.onset, mark.onset + mark.duration if mark.duration else None)
         or (mark.seizure and mark.seizure.proposal == start)
     ]
     return min(near, key=lambda mark: abs(mark.onset - start), default=None)
 
 
 def candidate_at(scene: Scene, start: float) -> Seizure | None:
-    near = [one for one in _proposed(scene, start) if _is_start_of(start, one.start, one.end)]
+    near = [one for one in _proposed(scene, start) if is_start_of(start, one.start, one.end)]
     return min(near, key=lambda one: abs(one.start - start), default=None)
 
 
-def ticked_traces(scene: Scene, start: float) -> list[str]:
+def ticked_traces(scene: Scene, start: float) -> dict[str, str]:
+    """As `ticks_on` gives them."""
     mark = stored_at(scene, start)
-    return traces_showing(scene.traces, mark.channels) if mark else []
+    return ticks_on(scene.traces, mark.channels) if mark else {}
 
 
 def traces_showing(traces: Mapping[str, Trace], names: Iterable[str]) -> list[str]:
-    """A name may be a trace's or a contact's, or come from the bipolar montage; as in traces/rows.mjs."""
-    shown = []
-    for name in names:
-        through = [trace.name for trace in traces.values() if name in trace.sources]
-        ends = [trace.name for trace in traces.values() if trace.label in re.split(" ?- ?", name)]
-        shown += [name] if name in traces else through or ends
-    return list(dict.fromkeys(shown))
+    """A name may be a contact's, or a trace's of any montage."""
+    return list(ticks_on(traces, names))
 
 
-def _is_start_of(start: float, onset: float, end: float | None) -> bool:
+def is_start_of(start: float, onset: float, end: float | None) -> bool:
     return onset - SAME_SEIZURE_SECONDS <= start <= (onset + SAME_SEIZURE_SECONDS if end is None else end)
 
 
