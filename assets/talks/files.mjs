@@ -12,7 +12,9 @@ export async function saveTalkFile(id) {
   try {
     const { name, text, recordings } = await request("GET", `${boot.handle}/talks/${id}/file`);
     download(name, text);
-    const needs = `It names ${listed(recordings)}, and holds no samples or marks: the other machine needs the same data.`;
+    const needs =
+      `It names ${listed(recordings)}, and holds your electrode names and positions, but no samples or marks: ` +
+      "the other machine needs the same data.";
     toast(`Saved ${name}. ${recordings.length ? needs : ""}`);
   } catch (error) {
     toast(reasonOf(error));

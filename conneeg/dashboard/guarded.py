@@ -6,7 +6,7 @@ from filelock import FileLock
 from flask import Flask
 
 from conneeg.config import Config
-from conneeg.dashboard.services import Services, _make_data_folder
+from conneeg.dashboard.services import Services, make_data_folder
 from conneeg.store.backups.occupancy import share_folder
 from conneeg.store.backups.swap import finish_swap
 from conneeg.store.soundness import Watch, check_data_folder, check_journal
@@ -14,7 +14,7 @@ from conneeg.store.soundness import Watch, check_data_folder, check_journal
 
 class GuardedServices(Services):
     def __init__(self, config: Config, server: Flask) -> None:
-        folder = _make_data_folder(config.data_dir)
+        folder = make_data_folder(config.data_dir)
         self.watch = Watch(folder)
         with ExitStack() as stack:
             stack.enter_context(closing(share_folder(folder)))

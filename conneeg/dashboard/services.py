@@ -41,7 +41,7 @@ logger = logging.getLogger(__name__)
 
 class Services:
     def __init__(self, config: Config, server: Flask) -> None:
-        folder = _make_data_folder(config.data_dir)
+        folder = make_data_folder(config.data_dir)
         self.config = config
         self.database = Database(folder / "store.sqlite", Reserve(folder / "reserve"), asking_author)
         self.password = Password(config, self.database, folder / "password.txt")
@@ -101,7 +101,7 @@ class Services:
         self.results.forget(f"{identifier}:")
 
 
-def _make_data_folder(given: Path) -> Path:
+def make_data_folder(given: Path) -> Path:
     try:
         folder = given.expanduser().resolve()
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from conneeg.bundled import DEMO_TALK
-from conneeg.dashboard.talks.files import find_recordings, read_talk_file
+from conneeg.dashboard.talks.files import read_talk_file
 from conneeg.dashboard.view import View
 from conneeg.store.talks import MAX_SLIDES
 from tests.server.people import VIEW, boot, page, write_named_recording
@@ -137,7 +137,6 @@ def test_a_talk_that_is_not_loaded_lists_no_demo(start):
     lacking = [{"name": "a.edf", "summary": "", "identity": "1:absent"}]
     assert server.test_client().post("/api/talks", data=with_slides(good, recordings=lacking)).json["missing"]
     both = [*json.loads(DEMO_TALK.read_bytes())["recordings"], *lacking]
-    with server.app_context():
-        file = read_talk_file(with_slides(good, good | {"source": "1"}, recordings=both))
-        assert len(find_recordings(file, "", takes_part=False).slides) == 1
+    partly = with_slides(good, good | {"source": "1"}, recordings=both)
+    assert server.test_client().post("/api/talks", data=partly).json["shown"] == 1
     assert parts.library.recent("") == []

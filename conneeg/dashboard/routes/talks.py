@@ -76,8 +76,9 @@ def load() -> dict[str, Any]:
         # It may be read in another unit here, or since the file was saved.
         if entry := services().library.find(current_owner(), one.identity):
             one.identity = entry.identity
-    home, slides, missing = find_recordings(file, current_owner())
-    if missing and not (slides and "without" in request.args):
+    takes_part = "without" in request.args
+    home, slides, missing = find_recordings(file, current_owner(), takes_part=takes_part)
+    if missing and not (slides and takes_part):
         needed = [f"{one.name} ({one.summary})" for one in missing]
         return {"missing": needed, "slides": len(file.slides), "shown": len(slides)}
     talk = Talk(new_token(), 0, file.title, slides)
