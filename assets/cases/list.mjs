@@ -3,6 +3,7 @@ import { reasonOf, request } from "../core/api.mjs";
 import { field, showForm } from "../core/dialog.mjs";
 import { element, fillWith, toast } from "../core/dom.mjs";
 import { dropDraftsOf } from "../findings/drafts.mjs";
+import { showKeptForm, textsOf } from "../findings/kept_dialog.mjs";
 import { showHistory } from "../history/dialog.mjs";
 import * as author from "../history/name.mjs";
 
@@ -15,10 +16,11 @@ export function mountCases(root) {
   root.addEventListener("input", ({ target }) => search(root, /** @type {HTMLInputElement} */ (target).value));
   root.addEventListener("click", ({ target }) => {
     const { rename, move, history, removeCase, warning = "", name = "" } = /** @type {HTMLElement} */ (target).dataset;
-    if (rename) askForName(rename, name);
+    const holder = /** @type {HTMLElement} */ (target).closest("li, article");
+    if (rename) askForName(rename, name, handlesIn(holder)[0]);
     if (move) askForCase(move, name).catch((error) => toast(error.message));
     if (history) openHistory(history);
-    if (removeCase) askToRemove(removeCase, name, warning, /** @type {HTMLElement} */ (target).closest("article"));
+    if (removeCase) askToRemove(removeCase, name, warning, holder);
   });
   author.followName(Boolean(root.dataset.isNameWanted));
   let listed = handlesIn(root);
@@ -75,10 +77,11 @@ async function change(path, body) {
   location.reload();
 }
 
-/** @type {(path: string, name: string) => void} */
-function askForName(path, name) {
-  const input = element("input", { value: name, maxLength: 200, required: true });
-  showForm(`Rename ${name}`, [field("Name", input)], "Rename", () => change(path, { name: input.value }));
+/** What is typed is kept with the recording `handle`. @type {(path: string, name: string, handle: string) => void} */
+function askForName(path, name, handle) {
+  const input = element("input", { value: name, required: true });
+  const entered = { key: `rename ${path}`, handle, ...textsOf(input) };
+  showKeptForm(entered, `Rename ${name}`, [field("Name", input)], "Rename", () => change(path, { name: input.value }));
   input.select();
 }
 
@@ -95,7 +98,7 @@ async function askForCase(handle, title) {
     ...others.filter(({ name }) => !name).map(({ id, recordings }) => new Option(`With ${recordings[0].title}`, id)),
     own?.name ? new Option("No case: by itself", ALONE) : null,
   );
-  const name = element("input", { maxLength: 200 });
+  const name = element("input");
   const naming = field("Name of the case", name);
   const effects = element("ul", { className: "notices" });
   const target = () => others.find(({ id }) => id === select.value);
@@ -123,7 +126,8 @@ async function askForCase(handle, title) {
     { className: "note" },
     "The recordings of a case share bad channels and corrections. History can take a move back.",
   );
-  showForm(`Move ${title}`, [note, field("Case", select), naming, effects], "Move", async () => {
+  const entered = { key: "move", handle, ...textsOf(name) };
+  showKeptForm(entered, `Move ${title}`, [note, field("Case", select), naming, effects], "Move", async () => {
     await told;
     await change(`${handle}/case`, body());
   });

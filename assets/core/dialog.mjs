@@ -2,11 +2,14 @@
 import { reasonOf } from "./api.mjs";
 import { button, buttons, element } from "./dom.mjs";
 
+/** The `returnValue` of a form whose entries the user has given up. */
+export const CANCELLED = "cancelled";
+
 /** @type {(title: string, parts: Node[], verb: string, act: () => Promise<unknown>) => HTMLDialogElement} */
 export function showForm(title, parts, verb, act) {
   const problem = element("p", { className: "problem", role: "alert" });
   const confirming = element("button", { className: "primary" }, verb);
-  const closing = button("Cancel", () => dialog.close());
+  const closing = button("Cancel", () => dialog.close(CANCELLED));
   const form = element("form", {}, element("h2", {}, title), ...parts, problem, buttons(confirming, closing));
   const dialog = element("dialog", { className: "form", ariaLabel: title, onclose: () => dialog.remove() }, form);
   form.onsubmit = async (event) => {

@@ -61,28 +61,32 @@ async function store(body, own, path) {
 
 /**
  * Stores the findings that `change` makes of the view's, and then shows them. A receiver's hold for the visit.
- * Resolves to false, having said why, if they were refused.
- * @type {(change: (fields: Fields) => Fields) => Promise<boolean>}
+ * @type {(change: (fields: Fields) => Fields) => Promise<void>}
  */
-export const decide = (change) =>
+export const decideOrFail = (change) =>
   inTurn(async () => {
     const after = change(view);
     const names = Object.keys(after);
-    try {
-      if (boot.can_edit) {
-        const visited = names.filter((name) => name in shared.visit);
-        const body = { before: only(view, names), after, is_visit: visited.length > 0 };
-        await store(body, { ...shared.visit, ...only(after, visited) });
-      } else {
-        await ask("check", { changes: after });
-        visit({ ...shared.visit, ...after });
-      }
-      return true;
-    } catch (error) {
-      toast(reasonOf(error));
-      return false;
+    if (boot.can_edit) {
+      const visited = names.filter((name) => name in shared.visit);
+      const body = { before: only(view, names), after, is_visit: visited.length > 0 };
+      await store(body, { ...shared.visit, ...only(after, visited) });
+    } else {
+      await ask("check", { changes: after });
+      visit({ ...shared.visit, ...after });
     }
   });
+
+/** Resolves to false, having said why, if they were refused. @type {(change: (fields: Fields) => Fields) => Promise<boolean>} */
+export async function decide(change) {
+  try {
+    await decideOrFail(change);
+    return true;
+  } catch (error) {
+    toast(reasonOf(error));
+    return false;
+  }
+}
 
 export const adoptVisit = () => inTurn(() => store({ before: shared.findings, after: shared.visit }, {}));
 

@@ -4,45 +4,52 @@ import { ifAllowed, tabId } from "../core/storage.mjs";
 
 const PREFIX = "conneeg-draft";
 
-/** `found` is where a draft from before this page lies, and its text there. @type {Map<string, {draft: any, found?: string[]}> | undefined} */
-let held;
+/** @typedef {Map<string, {draft: any, found?: string[]}>} Drafts `found` is where a draft from before this page lies, and its text there. */
+
+/** By the recording's handle. @type {Map<string, Drafts>} */
+const held = new Map();
 
 const placesOf = (/** @type {string} */ handle) =>
   (ifAllowed(() => Object.keys(localStorage)) ?? []).filter((place) => place.startsWith(`${PREFIX} ${handle} `));
 
-/** Each tab has its own places, so two that type at once keep both texts. @param {string} key */
-const ownPlace = (key) => `${PREFIX} ${boot.handle} ${tabId} ${key}`;
+/** Each tab has its own places, so two that type at once keep both texts. @type {(key: string, handle: string) => string} */
+const ownPlace = (key, handle) => `${PREFIX} ${handle} ${tabId} ${key}`;
 
-/** Those of another tab are taken too, as it may have been closed. */
-function drafts() {
-  if (held) return held;
-  held = new Map();
-  for (const place of boot.can_edit ? placesOf(boot.handle) : []) {
+/** A link leaves nothing in its receiver's browser. The start page has no `boot`. */
+const isLasting = () => boot.can_edit || !boot.handle;
+
+/** Those of another tab are taken too, as it may have been closed. @param {string} handle */
+function drafts(handle) {
+  let own = held.get(handle);
+  if (own) return own;
+  own = new Map();
+  for (const place of isLasting() ? placesOf(handle) : []) {
     const [key, text] = [place.split(" ").slice(3).join(" "), localStorage.getItem(place) ?? ""];
     const draft = ifAllowed(() => JSON.parse(text));
-    if (draft && (place === ownPlace(key) || !held.has(key))) held.set(key, { draft, found: [place, text] });
+    if (draft && (place === ownPlace(key, handle) || !own.has(key))) own.set(key, { draft, found: [place, text] });
   }
-  return held;
+  held.set(handle, own);
+  return own;
 }
 
-/** @type {(key: string) => any} */
-export const draftOf = (key) => drafts().get(key)?.draft;
+/** @type {(key: string, handle?: string) => any} */
+export const draftOf = (key, handle = boot.handle) => drafts(handle).get(key)?.draft;
 
 /** @type {(start: string) => string[]} */
-export const draftKeys = (start) => [...drafts().keys()].filter((key) => key.startsWith(start));
+export const draftKeys = (start) => [...drafts(boot.handle).keys()].filter((key) => key.startsWith(start));
 
-/** @type {(key: string, draft: object) => void} */
-export function keepDraft(key, draft) {
-  drafts().set(key, { ...drafts().get(key), draft });
-  if (boot.can_edit) ifAllowed(() => localStorage.setItem(ownPlace(key), JSON.stringify(draft)));
+/** @type {(key: string, draft: object, handle?: string) => void} */
+export function keepDraft(key, draft, handle = boot.handle) {
+  drafts(handle).set(key, { ...drafts(handle).get(key), draft });
+  if (isLasting()) ifAllowed(() => localStorage.setItem(ownPlace(key, handle), JSON.stringify(draft)));
 }
 
-/** @param {string} key */
-export function dropDraft(key) {
-  const [place, text] = drafts().get(key)?.found ?? [];
-  if (!drafts().delete(key)) return;
+/** @type {(key: string, handle?: string) => void} */
+export function dropDraft(key, handle = boot.handle) {
+  const [place, text] = drafts(handle).get(key)?.found ?? [];
+  if (!drafts(handle).delete(key)) return;
   ifAllowed(() => {
-    localStorage.removeItem(ownPlace(key));
+    localStorage.removeItem(ownPlace(key, handle));
     if (place && localStorage.getItem(place) === text) localStorage.removeItem(place);
   });
 }

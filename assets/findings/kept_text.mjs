@@ -8,6 +8,7 @@ import { draftOf, dropDraft, keepDraft } from "./drafts.mjs";
  * @typedef {object} Text
  * @property {string} key Of its draft.
  * @property {string} stored
+ * @property {boolean} [isValue] A name or a number, of which two cannot be joined.
  * @property {(text: string, check: (stored: string) => void) => Promise<unknown>} store
  *   Calls `check` with the text that it is about to replace.
  *
@@ -57,7 +58,9 @@ function noticeOn(kept, draft) {
   if (isBehind(draft, stored)) {
     return notice(
       `Not stored: another tab has ${stored ? `changed this to “${stored}”` : "emptied this"}.`,
-      ...(stored ? [button("Keep both", () => send(kept, `${stored}\n${draftOf(key).text}`, stored))] : []),
+      ...(stored && !kept.isValue
+        ? [button("Keep both", () => send(kept, `${stored}\n${draftOf(key).text}`, stored))]
+        : []),
       button("Use mine", () => send(kept, draftOf(key).text, stored)),
       discarding,
     );
@@ -92,9 +95,9 @@ export function showKept(field, place, kept) {
   field.onchange = () => field.onblur?.(new FocusEvent("blur"));
 }
 
+/** @type {(words: string, drop: () => void) => HTMLElement} */
+export const discardable = (words, drop) => notice(words, button("Discard", drop));
+
 /** For a draft whose field is not on screen, as when another tab has deleted its subject. @type {(key: string, about: string, text: string) => HTMLElement} */
 export const leftOver = (key, about, text) =>
-  notice(
-    `Typed ${about}, and not stored: “${text}”`,
-    button("Discard", () => discard(key)),
-  );
+  discardable(`Typed ${about}, and not stored: “${text}”`, () => discard(key));

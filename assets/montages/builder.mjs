@@ -1,8 +1,10 @@
 // The dialog in which a montage is built: any pairs, or every channel against a chosen reference.
-import { field, showForm } from "../core/dialog.mjs";
+import { field } from "../core/dialog.mjs";
 import { button, buttons, element, fillWith, toast } from "../core/dom.mjs";
 import { ask, boot, update, view } from "../core/state.mjs";
-import { decide } from "../findings/decisions.mjs";
+import { decide, decideOrFail } from "../findings/decisions.mjs";
+import { dropDraft } from "../findings/drafts.mjs";
+import { showKeptForm } from "../findings/kept_dialog.mjs";
 import { scrollingRows, tracesOf } from "../traces/rows.mjs";
 
 /** @typedef {{name: string, pairs: string[][], reference: string[]}} OwnMontage */
@@ -10,18 +12,19 @@ import { scrollingRows, tracesOf } from "../traces/rows.mjs";
 /** @type {(montage: OwnMontage) => void} */
 export const useMontage = ({ pairs, reference }) => update({ montage: "own", pairs, reference, first_row: 0 });
 
-/** @type {(name: string, added: OwnMontage[]) => Promise<boolean>} */
-const replaceSaved = (name, added) =>
-  decide(({ montages }) => ({
+/** @type {(name: string, added: OwnMontage[]) => Parameters<typeof decide>[0]} */
+const replacing =
+  (name, added) =>
+  ({ montages }) => ({
     montages: [...montages.filter((/** @type {OwnMontage} */ one) => one.name !== name), ...added],
-  }));
+  });
 
 /** @param {OwnMontage} original */
 export async function showBuilder(original) {
   const answer = await ask("channels").catch((error) => toast(error.message));
   if (!answer) return;
   const names = /** @type {{name: string}[]} */ (answer.channels).map((channel) => channel.name);
-  const name = element("input", { value: original.name, maxLength: 200, required: boot.can_edit });
+  const name = element("input", { value: original.name, required: boot.can_edit });
   const kind = element("select", {}, new Option("Pairs of channels"), new Option("Every channel against a reference"));
   const [pairs, reference] = [pairList(names, original.pairs), referenceList(names, original.reference)];
   kind.selectedIndex = original.reference.length ? 1 : 0;
@@ -30,6 +33,18 @@ export async function showBuilder(original) {
   };
   kind.onchange = showKind;
   showKind();
+
+  /** @type {import("../findings/kept_dialog.mjs").Entered} */
+  const entered = {
+    key: `montage ${original.name}`,
+    read: () => ({ name: name.value, kind: kind.selectedIndex, pairs: pairs.read(), reference: reference.read() }),
+    write(draft) {
+      [name.value, kind.selectedIndex] = [draft.name, draft.kind];
+      pairs.write(draft.pairs);
+      reference.write(draft.reference);
+      showKind();
+    },
+  };
 
   async function use() {
     const lists = kind.selectedIndex
@@ -42,12 +57,13 @@ export async function showBuilder(original) {
     if (isTaken && montage.name !== original.name)
       throw new Error("The case has a montage of this name. Choose another.");
     await ask("check", { changes: { montage: "own", ...lists } });
-    if (boot.can_edit && !(await replaceSaved(original.name, [montage]))) throw new Error("The montage is not saved.");
+    if (boot.can_edit) await decideOrFail(replacing(original.name, [montage]));
     useMontage(montage);
   }
 
   const remove = async () => {
-    if (!(await replaceSaved(original.name, []))) return;
+    if (!(await decide(replacing(original.name, [])))) return;
+    dropDraft(entered.key);
     dialog.close();
     update({ montage: "recorded", pairs: [], reference: [] });
     toast(`The montage ${original.name} is deleted. U undoes this.`);
@@ -59,7 +75,7 @@ export async function showBuilder(original) {
     reference.root,
     ...(original.name ? [buttons(button("Delete this montage", remove))] : []),
   ];
-  const dialog = showForm("Own montage", parts, boot.can_edit ? "Save and use" : "Use", use);
+  const dialog = showKeptForm(entered, "Own montage", parts, boot.can_edit ? "Save and use" : "Use", use);
 }
 
 /** @type {(names: string[], ariaLabel: string) => HTMLSelectElement} */
@@ -79,10 +95,10 @@ function chips(entries) {
     root.scrollTop = root.scrollHeight;
   }
   set(entries);
-  return { root, read: () => kept, add: (/** @type {string[][]} */ more) => set([...kept, ...more]) };
+  return { root, read: () => kept, set, add: (/** @type {string[][]} */ more) => set([...kept, ...more]) };
 }
 
-/** @type {(names: string[], pairs: string[][]) => {root: HTMLElement, read: () => string[][]}} */
+/** @type {(names: string[], pairs: string[][]) => {root: HTMLElement, read: () => string[][], write: (pairs: string[][]) => void}} */
 function pairList(names, pairs) {
   const [first, second] = [channelChoice(names, "First channel"), channelChoice(names, "Second channel")];
   const list = chips(pairs);
@@ -100,10 +116,11 @@ function pairList(names, pairs) {
   return {
     root: element("div", { className: "montage" }, buttons(first, "−", second, button("Add", add), copying), list.root),
     read: list.read,
+    write: list.set,
   };
 }
 
-/** @type {(names: string[], reference: string[]) => {root: HTMLElement, read: () => string[]}} */
+/** @type {(names: string[], reference: string[]) => {root: HTMLElement, read: () => string[], write: (names: string[]) => void}} */
 function referenceList(names, reference) {
   const choice = channelChoice(names, "Reference channel");
   const list = chips(reference.map((name) => [name]));
@@ -112,5 +129,9 @@ function referenceList(names, reference) {
     choice,
     button("Add", () => list.add([[choice.value]])),
   );
-  return { root: element("div", { className: "montage" }, adding, list.root, note), read: () => list.read().flat() };
+  return {
+    root: element("div", { className: "montage" }, adding, list.root, note),
+    read: () => list.read().flat(),
+    write: (chosen) => list.set(chosen.map((name) => [name])),
+  };
 }

@@ -162,6 +162,7 @@ class ShareDialog {
       if (this.#kind === "link") this.#list();
     });
     fillWith(this.#notes, ...items(answer.changes));
+    if (this.#kind !== "clip") this.#form.dropTexts();
     if (answer.token) return this.#copy(answer);
     const file = new Blob([answer.text ?? fromBase64(answer.base64)]);
     download(answer.name, file);

@@ -2,6 +2,7 @@
 import { request } from "../core/api.mjs";
 import { element } from "../core/dom.mjs";
 import { boot, shared } from "../core/state.mjs";
+import { keptEntries, textsOf } from "../findings/kept_dialog.mjs";
 import { isOwnView } from "../talks/slides.mjs";
 import { readTime, typedTime } from "../time/format.mjs";
 import { allTraces, pinnedRows, scrollingRows, tracesOf } from "../traces/rows.mjs";
@@ -42,13 +43,14 @@ export function shareForm(shown, offered, onChange, onError) {
   const ownTalk = shared.talks.find((/** @type {{id: string}} */ { id }) => id === shown.talk);
   const title = element("input", {
     id: "share-title",
-    maxLength: 200,
     placeholder: "Shared recording",
     ariaLabel: "Title",
   });
-  const note = element("textarea", { id: "share-note", maxLength: 2000, rows: 2, ariaLabel: "Note" });
+  const note = element("textarea", { id: "share-note", rows: 2, ariaLabel: "Note" });
   title.value = boot.link?.title || ownTalk?.title || "";
   Object.assign(note, { value: boot.link?.note ?? "", placeholder: "What should they look at? Name no patient." });
+  const texts = keptEntries({ key: `share ${ownTalk?.id ?? ""}`, ...textsOf(title, note) });
+  for (const field of [title, note]) field.oninput = texts.keep;
   const expiries = Object.entries(EXPIRY_DAYS).map(([words, days]) => new Option(words, String(days)));
   const expiry = element("select", { id: "share-expiry", ariaLabel: "Expires" }, ...expiries);
   const isOnCase =
@@ -69,7 +71,7 @@ export function shareForm(shown, offered, onChange, onError) {
   /** @type {[string, Node | string | false, Kind[]][]} */
   const rows = [
     ["Title", title, ["link", "page"]],
-    ["Note", note, ["link", "page"]],
+    ["Note", element("div", { className: "noted" }, note, texts.place), ["link", "page"]],
     ["Expires", expiry, ["link"]],
     ["Recording", Boolean(shared.isStaged) && homeWords(ownTalk), ["link", "page"]],
     ["Span", span.root, ["link", "page", "clip"]],
@@ -116,7 +118,7 @@ export function shareForm(shown, offered, onChange, onError) {
       is_live: live.checked || Boolean(boot.link?.is_live),
     };
   }
-  return { root, showFor, choices };
+  return { root, showFor, choices, dropTexts: texts.drop };
 }
 
 /** Under a slide that covers the viewer, nothing else tells which recording is shared. @param {import("../talks/slides.mjs").Talk} [talk] */
