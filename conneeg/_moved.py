@@ -89,6 +89,12 @@ MOVED = {
     "store.tickets": "compute.progress_files",
     "store.wishes": "compute.waiting",
 }
+RETIRED = {
+    "measures.onset.detector": ("analyse_onset", "detect_onsets"),
+    "measures.onset.baseline": ("baseline_of",),
+    "measures.onset.features": ("onset_features", "second_means"),
+    "measures.onset.ranking": ("early_and_strong", "foot_of_rise", "page_hinkley", "rank_channels"),
+}
 
 
 def names_of_former_module(package: str) -> Callable[[str], Any]:
@@ -99,6 +105,17 @@ def names_of_former_module(package: str) -> Callable[[str], Any]:
         if name.startswith("__") or importlib.util.find_spec(f"{package}.{name}"):
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         return getattr(_new_module(package), name)
+
+    return find
+
+
+def retired_names(module: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a module whose released functions conneeg itself no longer uses."""
+
+    def find(name: str) -> Any:
+        if name not in RETIRED[module.removeprefix("conneeg.")]:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return getattr(importlib.import_module("conneeg._retired"), name)
 
     return find
 

@@ -10,7 +10,9 @@ import { allTraces } from "../traces/rows.mjs";
  * @typedef {object} Candidate
  * @property {number} start
  * @property {number | null} end
- * @property {[number, number]} reach Where a decision counts as one on it.
+ * @property {[number, number]} reach Where a decision on a start counts as one on it.
+ * @property {[number, number]} extent What a stored seizure must overlap to be it.
+ * @property {string[]} starts_on Empty where that cannot be told.
  * @property {string[]} channels
  * @property {string[]} leading
  * @property {number} confidence
@@ -44,12 +46,13 @@ export const candidates = () => (view.hide_marks ? [] : shared.scanned);
 export const storedSeizures = () =>
   view.hide_marks ? [] : shared.marks.filter((/** @type {StoredMark} */ mark) => mark.seizure);
 
-/** @type {(candidate: Candidate, from: number, to?: number) => boolean} */
-export const reaches = ({ reach }, from, to = from) => from <= reach[1] && to >= reach[0];
+/** @type {(candidate: Candidate, time: number) => boolean} */
+export const reaches = ({ reach }, time) => reach[0] <= time && time <= reach[1];
 
 /** @type {(mark: StoredMark, candidate: Candidate) => boolean} */
 const isFrom = ({ onset, duration, seizure }, candidate) =>
-  reaches(candidate, onset, onset + duration) || reaches(candidate, seizure?.proposal ?? Number.NaN);
+  (onset <= candidate.extent[1] && onset + duration >= candidate.extent[0]) ||
+  reaches(candidate, seizure?.proposal ?? Number.NaN);
 
 /** @type {(candidate: Candidate) => "accepted" | "dismissed" | undefined} */
 export const verdictOn = (candidate) =>

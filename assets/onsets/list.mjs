@@ -1,6 +1,7 @@
 // The known onsets: as a list in the drawer, and as a menu above the ranking.
 import { button, byId, element, fillWith } from "../core/dom.mjs";
-import { shared, update, view, watch } from "../core/state.mjs";
+import { boot, shared, update, view, watch } from "../core/state.mjs";
+import { setBad } from "../findings/decisions.mjs";
 import { recordingTime } from "../time/format.mjs";
 import { KNOWN, labelOf, onsets } from "./known.mjs";
 import { goTo } from "./picking.mjs";
@@ -27,8 +28,11 @@ function standing({ kind, candidate }) {
 
 /** @param {Onset} onset */
 function row(onset) {
-  const { start, kind, title, channels, candidate } = onset;
-  const named = channels.slice(0, MOST_NAMED).map(labelOf).join(", ") + (channels.length > MOST_NAMED ? "…" : "");
+  const { start, kind, title, candidate } = onset;
+  const isProposed = candidate && kind !== "seizure";
+  const channels = isProposed ? candidate.starts_on : onset.channels;
+  const some = channels.slice(0, MOST_NAMED).map(labelOf).join(", ") + (channels.length > MOST_NAMED ? "…" : "");
+  const named = isProposed ? (some ? `first on ${some}` : "onset unclear") : some;
   const words = element(
     "span",
     {},
@@ -70,7 +74,18 @@ export function mountList() {
   watch(["scanStatus"], () => {
     byId("scan-status").textContent = shared.scanStatus;
   });
-  byId("set-aside").append(setAsideList());
+  byId("set-aside").append(noisyContacts(), setAsideList());
+}
+
+function noisyContacts() {
+  const box = element("div", { className: "buttons" });
+  watch(["noisy", "bad", "outline"], () => {
+    const names = boot.can_edit ? /** @type {string[]} */ (shared.noisy) : [];
+    const good = names.filter((name) => !view.bad.includes(name));
+    fillWith(box, ...good.map((name) => button(`Mark ${labelOf(name)} bad`, () => setBad([name], true))));
+    box.hidden = !good.length;
+  });
+  return box;
 }
 
 /** What rose but was not proposed can still be looked at, and analysed. */

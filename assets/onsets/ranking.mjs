@@ -7,7 +7,7 @@ import { isWanted, KNOWN } from "./known.mjs";
 import { CHANNEL, explanation, shaded, showNotices, sortableTable, written } from "./tables.mjs";
 
 /**
- * @typedef {{name: string, label: string, rank: number | null, values: (number | null)[]}} Row
+ * @typedef {{name: string, label: string, rank: number | null, role: string | null, values: (number | null)[]}} Row
  * @typedef {{title: string, explanation: string, decimals: number, rises: boolean}} Measure
  */
 
@@ -53,8 +53,15 @@ function columns(isWhole) {
   }));
   const ticked = tickedTraces();
   return [
-    { title: "Onset", explanation: aboutTicks(), cell: box, value: ({ name }) => Number(ticked.includes(name)) },
+    { title: "✓", explanation: aboutTicks(), cell: box, value: ({ name }) => Number(ticked.includes(name)) },
     CHANNEL,
+    {
+      title: "Role",
+      explanation: boot.role_key,
+      rises: true,
+      value: ({ role }) => role,
+      cell: ({ role }) => element("td", { className: `role ${role ?? ""}` }, role ?? "–"),
+    },
     ...measures,
   ];
 }
@@ -64,11 +71,15 @@ export function rankingTable() {
   const notices = element("ul", { className: "notices" });
   const tickProposed = () =>
     changeDetails(({ channels }) => ({ channels: [...new Set([...channels, ...shared.ranking.proposed])] }));
-  const ticking = button("", tickProposed, { title: "Those that join, with a score of 0.5 or more" });
+  const ticking = button("", tickProposed, { title: "Those that conneeg takes for the onset" });
   const count = element("span", { className: "note" });
   /** @type {ReturnType<typeof sortableTable<Row>>} */
   const table = sortableTable("The channels of the onset");
-  const entries = [{ title: "Onset", explanation: aboutTicks() }, ...boot.ranking_columns].flatMap((column) => [
+  const own = [
+    { title: "✓", explanation: aboutTicks() },
+    { title: "Role", explanation: boot.role_key },
+  ];
+  const entries = [...own, ...boot.ranking_columns].flatMap((column) => [
     element("dt", {}, column.title),
     element("dd", {}, column.explanation),
   ]);

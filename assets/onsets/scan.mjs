@@ -11,12 +11,13 @@ const CAUTION = "It can miss seizures and propose false ones, above all where th
 
 export function followScan() {
   let begun = "";
-  Object.assign(shared, { scanned: [], setAside: [], scanStatus: "" });
+  Object.assign(shared, { scanned: [], setAside: [], noisy: [], scanStatus: "" });
   watch([...boot.scan_fields, "drawer", "layout", "hide_marks"], () => {
     byId("open-onsets").hidden = view.hide_marks;
     if (begun === keyOf(boot.scan_fields) || view.hide_marks) return;
     shared.isScanned = false;
     share("setAside", []);
+    share("noisy", []);
     share("scanned", []);
     share("scanStatus", "Scanning…");
     if (!isWanted() && !begun && lastTime() - firstTime() > SCANNED_UNASKED_SECONDS) return;
@@ -43,6 +44,7 @@ async function scan(key) {
     shared.isScanned = answer.progress === 1;
     if (!same(answer.candidates, shared.scanned)) share("scanned", answer.candidates);
     if (!same(answer.set_aside, shared.setAside)) share("setAside", answer.set_aside);
+    if (!same(answer.noisy, shared.noisy)) share("noisy", answer.noisy);
     const count = shared.scanned.length;
     const outcome = count ? `The scan proposes ${count}: check the traces.` : "The scan proposes no seizure.";
     if (shared.isScanned) return share("scanStatus", [outcome, CAUTION, ...answer.notices].join(" "));

@@ -27,8 +27,8 @@ _Answer = tuple[dict[str, Any], list[str], list[str]]
 
 _SHOWN_CHANNELS = 10
 _HELP = {
-    "rise": "multiple of its baseline that a channel's slope must pass",
-    "min_channels": "on how many channels at once",
+    "rise": "multiple of its usual height that a channel's amplitude must pass",
+    "min_channels": "on how many contacts at once",
     "min_duration": "for how many seconds",
     "bias": "Page-Hinkley bias of the Epileptogenicity Index",
     "threshold": "Page-Hinkley threshold of the Epileptogenicity Index",
@@ -91,6 +91,7 @@ def _scan(recording: Recording, settings: Settings, criteria: OnsetSettings) -> 
         lines += ["", f"Start {seizure.start:.2f} s, {end}"]
         lines += [
             f"Confidence {seizure.confidence:.2f}. {seizure.reason}",
+            *[f"Where it starts cannot be told: --at {seizure.start:g} says why."] * (not seizure.leading),
             *_table(seizure.channels, _SHOWN_CHANNELS),
         ]
     if aside := Counter(rise.reason for rise in onsets.set_aside):
@@ -102,6 +103,7 @@ def _scan(recording: Recording, settings: Settings, criteria: OnsetSettings) -> 
             for seizure in onsets.seizures
         ],
         "set_aside": [rise._asdict() for rise in onsets.set_aside],
+        "noisy": onsets.noisy,
     }
     return facts, lines, list(onsets.notices)
 
@@ -147,27 +149,12 @@ def _facts(seizure: Seizure | OnsetAnalysis, end: float | None) -> dict[str, Any
 def _table(
     channels: Sequence[ChannelOnset], most: int, dimension: dict[str, float] | None = None
 ) -> list[str]:
-    rows = [
-        [
-            "Channel",
-            "Score",
-            "Early rise",
-            "Epileptogenicity",
-            "Delay (s)",
-            *["Dimension change"] * bool(dimension),
-        ]
-    ]
+    rows = [["Channel", "  Role", "Score", "Early rise", "Epileptogenicity", "Delay (s)"]]
+    rows[0] += ["Dimension change"] * bool(dimension)
     for channel in channels[:most]:
+        numbers = [f"{channel.score:.2f}", f"{channel.early_rise:.1f}x", f"{channel.epileptogenicity:.2f}"]
         delay = "-" if channel.delay is None else f"{channel.delay:.2f}"
-        rows.append(
-            [
-                channel.name,
-                f"{channel.score:.2f}",
-                f"{channel.early_rise:.1f}x",
-                f"{channel.epileptogenicity:.2f}",
-                delay,
-            ]
-        )
+        rows.append([channel.name, channel.role or "-", *numbers, delay])
         if dimension:
             rows[-1].append(f"{dimension[channel.name]:+.2f}" if channel.name in dimension else "-")
     widths = [len(title) for title in rows[0][1:]]

@@ -7,14 +7,13 @@ import numpy as np
 import pytest
 
 import conneeg
-from benchmarks.onset_evaluation import QUIET_CASES, SEIZURE_CASES, false_alarms, seizure_trial
-from benchmarks.second_generator import Scene
-from conneeg.analysis.onsets.chunks import onset_chunk, onset_chunks
+from conneeg.analysis.onsets.chunks import onset_chunk, onset_chunks, sites_of
 from conneeg.analysis.settings import Settings
 from conneeg.cli import main
 from conneeg.errors import SettingsError
-from conneeg.measures.onset.detector import detect_onsets
+from conneeg.measures.onset.detector import Scanner
 from conneeg.recordings.recording import Run
+from tests.analysis.second_generator import QUIET_CASES, SEIZURE_CASES, Scene, false_alarms, seizure_trial
 
 DEMO = Path(__file__).parents[2] / "data" / "demo_seizure.edf"
 
@@ -40,7 +39,7 @@ def with_gap(scene, at, seconds):
     return replace(scene.recording(), runs=runs)
 
 
-@pytest.mark.parametrize("case", [name for name in SEIZURE_CASES if "quarter" not in name])
+@pytest.mark.parametrize("case", SEIZURE_CASES)
 def test_a_seizure_of_the_second_generator_is_found_with_its_focus(case):
     """On the scalp, fast activity cannot be told from muscle, so a rhythm starts those seizures."""
     options = {"pattern": "theta"} if "Scalp" in case else {}
@@ -49,7 +48,7 @@ def test_a_seizure_of_the_second_generator_is_found_with_its_focus(case):
     assert next(one.name for one in seizure.channels if one.delay > -2) in truth.focus
 
 
-@pytest.mark.parametrize("case", [name for name in QUIET_CASES if "waking" not in name])
+@pytest.mark.parametrize("case", QUIET_CASES)
 def test_artifacts_alpha_and_interictal_events_raise_no_alarm(case):
     assert false_alarms(0, **QUIET_CASES[case], duration=600) == 0
 
@@ -76,7 +75,7 @@ def test_a_weak_broad_rhythm_within_the_skull_is_not_taken_for_alpha():
     assert seizure.start == pytest.approx(truth.start, abs=2)
 
 
-@pytest.mark.parametrize(("seconds", "gain", "rhythm"), [(8, 3.5, 0), (40, 1, 1000)])
+@pytest.mark.parametrize(("seconds", "gain", "rhythm"), [(20, 6, 0), (40, 1, 1000)])
 def test_a_seizure_is_more_confident_than_a_steady_rise(seconds, gain, rhythm):
     scene = seizing(400, (300, 340))
     raised = scene.samples[:, 100 * 128 : (100 + seconds) * 128]
@@ -88,7 +87,7 @@ def test_a_seizure_is_more_confident_than_a_steady_rise(seconds, gain, rhythm):
 
 @pytest.mark.parametrize(
     ("name", "start", "end", "most"),
-    [("neurovista_2ch", 2, 5, 1), ("siena_1ch", 8, 15, 3), ("icu_seizure", 2, 5, 1)],
+    [("neurovista_2ch", 2, 5, 1), ("siena_1ch", 10, 15, 1), ("icu_seizure", 2, 5, 1)],
 )
 def test_a_real_seizure_heads_the_list_within_its_known_errors(outside_data, name, start, end, most):
     truth = json.loads(outside_data("seizures/cases.json").read_text())[f"{name}.edf"]
@@ -135,7 +134,7 @@ def test_no_window_crosses_a_gap_and_times_count_it():
     scene.samples[:, 20 * 128 :] += 1000
     onsets = conneeg.find_onsets(with_gap(scene, 20, 10.1))
     assert [(each.start, each.end) for each in onsets.seizures] == about((60, 90))
-    assert np.isnan(onsets.rise[:, (onsets.times > 19.5) & (onsets.times < 30.6)]).all()
+    assert np.isnan(onsets.rise[:, (onsets.times > 19.75) & (onsets.times < 30.35)]).all()
     assert np.nanmax(onsets.rise[:, onsets.times < 55]) < 2.5
 
 
@@ -177,7 +176,8 @@ def test_a_seizure_at_the_border_of_two_sections_is_found_once_as_by_one_scan(sp
     features = np.concatenate([onset_chunk(recording, settings, chunk) for chunk in onset_chunks(recording)])
     with ThreadPoolExecutor(2) as pool:
         found = conneeg.find_onsets(recording, settings, executor=pool)
-    whole = detect_onsets(features, found.names, conneeg.OnsetSettings())
+    sites = sites_of(conneeg.Signals(recording, settings), settings)
+    whole = Scanner(features, sites, conneeg.OnsetSettings()).scan_all()
     assert [(one.start, one.end) for one in found.seizures] == about(span)
     assert [(one.start, one.end, one.channels) for one in found.seizures] == [
         (one.start, one.end, one.channels) for one in whole.seizures

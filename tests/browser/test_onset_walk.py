@@ -29,10 +29,11 @@ def assert_the_ranking_is_the_librarys(page, recording, start):
     expect(page.locator("#ranking tbody th")).to_have_text([channel.name for channel in channels])
     expect_ranking(page)
     cells = page.locator("#ranking tbody tr").nth(1).locator("td").all_text_contents()
-    score, _, index, delay = (float(cell.replace("−", "-")) for cell in cells[1:5])
+    score, _, index, delay = (float(cell.replace("−", "-")) for cell in cells[2:6])
     assert (score, index, delay) == pytest.approx(
         (channels[1].score, channels[1].epileptogenicity, channels[1].delay), abs=0.006
     )
+    assert cells[1] == channels[1].role
     return channels
 
 
@@ -92,7 +93,7 @@ def test_three_dropped_files_become_a_case_table_two_side_by_side_and_one_report
     page.get_by_label("Set seizure 3 beside").check()
     page.get_by_role("button", name="Side by side").click()
     other = page.frame_locator("iframe")
-    expect(other.locator("#electrodes .finding")).to_contain_text(re.compile(r"LH\d and LH\d lead"))
+    expect(other.locator("#electrodes .finding")).to_contain_text(re.compile(r"Starts on LH\d and LH\d"))
     view = expect_view(page, origin=pytest.approx(25, abs=1))
     page.keyboard.press("ArrowRight")
     expect_cursor(other, round(view.cursor + 1 + view.beside[1] - view.origin), ["traces"])

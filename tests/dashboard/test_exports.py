@@ -70,15 +70,19 @@ def test_the_ranking_is_refused_where_there_is_no_candidate(odd):
     assert "No onset candidate" in export(odd, "table/onset")["error"]
 
 
-def test_the_released_ranking_table_keeps_its_columns_beside_the_whole_one(demo):
+def test_the_ranking_table_keeps_the_columns_of_both_releases(demo):
     released, whole = table(demo, "ranking"), table(demo, "onset")
-    assert list(released)[:2] == ["channel", "epileptogenicity index"]
-    assert list(released)[3:] == [
+    assert list(released)[: len(whole.columns)] == list(whole)
+    assert list(released)[-5:-4] + list(released)[-3:] == [
+        "epileptogenicity index",
         "pPLV strength",
         "weight in the leading eigenvector",
         "change in effective dimension",
     ]
-    assert (len(whole), whole["channel"][0]) == (32, released["channel"][0])
+    assert (len(released), set(released["channel"][released["role"] == "onset"])) == (
+        32,
+        {"LH1", "LH2", "LH3"},
+    )
 
 
 def test_networkx_reads_the_graph(odd, path):

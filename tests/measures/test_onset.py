@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 
-from conneeg.measures.onset.features import onset_features
-from conneeg.measures.onset.ranking import early_and_strong, page_hinkley
+from conneeg.measures.onset.baseline import baseline_of
+from conneeg.measures.onset.detector import OnsetSettings, analyse_onset, detect_onsets
+from conneeg.measures.onset.features import frame_features, onset_features
+from conneeg.measures.onset.ranking import early_and_strong, foot_of_rise, page_hinkley, rank_channels
+from tests.seizing_files import CONTACTS, seizing_samples, spreading
 
 
 def features_of(hertz, sfreq):
@@ -34,3 +37,23 @@ def test_the_epileptogenicity_index_is_five_seconds_of_ratio_over_the_delay_plus
     ratio = np.tile([2.0, 3.0, 9.0], (60, 1))
     ratio[24:, 0] = 100
     np.testing.assert_allclose(early_and_strong(ratio, [4, 12, None]), [1, (3 / (2 + 1)) / 2, 0])
+
+
+@pytest.mark.parametrize("features", [onset_features, frame_features])
+def test_the_released_functions_on_arrays_still_find_and_rank_a_seizure(features):
+    samples = seizing_samples(CONTACTS, 60, 128, spreading("LH"), 50)
+    values = features(samples, 128, np.arange(241) * 32)
+    (seizure,) = detect_onsets(values, CONTACTS, OnsetSettings()).seizures
+    analysis = analyse_onset(values, {name: name for name in CONTACTS}, 30, OnsetSettings())
+    assert seizure.start == pytest.approx(30, abs=0.6)
+    assert set(seizure.leading) == set(analysis.leading) == {"LH1", "LH2"}
+
+
+def test_the_released_helpers_date_and_rank_a_step():
+    rise = np.ones((80, 2), np.float32)
+    rise[20:, 0], rise[40:, 1] = 4, 4
+    assert foot_of_rise(rise[:, :1], 24, 2.5) == 20
+    ranked = rank_channels(["late", "early"], rise[:, ::-1], rise, [40, 20], [None, None], 10.0)
+    assert [(one.name, one.recruitment, one.delay) for one in ranked] == [("early", 15, 0), ("late", 20, 5)]
+    levels = np.log2(rise[:, None]).astype(np.float16)
+    np.testing.assert_allclose(baseline_of(levels, np.arange(2, 38, 4)), [[1, 1]])

@@ -21,10 +21,11 @@ _EACH = ("seizure", "channel")
 _INVOLVEMENT = {
     "recruitment": Variable(_EACH, "when the channel joins; NaN if it does not", "s", np.float64),
     "delay": Variable(_EACH, "recruitment less the start of the seizure", "s", np.float64),
-    "rise": Variable(_EACH, "slope just after recruitment, as a multiple of the baseline"),
-    "early_rise": Variable(_EACH, "slope over its baseline, weighted towards the first seconds"),
+    "rise": Variable(_EACH, "amplitude just after recruitment, as a multiple of its usual height"),
+    "early_rise": Variable(_EACH, "the same in the first 2 s of the seizure"),
     "epileptogenicity": Variable(_EACH, "Epileptogenicity Index"),
     "score": Variable(_EACH, "what the channels are ranked by"),
+    "is_onset": Variable(_EACH, "1 for onset, 0 for spread; NaN if not involved, or if that cannot be told"),
 }
 _VARIABLES = {
     "start": Variable(("seizure",), "start of the proposed seizure", "s", np.float64),
@@ -32,7 +33,7 @@ _VARIABLES = {
     "confidence": Variable(("seizure",), "from 0 to 1, for reading the list from the top; no probability"),
     "order": Variable(_EACH, "place among the involved channels, 1 for the first; NaN if not involved"),
     **_INVOLVEMENT,
-    "slope_rise": Variable(("time", "channel"), "slope as a multiple of its baseline"),
+    "slope_rise": Variable(("time", "channel"), "amplitude as a multiple of its usual height"),
 }
 
 
@@ -67,7 +68,7 @@ def _counted(
 def _seizure_part(seizure: Seizure, names: Sequence[str]) -> Part:
     part = {name: np.full((1, len(names)), np.nan) for name in ("order", *_INVOLVEMENT)}
     for place, channel in enumerate(seizure.channels, 1):
-        facts = {"order": place, **asdict(channel)}
+        facts = {"order": place, "is_onset": channel.role and channel.role == "onset", **asdict(channel)}
         for name, values in part.items():
             values[0, names.index(channel.name)] = facts[name]
     return part | {name: np.array([getattr(seizure, name)], float) for name in ("start", "end", "confidence")}

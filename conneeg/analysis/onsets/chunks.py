@@ -1,6 +1,7 @@
 """What the onset scan needs of the samples, computed a minute at a time."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import partial
 
@@ -11,14 +12,20 @@ from conneeg.analysis.progress import report_progress
 from conneeg.analysis.settings import MONTAGE_FIELDS, Settings
 from conneeg.analysis.signals import EXCERPT_SAMPLES, Signals
 from conneeg.errors import MeasureError
-from conneeg.measures.onset.features import ALL_FEATURES, FRAME, LOWEST_SFREQ, MARGIN, frame_features
+from conneeg.measures.onset.features import ALL_FEATURES, CLIPPED, FRAME, LOWEST_SFREQ, MARGIN, frame_features
+from conneeg.measures.onset.sites import Site, Sites
 from conneeg.measures.parallel import map_in_threads
+from conneeg.recordings.channels.edits import apply_edits
+from conneeg.recordings.channels.grids import guess_grid_columns
+from conneeg.recordings.channels.parsing import parse_labels
 from conneeg.recordings.recording import Recording, Run
 
 CHUNK_FRAMES = 240
 
 ONSET_FIELDS = MONTAGE_FIELDS
 """The scan has bands of its own, so the filters of the display do not change it."""
+
+_STIMULATION = re.compile(r"stim(?!ul(us|i)\b)|\b(spes|ccep)\b|closed relay", re.IGNORECASE)
 
 
 def onset_chunks(recording: Recording) -> list[int]:
@@ -66,14 +73,36 @@ def _features(signals: Signals, rows: Sequence[int], edges: NDArray[np.int_]) ->
     samples = np.asarray(signals.montage.derive(stored, rows), np.float64)
     unusable = _flat(samples, edges)
     # An average reference would lend a dead channel a signal.
-    dead = dict(zip((recording.channels[index].name for index in inputs), _flat(stored, edges), strict=True))
+    names = [recording.channels[index].name for index in inputs]
+    dead = dict(zip(names, _flat(stored, edges), strict=True))
     for index, row in enumerate(rows):
         unusable[index] |= np.all([dead[name] for name in signals.traces[row].sources], axis=0)
         if not np.isfinite(samples[index]).all():
             missing = np.flatnonzero(~np.isfinite(samples[index]))
             before, after = np.searchsorted(missing, [edges[:-1] - margin, edges[1:] + margin])
             unusable[index] |= after > before
-    return np.where(unusable.T[:, None], np.nan, frame_features(samples, recording.sfreq, edges))
+    features = frame_features(samples, recording.sfreq, edges)
+    at_limit = dict(zip(names, _clipped(stored, edges), strict=True))
+    features[:, CLIPPED] = np.transpose([_any(at_limit, signals.traces[row].sources) for row in rows])
+    return np.where(unusable.T[:, None], np.nan, features)
+
+
+def _any(flags: dict[str, NDArray[np.bool_]], names: Sequence[str]) -> NDArray[np.bool_]:
+    return np.asarray(np.any([flags[name] for name in names], axis=0))
+
+
+def _clipped(samples: NDArray[np.float64], edges: NDArray[np.int_]) -> NDArray[np.bool_]:
+    """Rows x frames: true where three samples running lie at a row's highest or lowest value."""
+    clipped, rows = np.zeros((len(samples), len(edges) - 1), bool), np.arange(len(samples))
+    inside = samples[:, : edges[-1]]
+    for places in (inside.argmax(axis=1), inside.argmin(axis=1)):
+        # Only a row whose extreme comes again is worth a full look.
+        limits = inside[rows, places]
+        for row in np.flatnonzero((inside[:, ::3] == limits[:, None]).sum(axis=1) >= 3):
+            at = inside[row] == limits[row]
+            frames = np.searchsorted(edges, np.flatnonzero(at[:-2] & at[1:-1] & at[2:]), "right") - 1
+            clipped[row, frames[frames >= 0]] = True
+    return clipped
 
 
 def _flat(samples: NDArray[np.float64], edges: NDArray[np.int_]) -> NDArray[np.bool_]:
@@ -87,10 +116,25 @@ def _flat(samples: NDArray[np.float64], edges: NDArray[np.int_]) -> NDArray[np.b
     return flat
 
 
-def on_scalp(signals: Signals) -> NDArray[np.bool_]:
-    """For each analysed trace, whether its label or a sidecar puts it on the scalp."""
-    kinds = {channel.name: channel.kind for channel in signals.recording.channels}
-    return np.array([kinds[signals.traces[row].sources[0]] == "scalp" for row in signals.analysed])
+def sites_of(signals: Signals, settings: Settings) -> Sites:
+    """Of the analysed traces. A channel that is stored as a pair has two contacts too."""
+    channels = apply_edits(signals.recording.channels, settings.edits)
+    labels = parse_labels([channel.name for channel in channels])
+    stored = {channel.name: (channel, label.pair) for channel, label in zip(channels, labels, strict=True)}
+    columns, sites = guess_grid_columns(channels) | dict(settings.grids), []
+    for trace in (signals.traces[row] for row in signals.analysed):
+        (first, pair), last = stored[trace.sources[0]], stored[trace.sources[-1]][0]
+        place = None if first.contact is None else first.contact + 0.5 * bool(pair or first is not last)
+        contacts = pair if pair and first is last else trace.sources
+        facts = (first.electrode, place, first.kind == "scalp", columns.get(first.electrode, 0))
+        sites.append(Site(trace.name, trace.label, contacts, *facts))
+    return Sites(sites)
+
+
+def is_stimulated(recording: Recording, time: float) -> bool:
+    """Whether a mark of stimulation lies there. Marks are typed by hand, so a few seconds may part them."""
+    near = (mark for mark in recording.annotations if -5 <= time - mark.onset <= mark.duration + 5)
+    return any(_STIMULATION.search(mark.text) for mark in near)
 
 
 def scanned_signals(recording: Recording, settings: Settings) -> Signals:

@@ -1,17 +1,28 @@
 """One seizure from a given start: the file's mark, the user's own, or a candidate's."""
 
 import math
+from dataclasses import replace
+from functools import partial
 
-from conneeg.analysis.onsets.chunks import CHUNK_FRAMES, joined_chunks, on_scalp, scanned_signals
+from conneeg.analysis.onsets.chunks import (
+    CHUNK_FRAMES,
+    is_stimulated,
+    joined_chunks,
+    scanned_signals,
+    sites_of,
+)
 from conneeg.analysis.onsets.sections import LEAD_CHUNKS
+from conneeg.analysis.onsets.verdict import analyse
 from conneeg.analysis.settings import Settings
 from conneeg.errors import MeasureError
-from conneeg.measures.onset.detector import LONGEST, OnsetSettings, analyse_onset
+from conneeg.measures.onset.detector import LONGEST, OnsetSettings, Scanner
 from conneeg.measures.onset.features import FRAME, MARGIN
 from conneeg.measures.onset.given_start import MAP_FRAMES, OnsetAnalysis
+from conneeg.measures.onset.sites import listed
 from conneeg.recordings.recording import Recording
 
 _USUAL_SECONDS = 60.0
+_CLEAR_LEAD = 1.0
 
 
 def onset_at(
@@ -22,6 +33,8 @@ def onset_at(
     onset_settings: OnsetSettings | None = None,
 ) -> OnsetAnalysis:
     """Rank every analysed channel for the seizure that starts at `start` seconds.
+
+    An onset is named only if a second montage, bipolar or else the recorded one, does not contradict it.
 
     Args:
         settings: The montage and the bad channels.
@@ -35,16 +48,47 @@ def onset_at(
         )
     if end is not None and not end > start:
         raise MeasureError(f"The end must come after the start at {start:g} s, not at {end:g} s.")
-    signals, chunk_seconds = scanned_signals(recording, settings), CHUNK_FRAMES * FRAME
     seconds = _USUAL_SECONDS if end is None else min(max(end - start, MAP_FRAMES * FRAME), LONGEST * FRAME)
+    in_montage = partial(_in_montage, recording, start, seconds, onset_settings or OnsetSettings())
+    analysis = in_montage(settings)
+    other = settings.replace(montage="recorded" if settings.montage in ("bipolar", "own") else "bipolar")
+    try:
+        if analysis.has_onset and scanned_signals(recording, other).names != analysis.names:
+            return _beside(
+                analysis, in_montage(other), "in bipolar" if other.montage == "bipolar" else "as recorded"
+            )
+    except MeasureError:
+        pass  # Bad contacts can leave the other montage without a trace.
+    return analysis
+
+
+def _in_montage(
+    recording: Recording, start: float, seconds: float, criteria: OnsetSettings, settings: Settings
+) -> OnsetAnalysis:
+    sites, chunk_seconds = sites_of(scanned_signals(recording, settings), settings), CHUNK_FRAMES * FRAME
     stop = min(start + seconds, recording.duration)
     chunks = range(max(0, int(start // chunk_seconds) - LEAD_CHUNKS), math.ceil(stop / chunk_seconds))
     origin = chunks.start * chunk_seconds
     features = joined_chunks(recording, settings, chunks, {})[: math.ceil((stop - origin) / FRAME)]
-    labels = {signals.traces[row].name: signals.traces[row].label for row in signals.analysed}
-    return analyse_onset(
-        features, labels, start, onset_settings or OnsetSettings(), on_scalp(signals), origin
-    )
+    return analyse(Scanner(features, sites, criteria, origin, partial(is_stimulated, recording)), start)
+
+
+def _beside(analysis: OnsetAnalysis, other: OnsetAnalysis, montage: str) -> OnsetAnalysis:
+    """A montage in which it starts clearly later has only missed the beginning."""
+    own, others = analysis.onset_sites, other.onset_sites
+    if not others or any(one.touches(site) for one in own for site in others):
+        return analysis
+    there = f"{montage} it starts on {listed([site.label for site in others])}"
+    if own and _first_time(other) < _first_time(analysis) + _CLEAR_LEAD:
+        return analysis.doubted(
+            f"it hangs on the montage. Here {listed([s.label for s in own])} came first; {there}"
+        )
+    later = " That is later, so that montage misses the beginning." * bool(own)
+    return replace(analysis, notices=(f"{there[0].upper()}{there[1:]}.{later}", *analysis.notices))
+
+
+def _first_time(analysis: OnsetAnalysis) -> float:
+    return min(one.recruitment for one in analysis.channels if one.role and one.recruitment is not None)
 
 
 def span_behind(start: float) -> tuple[float, float]:

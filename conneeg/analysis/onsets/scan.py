@@ -36,10 +36,13 @@ def find_onsets(
     seizures: list[Seizure] = []
     set_aside: list[SetAside] = []
     notices: dict[str, None] = {}
+    noisy: dict[str, None] = {}
     rise = [np.empty((0, len(names)), np.float16)]
     for section in (executor.map if executor else map)(scan, sections_in_order(recording)):
         seizures += section.seizures
         set_aside += section.set_aside
         notices |= dict.fromkeys(section.notices)
+        noisy |= dict.fromkeys(section.noisy)
         rise += [section.rise] * keep_rise
-    return Onsets(tuple(seizures), names, np.concatenate(rise).T, criteria, tuple(notices), tuple(set_aside))
+    rest = (tuple(notices), tuple(set_aside), tuple(noisy))
+    return Onsets(tuple(seizures), names, np.concatenate(rise).T, criteria, *rest)

@@ -2,19 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from conneeg.analysis.onsets.chunks import (
     CHUNK_FRAMES,
+    is_stimulated,
     joined_chunks,
-    on_scalp,
     onset_chunks,
     scanned_signals,
+    sites_of,
 )
 from conneeg.analysis.settings import Settings
-from conneeg.measures.onset.detector import OnsetSettings, Seizure, SetAside, detect_onsets
+from conneeg.measures.onset.detector import OnsetSettings, Scanner, Seizure, SetAside
 from conneeg.measures.onset.features import FRAME
 from conneeg.recordings.recording import Recording
 
@@ -36,6 +38,7 @@ class OnsetSection:
     rise: NDArray[np.float16]
     notices: tuple[str, ...]
     set_aside: tuple[SetAside, ...] = ()
+    noisy: tuple[str, ...] = ()
 
 
 def onset_sections(recording: Recording) -> list[int]:
@@ -75,16 +78,16 @@ def scan_section(
     computed = {} if computed is None else computed
     for chunk in [chunk for chunk in computed if chunk < origin]:
         del computed[chunk]
+    sites, stimulated = sites_of(signals, settings), partial(is_stimulated, recording)
     for tail in _TAILS:
         last = max(chunk for chunk in existing if chunk < end + tail)
         features = joined_chunks(recording, settings, range(origin, last + 1), computed)
-        found = detect_onsets(
-            features, names, onset_settings, on_scalp(signals), origin * CHUNK_FRAMES * FRAME
-        )
+        scanner = Scanner(features, sites, onset_settings, origin * CHUNK_FRAMES * FRAME, stimulated)
+        found = scanner.scan_all()
         seizures = [seizure for seizure in found.seizures if seizure.start // SECTION_SECONDS == section]
         if all(seizure.end is not None for seizure in seizures):
             break
     known = found.rise.T[(first - origin) * CHUNK_FRAMES :][:frames]
     rise[: len(known)] = known
     set_aside = tuple(one for one in found.set_aside if one.start // SECTION_SECONDS == section)
-    return OnsetSection(tuple(seizures), names, rise, found.notices, set_aside)
+    return OnsetSection(tuple(seizures), names, rise, found.notices, set_aside, found.noisy)

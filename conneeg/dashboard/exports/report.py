@@ -26,7 +26,7 @@ from conneeg.dashboard.onsets.picked import (
     stored_at,
     ticked_traces,
 )
-from conneeg.dashboard.onsets.ranking import COLUMNS, whole_ranking
+from conneeg.dashboard.onsets.ranking import COLUMNS, ROLE_KEY, whole_ranking
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.panels.panel import Panel
 from conneeg.dashboard.scene import Scene
@@ -222,6 +222,7 @@ def _page(template: str, scenes: Sequence[Scene], **values: Any) -> str:
         filters=settings_line(view, ("high_pass", "low_pass", "notch")),
         criteria=view.onset_settings,
         columns=COLUMNS,
+        role_key=ROLE_KEY,
         version=__version__,
         **values,
     )

@@ -27,21 +27,22 @@ _OF_CHANNEL = (
     Column(
         "score",
         "Score",
-        "Orders the table: the logarithm of the early rise over the highest, averaged with the index if the "
-        "seizure starts with fast activity. The first channel has 1.",
+        "Orders the table, by time before size. The channels that join first have 0.5 to 1, the largest 1. "
+        "Later ones have less the later they join, however large they are.",
         2,
     ),
     Column(
         "early_rise",
         "Early rise",
-        "Its slope as a multiple of its baseline, weighted towards the first seconds: high if it rises "
-        "early and strongly.",
+        "Its amplitude in the seizure's first 2 s, as a multiple of its usual height, in the band where "
+        "that is highest.",
         1,
     ),
     Column(
         "epileptogenicity",
         "Index",
-        "Epileptogenicity Index: early, strong fast activity scores 1. It is 0 without fast activity.",
+        "Bartolomei's Epileptogenicity Index: an early, strong shift to fast activity scores 1. It is not "
+        "part of the score, and after a slow onset it favours the spread.",
         2,
     ),
     Column(
@@ -59,16 +60,20 @@ _DIMENSION = Column(
     "way, so this is not part of the score.",
     1,
 )
+ROLE_KEY = (
+    "Onset: among the first to join. Spread: joins later. A dash: takes no part, or conneeg cannot tell."
+)
 COLUMNS = (*_OF_CHANNEL, _DIMENSION)
 
 
 class Row(NamedTuple):
-    """`values` follow `COLUMNS`. Where nothing starts, no channel has a `rank`."""
+    """`values` follow `COLUMNS`. Where no onset is named, no channel has a `rank` or a `role`."""
 
     name: str
     label: str
     rank: int | None
     values: list[float | None]
+    role: str | None = None
 
 
 @dataclass(frozen=True)
@@ -95,7 +100,8 @@ def ranking(scene: Scene, analysis: OnsetAnalysis) -> Ranking:
     for rank, channel in enumerate(analysis.channels, 1):
         values = [*(getattr(channel, column.key) for column in _OF_CHANNEL), dimensions.get(channel.name)]
         label = scene.traces[channel.name].label
-        rows.append(Row(channel.name, label, rank if analysis.has_onset else None, list(map(known, values))))
+        place = rank if analysis.leading else None
+        rows.append(Row(channel.name, label, place, list(map(known, values)), channel.role))
     if not analysis.has_onset:
         rows.sort(key=lambda row: analysis.names.index(row.name))
     return Ranking(rows, notices, pending)
@@ -111,11 +117,11 @@ def whole_ranking(scene: Scene, analysis: OnsetAnalysis) -> Ranking:
 def ranking_table(scene: Scene) -> Rows:
     """Of the picked onset, under a header."""
     analysis = picked_analysis(scene)
-    ticked = ticked_traces(scene, analysis.start)
+    ticked, start = ticked_traces(scene, analysis.start), scene.times.at(analysis.start)
     return [
-        ["channel", "rank", *(column.title for column in COLUMNS), "ticked", "start"],
+        ["channel", "rank", *(column.title for column in COLUMNS), "ticked", "start", "role"],
         *(
-            [row.label, row.rank, *row.values, "yes" * (row.name in ticked), scene.times.at(analysis.start)]
+            [row.label, row.rank, *row.values, "yes" * (row.name in ticked), start, row.role]
             for row in whole_ranking(scene, analysis).rows
         ),
     ]

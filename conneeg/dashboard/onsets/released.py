@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from conneeg.analysis.dimension import integrals_at
 from conneeg.dashboard.onsets.candidates import candidates_near, verdict_on
+from conneeg.dashboard.onsets.ranking import ranking_table
 from conneeg.dashboard.panels.correlation import correlation_in
 from conneeg.dashboard.panels.dimension.comparison import now_and_baseline
 from conneeg.dashboard.panels.graph.results import MEASURES, graph_in
@@ -30,7 +31,18 @@ def picked_seizure(scene: Scene) -> Seizure | None:
     return min(seizures, key=lambda seizure: abs(seizure.start - time), default=None)
 
 
-def candidate_table(scene: Scene) -> Rows:
+def released_table(scene: Scene) -> Rows:
+    """The screen's table, and where there is a candidate, the columns of 0.1.0 after its own."""
+    header, *rows = ranking_table(scene)
+    try:
+        (_, *titles), *first = _candidate_table(scene)
+    except MeasureError:
+        return [header, *rows]
+    cells = {label: values for label, *values in first}
+    return [[*header, *titles], *([*row, *cells.get(row[0], [None] * len(titles))] for row in rows)]
+
+
+def _candidate_table(scene: Scene) -> Rows:
     """The picked candidate's channels, best first, under a header."""
     if (seizure := picked_seizure(scene)) is None:
         raise MeasureError("No onset candidate is proposed here. Pick one in the Onsets tab.")

@@ -70,7 +70,7 @@ def _is_offered(scene: Scene, tab: str) -> bool:
 def _onsets_tab() -> list[Component]:
     settings = [
         controls.number(
-            "onset_rise", "Slope rise (×)", "The multiple of its baseline that a channel's slope must pass"
+            "onset_rise", "Rise (×)", "The multiple of its usual height that a channel's amplitude must pass"
         ),
         controls.number("onset_bias", "Index bias", "Bias of the Epileptogenicity Index's Page-Hinkley test"),
         controls.number("onset_threshold", "Index threshold", "Threshold of that test"),

@@ -14,7 +14,7 @@ from conneeg.dashboard.findings import Fields, beyond_the_file, stored_fields
 from conneeg.dashboard.first_view import GAIN_STEPS
 from conneeg.dashboard.onsets.case import CASE_KEY
 from conneeg.dashboard.onsets.picked import SAME_SEIZURE_SECONDS
-from conneeg.dashboard.onsets.ranking import COLUMNS
+from conneeg.dashboard.onsets.ranking import COLUMNS, ROLE_KEY
 from conneeg.dashboard.opening import opening_view
 from conneeg.dashboard.pages.drawer import drawer, drawer_tabs
 from conneeg.dashboard.pages.panel_frame import panel_frame
@@ -213,6 +213,7 @@ def _boot(scene: Scene) -> dict[str, Any]:
         "graph_fields": GRAPH_FIELDS,
         "settings_fields": list(Settings.model_fields),
         "scan_fields": [*MONTAGE_FIELDS, *(name for name in View.model_fields if name.startswith("onset_"))],
+        "role_key": ROLE_KEY,
         "ranking_columns": [column._asdict() for column in COLUMNS],
         "case_key": CASE_KEY,
         "same_seizure_seconds": SAME_SEIZURE_SECONDS,

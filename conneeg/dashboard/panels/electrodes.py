@@ -35,6 +35,8 @@ from conneeg.recordings.log import listing
 _SIZE, _ENLARGED_SIZE = (440, 400), (820, 700)
 _LONGEST_DELAY = 10
 _STRONGEST_NAMED = 3
+# In steps of 0.01 of the score, with a jump where the role changes.
+_BY_ROLE = (*[WARMING[0]] * 5, *[WARMING[1]] * 45, *[WARMING[-2]] * 25, *[WARMING[-1]] * 26)
 
 
 class Shown(NamedTuple):
@@ -51,7 +53,8 @@ def _of_onset(field: str, blank: Colouring, scene: Scene) -> Shown:
     if (start := picked_start(scene)) is None:
         return Shown(blank, NONE_PICKED, "{}")
     analysis = analysis_at(scene, start)
-    channels = analysis.channels if analysis.has_onset else ()
+    is_by_role = blank.colours is _BY_ROLE
+    channels = analysis.channels if (analysis.leading if is_by_role else analysis.has_onset) else ()
     values = {one.name: value for one in channels if (value := getattr(one, field)) is not None}
     cursor = scene.view.cursor
     joined = [one.name for one in channels if one.recruitment is not None and one.recruitment <= cursor]
@@ -61,7 +64,9 @@ def _of_onset(field: str, blank: Colouring, scene: Scene) -> Shown:
         analysis.finding,
         f"{{one.name: one.{field} for one in {onset_python(scene, start)}.channels}}",
         Emphasis(joined, ticked),
-        f"bold rim: {len(joined)} joined by {scene.times.at(cursor)}" + " · square: ticked" * bool(ticked),
+        "dark red: onset · pale: spread · " * (is_by_role and bool(values))
+        + f"bold rim: {len(joined)} joined by {scene.times.at(cursor)}"
+        + " · square: ticked" * bool(ticked),
     )
 
 
@@ -159,8 +164,8 @@ PANEL = Panel(
     {
         "score": _face(
             "Score",
-            "The redder a contact, the earlier and the more strongly it rises.",
-            partial(_of_onset, "score", Colouring({}, "score", (0, 1))),
+            "Dark red is the onset, pale red the spread, and white neither.",
+            partial(_of_onset, "score", Colouring({}, "score", (0, 1), _BY_ROLE)),
         ),
         "index": _face(
             "Index",

@@ -12,6 +12,7 @@ from conneeg.dashboard.panels.matrix import Roster
 from conneeg.dashboard.panels.panel import Drawing, Face, Panel, only_now
 from conneeg.dashboard.scene import Scene
 from conneeg.measures.onset.given_start import OnsetAnalysis
+from conneeg.recordings.log import counted
 
 _FIRST = 16
 _FIRST_ENLARGED = 40
@@ -35,19 +36,22 @@ def _draw(is_ranked: bool, scene: Scene) -> Drawing:
         "zmin": 1,
         "zmax": _LARGEST_RISE,
         "colorscale": figures.colour_scale(WARMING),
-        "colorbar": figures.colour_bar("slope over its baseline (×)"),
+        "colorbar": figures.colour_bar("over its usual height (×)"),
         "hoverinfo": "none",
-        "meta": {"pick": "row-in-time", "quantity": "slope over its baseline"},
+        "meta": {"pick": "row-in-time", "quantity": "amplitude over its usual height"},
     }
     every: dict[str, Any] = {
         "tickvals": list(range(len(names))),
-        "ticktext": list(map(figures.text, roster.labels)),
+        "ticktext": [
+            f"<b>{text}</b>" if name in analysis.leading else text
+            for name, text in zip(names, map(figures.text, roster.labels), strict=True)
+        ],
     }
     ticks = every if is_ranked else roster.ticks()
     offsets = range(-60, 61, _TICK_SECONDS)
     drawn = figures.figure(
         [heatmap],
-        (12 + 7 * min(16, max(map(len, ticks["ticktext"]))), 46, 4, 32),
+        (12 + 7 * min(16, max(map(len, roster.labels if is_ranked else ticks["ticktext"]))), 46, 4, 32),
         xaxis=figures.axis(
             f"seconds from {scene.times.at(start)}",
             range=[times[0], times[-1]],
@@ -61,9 +65,10 @@ def _draw(is_ranked: bool, scene: Scene) -> Drawing:
     which = (
         f"The first {len(names)} of {len(analysis.names)}" if is_ranked else f"All {len(names)}, by electrode"
     )
+    strokes = "bold stroke: onset · thin: spread" if analysis.leading else "stroke: it joins"
     return Drawing(
         drawn,
-        f"{which} · stroke: it joins · dashed: the start · baseline {scene.times.span(*analysis.baseline)}",
+        f"{which} · {strokes} · dashed: the start · baseline {scene.times.span(*analysis.baseline)}",
         lambda: [["time (s)", *roster.labels], *np.column_stack([times, rise.T]).tolist()],
         f"recruitment = {onset_python(scene, start)}.rise[{rows}]",
         extras=roster.extras,
@@ -74,18 +79,18 @@ def _draw(is_ranked: bool, scene: Scene) -> Drawing:
 def _shapes(scene: Scene, analysis: OnsetAnalysis, roster: Roster) -> list[dict[str, object]]:
     view = scene.view
     joins = {one.name: one.recruitment for one in analysis.channels if analysis.has_onset}
-    strokes = [
-        f"M{time:.3f},{row - 0.5}V{row + 0.5}"
-        for row, name in enumerate(roster.names)
-        if (time := joins.get(name)) is not None
-    ]
+    strokes: dict[float, list[str]] = {}
+    for row, name in enumerate(roster.names):
+        if (time := joins.get(name)) is not None:
+            width = 4 if name in analysis.leading else 1.2
+            strokes.setdefault(width, []).append(f"M{time:.3f},{row - 0.5}V{row + 0.5}")
     onset = figures.path([f"M{analysis.start:.3f},0V1"], figures.GREY, 1, yref="paper")
     window = (view.cursor - view.window / 2, view.cursor + view.window / 2)
     outline = {"color": figures.HIGHLIGHT, "width": 1.5}
     return [
         figures.rectangle(window, (0, 1), yref="paper", line={"color": figures.BLUE, "width": 1}),
         {**onset, "line": {**onset["line"], "dash": "4px,3px"}},
-        *([figures.path(strokes, _INK, 2)] if strokes else []),
+        *(figures.path(lines, _INK, width) for width, lines in strokes.items()),
         *(
             figures.rectangle((0, 1), (row - 0.5, row + 0.5), xref="paper", line=outline)
             for row in roster.picked
@@ -97,6 +102,11 @@ def _finding(scene: Scene, analysis: OnsetAnalysis) -> str:
     if not analysis.has_onset:
         return f"Nothing starts at {scene.times.at(analysis.start)}."
     delays = np.array([channel.delay for channel in analysis.channels if channel.delay is not None])
+    if onset := len(analysis.leading):
+        rest = len(analysis.names) - len(delays)
+        return (
+            f"Onset on {counted(onset, 'channel')}, spread to {len(delays) - onset}, and {rest} take no part."
+        )
     early, soon = (np.count_nonzero(delays <= seconds) for seconds in (1, 5))
     return (
         f"Of {len(analysis.names)} channels, {early} have joined after 1 s, {soon} after 5 s "
@@ -104,7 +114,7 @@ def _finding(scene: Scene, analysis: OnsetAnalysis) -> str:
     )
 
 
-_EXPLANATION = "Each row is a channel, red where its slope exceeds its baseline's."
+_EXPLANATION = "Each row is a channel, red where it exceeds its usual height in some band."
 PANEL = Panel(
     "recruitment",
     "Recruitment",

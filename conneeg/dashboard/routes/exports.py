@@ -14,7 +14,7 @@ from conneeg.dashboard.exports.report import seizure_report
 from conneeg.dashboard.exports.snippet import snippet
 from conneeg.dashboard.onsets.case import case_table
 from conneeg.dashboard.onsets.ranking import ranking_table
-from conneeg.dashboard.onsets.released import candidate_table
+from conneeg.dashboard.onsets.released import released_table
 from conneeg.dashboard.panels import PANELS
 from conneeg.dashboard.panels.panel import NOT_COMPARED, Panel, Rows
 from conneeg.dashboard.routes.requests import patiently
@@ -45,7 +45,7 @@ def table(handle: str, part: str) -> Answer:
                 "name": file_name(scene.opened, "courses.csv"),
                 "text": to_csv(_with_clock(scene, course_table(scene))),
             }
-        if onset_table := {"onset": ranking_table, "ranking": candidate_table, "case": case_table}.get(part):
+        if onset_table := {"onset": ranking_table, "ranking": released_table, "case": case_table}.get(part):
             return {"name": file_name(scene.opened, f"{part}.csv"), "text": to_csv(onset_table(scene))}
         rows = _panel(part).face(scene.view).draw(scene).table()
         return {"name": f"{_panel_name(scene, part)}.csv", "text": to_csv(_with_clock(scene, rows))}

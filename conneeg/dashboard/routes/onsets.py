@@ -13,7 +13,7 @@ from conneeg.compute.jobs import Priority
 from conneeg.dashboard.access.handles import current_owner, services
 from conneeg.dashboard.onsets import released
 from conneeg.dashboard.onsets.candidates import candidates as scanned
-from conneeg.dashboard.onsets.candidates import reach
+from conneeg.dashboard.onsets.candidates import extent, reach
 from conneeg.dashboard.onsets.case import case_analysis
 from conneeg.dashboard.onsets.picked import leading_rows
 from conneeg.dashboard.onsets.ranking import picked_ranking
@@ -38,7 +38,9 @@ def candidates(handle: str) -> dict[str, Any]:
             "start": one.start,
             "end": one.end,
             "leading": [c.name for c in one.channels[:_LEADING_CHANNELS]],
+            "starts_on": one.leading,
             "reach": reach(one),
+            "extent": extent(one),
             "baseline": one.baseline,
             "confidence": one.confidence,
             "reason": one.reason,
@@ -50,6 +52,7 @@ def candidates(handle: str) -> dict[str, Any]:
         "candidates": listed,
         "set_aside": found.set_aside,
         "notices": found.notices,
+        "noisy": [name for name in found.noisy if any(one.name == name for one in scene.recording.channels)],
         "progress": found.progress,
     }
 

@@ -157,7 +157,7 @@ def recruitment_map(scene: Scene, start: float, stop: float) -> StripMap:
     rise = np.concatenate([section.rise for section in sections])[inside]
     names = sections[0].names
     labels, groups = scene.labels(names), figures.electrode_groups(scene.traces, names)
-    title, ends = ("Slope over", "its baseline"), (labels[0], labels[-1])
+    title, ends = ("Rise over its", "usual height"), (labels[0], labels[-1])
     return StripMap(
         times[inside],
         FRAME,

@@ -1,22 +1,32 @@
-"""The baseline that a seizure is judged against: the quiet seconds before it."""
+"""What a seizure is judged against: each channel's usual power in the minutes before, and how it varies."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from conneeg.measures.onset.features import FRAME
+from conneeg._moved import retired_names
+from conneeg.measures.onset.features import BANDS, CENTRES, SECOND
 
-SECOND = round(1 / FRAME)
-"""In frames."""
+Levels = NDArray[np.float32]
+
 FEWEST_SECONDS = 4
 GUARD = 30 * SECOND
 """Frames before the present that stay out: a slow onset must not raise its own baseline."""
 
-_MOST_SECONDS = 120
-_RECENT_SECONDS = 20
-_MEDIAN_SECONDS = 3
+_MOST_SECONDS = 240
+_HELD_SECONDS = 5
+_FEWEST_KNOWN = 3
+_HIGH = 0.9
+_BURST_SHARE = 0.3
+# In log2 of the power, over the root of the seconds: a short baseline has seen little of what is usual,
+# and least in the slow bands, which change with every nap.
+_UNSEEN = np.where(CENTRES < 20, 3.5, 1.5)[:, None]
+# Runs of slow waves come with every drowsy spell, and around a seizure rather than at its onset.
+_SLOW_WAVES = 2.0
 _POSTICTAL = 180 * SECOND
+
+__getattr__ = retired_names(__name__)
 
 
 class QuietSeconds:
@@ -28,7 +38,7 @@ class QuietSeconds:
     def before(self, position: int) -> NDArray[np.intp]:
         """The baseline's seconds for one frame. Early in a recording the guard has to be shorter."""
         guarded, all_before = np.searchsorted(self._frames, [position - GUARD, position]).tolist()
-        count = max(FEWEST_SECONDS, all_before // 3, guarded)
+        count = max(FEWEST_SECONDS, all_before // 2, guarded)
         return self._frames[max(0, count - _MOST_SECONDS) : count]
 
     def leave_out(self, start: int, end: int) -> None:
@@ -39,25 +49,29 @@ class QuietSeconds:
 
 
 class Baseline(NamedTuple):
-    """Features x channels, and the frames that these levels were drawn from."""
+    """Log2 of the power, bands x channels, from the frames `first` to `end`.
 
-    levels: NDArray[np.float32]
+    Attributes:
+        ceiling: What a channel seldom holds for seconds. Spikes hardly raise it; runs of them do.
+        seconds: Bands x channels x its seconds, in rising order.
+    """
+
+    median: Levels
+    ceiling: Levels
+    seconds: Levels
     first: int
     end: int
-
-    @property
-    def is_short(self) -> bool:
-        """Too short to tell a channel's background from a burst of spikes."""
-        return self.end - self.first < _MEDIAN_SECONDS * SECOND
 
 
 class Baselines:
     """The baseline at any frame of one stretch, given as the frames that have a signal."""
 
     def __init__(self, features: NDArray[np.float16], known: NDArray[np.intp]) -> None:
-        self._features, self._known, self._quiet = features, known, QuietSeconds(known)
-        self._middles = known[SECOND // 2 :: SECOND]
-        self._second_levels = _levels_around(features, self._middles)
+        self._quiet, self._middles = QuietSeconds(known), known[SECOND // 2 :: SECOND]
+        beside = np.minimum(self._middles + np.array([[-1], [0], [1]]), len(features) - 1)
+        levels = smoothed(*(features[frames, BANDS] for frames in beside))
+        self._levels = np.ascontiguousarray(np.moveaxis(levels, 0, -1))
+        self._held = _median_of_five(self._levels)
         self._floor, self._floor_until = np.zeros(1, np.float32), 0
 
     def at(self, position: int) -> Baseline:
@@ -65,45 +79,47 @@ class Baselines:
         return self._from(self._quiet.before(position), position)
 
     def before(self, start: int) -> Baseline:
-        """For the analysis of a seizure: wholly before its start, however little is there."""
+        """For the analysis of a seizure: before its start, however little is there."""
         seconds = self._quiet.before(start)
-        if len(seconds := seconds[seconds + SECOND // 2 <= start]) >= _MEDIAN_SECONDS:
-            return self._from(seconds, start)
-        frames = self._known[self._known < start][: _MEDIAN_SECONDS * SECOND - 1]
-        levels = np.exp2(self._features[frames], dtype=np.float32).mean(axis=0)
-        return Baseline(levels, int(frames[0]), int(frames[-1]) + 1)
+        return self._from(seconds[: max(1, np.count_nonzero(seconds + SECOND // 2 <= start))], start)
+
+    def since(self, first: int) -> Baseline:
+        return self._from(self._middles[first <= self._middles], first)
 
     def leave_out(self, start: int, end: int, baseline: Baseline) -> None:
         """After a seizure the baseline may rise but not fall, or the recovery would pass for a rise."""
         self._quiet.leave_out(start, end)
-        self._floor, self._floor_until = baseline.levels, end + _POSTICTAL
+        self._floor, self._floor_until = baseline.ceiling, end + _POSTICTAL
 
     def _from(self, seconds: NDArray[np.intp], position: int) -> Baseline:
-        levels = _typical(self._second_levels[np.searchsorted(self._middles, seconds)])
+        places = np.searchsorted(self._middles, seconds)
+        levels, held = (np.sort(values.take(places, axis=-1)) for values in (self._levels, self._held))
+        counts = np.isfinite(levels).sum(axis=-1, keepdims=True)
+
+        def quantile(ordered: Levels, share: float) -> Levels:
+            found = np.take_along_axis(ordered, np.round(share * (counts - 1)).astype(int), axis=-1)
+            return np.where(counts >= min(_FEWEST_KNOWN, len(seconds)), found, np.nan)[..., 0]
+
+        median = quantile(levels, 0.5)
+        ceiling = np.fmax(quantile(held, _HIGH), median) + _BURST_SHARE * (quantile(levels, _HIGH) - median)
+        ceiling += _UNSEEN / np.sqrt(counts[..., 0].clip(min=1), dtype=np.float32)
+        ceiling[0] += _SLOW_WAVES
         if position < self._floor_until:
-            levels = np.fmax(levels, self._floor)
-        return Baseline(levels, int(seconds[0]) - SECOND // 2, int(seconds[-1]) + SECOND // 2)
+            ceiling = np.fmax(ceiling, self._floor)
+        span = (int(seconds[0]) - SECOND // 2, int(seconds[-1]) + SECOND // 2)
+        return Baseline(median, ceiling, levels, *span)
 
 
-def baseline_of(features: NDArray[np.float16], seconds: NDArray[np.intp]) -> NDArray[np.float32]:
-    """Features x channels: the median over all these seconds or over the latest, whichever is higher.
-
-    The latest keep up with a background that grows, and the whole ignores a passing lull.
-    """
-    return _typical(_levels_around(features, seconds))
+def smoothed(*frames: NDArray[np.float16]) -> Levels:
+    """Log2 of the power, from the mean amplitude of these frames; NaN beside a gap."""
+    amplitudes = [np.exp2(np.multiply(one, 0.5, dtype=np.float32)) for one in frames]
+    return np.asarray(2 * np.log2(sum(amplitudes) / len(frames)))
 
 
-def _levels_around(features: NDArray[np.float16], seconds: NDArray[np.intp]) -> NDArray[np.float32]:
-    frames = np.minimum(seconds + np.arange(SECOND)[:, None] - SECOND // 2, len(features) - 1)
-    return np.asarray(sum(np.exp2(features[some], dtype=np.float32) for some in frames) / SECOND)
-
-
-def _typical(levels: NDArray[np.float32]) -> NDArray[np.float32]:
-    return np.asarray(np.fmax(known_median(levels), known_median(levels[-_RECENT_SECONDS:])))
-
-
-def known_median(levels: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Along the first axis, skipping NaN; NaN with fewer than three values."""
-    counts = np.isfinite(levels).sum(axis=0, keepdims=True)
-    middle = np.take_along_axis(np.sort(levels, axis=0), np.concatenate([(counts - 1) // 2, counts // 2]), 0)
-    return np.where(counts[0] >= _MEDIAN_SECONDS, middle.mean(axis=0), np.nan)
+def _median_of_five(levels: Levels) -> Levels:
+    """Along the last axis, by comparisons alone: a rank filter takes ten times as long."""
+    padded = np.pad(levels, ((0, 0), (0, 0), (2, 2)), "symmetric")
+    a, b, c, d, e = (padded[..., shift : shift + levels.shape[-1]] for shift in range(_HELD_SECONDS))
+    low = np.fmax(np.fmin(a, b), np.fmin(d, e))
+    high = np.fmin(np.fmax(a, b), np.fmax(d, e))
+    return np.asarray(np.maximum(np.fmin(low, high), np.minimum(np.fmax(low, high), c)))

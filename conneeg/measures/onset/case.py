@@ -6,36 +6,35 @@ from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import binary_dilation
 
 from conneeg.errors import MeasureError
-from conneeg.measures.onset.given_start import OnsetAnalysis, listed
-from conneeg.measures.onset.rises import runs
+from conneeg.measures.onset.given_start import ONLY_CONTACTS, OnsetAnalysis
+from conneeg.measures.onset.sites import listed
 
 _TRIALS = 2000
 _FEWEST_SHARED = 4
-_ALIKE = 0.5
-_SHARED_LEADERS = 1 / 3
-_LATER_SECONDS = 1.0
+# A test at 5% needs so many ways for the seizures to lie apart.
+_FEWEST_ROTATIONS = 20
+_OTHER_CONTACTS = "do not have each other's onset contacts. Are the montages the same?"
 
 
 @dataclass(frozen=True, eq=False)
 class CaseOnsets:
     """Contacts against seizures, each seizure aligned at its own start.
 
-    A seizure without an onset keeps its column, and takes no part in anything else.
+    A seizure whose onset is not named keeps its column, and takes no part in anything else.
 
     Attributes:
         contacts: The channel names of all seizures, by falling consensus.
         scores, ranks, delays: Contacts x seizures. NaN where a seizure lacks the contact, and a delay also
             where the contact does not join. Rank 1 is the first.
         consensus: Each contact's mean score over the seizures that have it.
-        leads: In how many seizures each contact is among the leading ones.
+        leads: In how many seizures each contact is among the onset channels.
         pairs: Seizures x seizures: the correlation of their scores over the contacts that both have.
         agreement: The mean of those; None without two seizures that compare.
         chance: What the agreement exceeds in 5% of trials if each seizure's scores are rotated along the
-            contacts at random. Unlike a shuffle, that keeps neighbours alike.
-        groups: The seizures' places in `seizures`, by where they start; the largest group first.
+            contacts at random. Unlike a shuffle, that keeps neighbours alike. None with too few contacts.
+        groups: The seizures' places in `seizures`, by their onset channels; the largest group first.
         finding: The result in plain words.
     """
 
@@ -55,8 +54,8 @@ class CaseOnsets:
 
     @property
     def agrees(self) -> bool:
-        """Whether the seizures start in one place, and agree beyond chance."""
-        return len(self.groups) == 1 and (self.agreement or 0) > (1 if self.chance is None else self.chance)
+        """Whether the seizures start in one place, and agree beyond chance where that can be tested."""
+        return len(self.groups) == 1 and self.agreement is not None and self.agreement > (self.chance or 0)
 
 
 def compare_onsets(
@@ -76,34 +75,28 @@ def compare_onsets(
             f"A case needs seizures and a name for each: {len(analyses)} have {len(titles)} names."
         )
     names = list(dict.fromkeys(name for analysis in analyses for name in analysis.names))
-    scores, ranks, delays = _tables(analyses, names)
-    used = [column for column, analysis in enumerate(analyses) if analysis.has_onset]
+    scores, ranks, delays = tables = np.full((3, len(names), len(analyses)), np.nan)
+    for column, analysis in enumerate(analyses):
+        facts = [(one.score, rank, one.delay) for rank, one in enumerate(analysis.channels, 1)]
+        tables[:, [names.index(one.name) for one in analysis.channels], column] = np.array(facts, float).T
+    used = [column for column, analysis in enumerate(analyses) if analysis.leading]
     leading = np.array([np.isin(names, analysis.leading) for analysis in analyses]).T
-    consensus = (
-        np.ma.masked_invalid(scores[:, used]).mean(axis=1).filled(np.nan) if used else ranks[:, 0] * np.nan
-    )
+    known = np.isfinite(scores[:, used]).sum(axis=1)
+    consensus = np.nansum(scores[:, used], axis=1) / np.where(known, known, np.nan)
     order = np.argsort(-consensus, kind="stable")
 
     pairs, agreement, chance = _agreement(scores, used)
-    earliest = np.array([_earliest(*columns) for columns in zip(leading.T, delays.T, strict=True)]).T
-    groups = _groups(used, np.isfinite(scores), leading, earliest, pairs)
+    groups = _groups(used, analyses)
     shown = np.array([(labels or {}).get(name, name) for name in names], object)
-    places = [
-        listed(shown[_place(scores, leading if len(groups) == 1 else earliest, group)].tolist())
-        for group in groups
-    ]
-    notices = [
-        f"Nothing starts at the given time in {titles[column]}, so it is left out."
-        for column in range(len(titles))
-        if column not in used
-    ]
-    notices += [
-        f"{titles[one]} and {titles[other]} share too few contacts to compare. Are the montages the same?"
-        for one, other in combinations(used, 2)
-        if np.isnan(pairs[one, other])
-    ]
+    places = [listed(shown[_place(scores, leading, group)].tolist()) for group in groups]
+    apart = [pair for pair in combinations(used, 2) if not _compare(*(analyses[one] for one in pair))]
+    notices = [f"{titles[one]} and {titles[other]} {_OTHER_CONTACTS}" for one, other in apart[:3]]
+    for title, one in zip(titles, analyses, strict=True):
+        why = f"It cannot be told where {title} starts" if one.has_onset else f"Nothing starts in {title}"
+        notices += [f"{why}, so it is left out."] * (not one.leading)
     if partial := int(np.isnan(scores).any(axis=1).sum()):
         notices.append(f"Not every seizure has {partial} of the {len(names)} contacts.")
+    agreement, named = None if apart else agreement, [[titles[one] for one in group] for group in groups]
     return CaseOnsets(
         titles,
         tuple(names[row] for row in order),
@@ -111,25 +104,14 @@ def compare_onsets(
         ranks[order],
         delays[order],
         consensus[order],
-        leads=leading.sum(axis=1)[order],
-        pairs=pairs,
-        agreement=agreement,
-        chance=chance,
-        groups=groups,
-        finding=_finding(
-            [[titles[column] for column in group] for group in groups], places, agreement, chance
-        ),
-        notices=tuple(notices),
+        leading.sum(axis=1)[order],
+        pairs,
+        agreement,
+        chance,
+        groups,
+        _finding(named, places, len(titles), agreement, chance),
+        (*notices, *[ONLY_CONTACTS] * bool(used)),
     )
-
-
-def _tables(analyses: Sequence[OnsetAnalysis], names: list[str]) -> NDArray[np.float64]:
-    rows = {name: row for row, name in enumerate(names)}
-    tables = np.full((3, len(names), len(analyses)), np.nan)
-    for column, analysis in enumerate(analyses):
-        for rank, channel in enumerate(analysis.channels, 1):
-            tables[:, rows[channel.name], column] = np.array([channel.score, rank, channel.delay], float)
-    return tables
 
 
 def _agreement(
@@ -138,58 +120,42 @@ def _agreement(
     pairs = np.full((scores.shape[1],) * 2, np.nan)
     pairs[used, used] = 1
     turns = np.random.default_rng(0).random((scores.shape[1], _TRIALS))
-    found, trials = [], []
+    found, trials, fewest = [], [], len(scores)
     for one, other in combinations(used, 2):
         both = scores[np.isfinite(scores[:, [one, other]]).all(axis=1)][:, [one, other]].T
-        if both.shape[1] >= _FEWEST_SHARED and np.ptp(both, axis=1).all():
+        if (count := both.shape[1]) >= _FEWEST_SHARED and np.ptp(both, axis=1).all():
             first, second = (both - both.mean(axis=1, keepdims=True)) / both.std(axis=1, keepdims=True)
-            rotated = np.array([(first * np.roll(second, by)).mean() for by in range(len(first))])
+            rotated = np.array([(first * np.roll(second, by)).mean() for by in range(count)])
             pairs[one, other] = pairs[other, one] = rotated[0]
             found.append(rotated[0])
-            trials.append(rotated[np.subtract(*(turns[[one, other]] * len(first)).astype(int))])
+            by, fewest = np.subtract(*(turns[[one, other]] * count).astype(int)), min(fewest, count)
+            trials.append(np.where(by, rotated[by], np.nan if len(used) == 2 else rotated[0]))
     if not found:
         return pairs, None, None
-    chance = np.quantile(np.mean(trials, axis=0), 0.95, method="higher")
-    return pairs, round(float(np.mean(found)), 9), round(float(chance), 9)
+    # Two seizures that are not rotated are the case itself, and no trial.
+    chance = round(float(np.nanquantile(np.mean(trials, axis=0), 0.95, method="higher")), 9)
+    can_test = fewest ** (len(used) - 1) > _FEWEST_ROTATIONS
+    return pairs, round(float(np.mean(found)), 9), chance if can_test else None
 
 
-def _earliest(leading: NDArray[np.bool_], delays: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """The leading contacts, less the runs of neighbours that join later. One contact's time is too unsure."""
-    patches = [slice(*run) for run in runs(leading)]
-    times = [float(np.median(delays[patch])) for patch in patches]
-    sure = [time for time, patch in zip(times, patches, strict=True) if patch.stop - patch.start > 1]
-    earliest = leading.copy()
-    for time, patch in zip(times, patches, strict=True):
-        earliest[patch] = not (sure and time >= min(sure) + _LATER_SECONDS)
-    return earliest
+def _compare(one: OnsetAnalysis, other: OnsetAnalysis) -> bool:
+    """Had a seizure's onset contacts been recorded in the other, it might have started there too."""
+    return bool(set(one.leading) & set(other.names) and set(other.leading) & set(one.names))
 
 
-def _groups(
-    used: list[int],
-    recorded: NDArray[np.bool_],
-    leading: NDArray[np.bool_],
-    earliest: NDArray[np.bool_],
-    pairs: NDArray[np.float64],
-) -> tuple[tuple[int, ...], ...]:
-    """Within a group no two seizures differ, so a widespread onset does not tie two foci together."""
+def _groups(used: list[int], analyses: Sequence[OnsetAnalysis]) -> tuple[tuple[int, ...], ...]:
+    """Within a group every two onsets meet, so a wide onset does not tie two foci together."""
 
-    def differ(one: int, other: int) -> bool:
-        both = recorded[:, one] & recorded[:, other]
-        first, second = earliest[:, one] & both, earliest[:, other] & both
-        # Two that spread to each other's focus have much the same scores.
-        if first.any() and second.any() and not (binary_dilation(first) & second).any():
-            return True
-        first, second = leading[:, one] & both, leading[:, other] & both
-        fewer = min(first.sum(), second.sum())
-        return bool(pairs[one, other] < _ALIKE and (first & second).sum() < _SHARED_LEADERS * max(fewer, 1))
+    def meet(one: int, other: int) -> bool:
+        narrow, wide = sorted((analyses[one].onset_sites, analyses[other].onset_sites), key=len)
+        return 3 * sum(any(site.touches(near, 1) for near in wide) for site in narrow) >= len(narrow)
 
     groups: list[list[int]] = []
     for column in used:
-        fitting = (group for group in groups if not any(differ(column, member) for member in group))
-        if (group := next(fitting, None)) is None:
-            groups.append([column])
-        else:
+        if group := next((group for group in groups if all(meet(column, one) for one in group)), None):
             group.append(column)
+        else:
+            groups.append([column])
     return tuple(tuple(group) for group in sorted(groups, key=len, reverse=True))
 
 
@@ -201,19 +167,23 @@ def _place(scores: NDArray[np.float64], leading: NDArray[np.bool_], group: tuple
 
 
 def _finding(
-    groups: list[list[str]], places: list[str], agreement: float | None, chance: float | None
+    groups: list[list[str]], places: list[str], total: int, agreement: float | None, chance: float | None
 ) -> str:
     count = sum(map(len, groups))
     if count == 0:
-        return "No seizure has an onset at its given start, so there is no consensus."
+        return "No seizure has an onset that can be placed, so there is no consensus."
     if count == 1:
-        return f"Only one seizure has an onset, on {places[0]}, so there is nothing to compare."
-    if agreement is None or chance is None:
+        others = f" The other {total - 1} cannot be placed." if total > 1 else " There is nothing to compare."
+        return f"One seizure starts on {places[0]}.{others}"
+    if agreement is None:
         return "The seizures share too few contacts to be compared."
-    figures = f"agreement {agreement:.2f}; chance gives up to {chance:.2f}"
+    which = f"The {count} seizures" if count == total else f"Of {total} seizures, the {count} placed ones"
     if len(groups) > 1:
         each = "; ".join(f"{listed(group)} on {place}" for group, place in zip(groups, places, strict=True))
-        return f"The seizures start in different places: {each}. No one consensus fits them ({figures})."
+        return f"{which} start in different places: {each}."
+    if chance is None:
+        return f"{which} start in the same place, on {places[0]}. The contacts are too few for a test."
+    figures = f"agreement {agreement:.2f}; chance gives up to {chance:.2f}"
     if agreement <= chance:
-        return f"The {count} seizures lean to {places[0]}, but agree no better than chance ({figures})."
-    return f"The {count} seizures start in the same place, on {places[0]} ({figures})."
+        return f"{which} start in places that meet, around {places[0]}, but are not alike ({figures})."
+    return f"{which} start in the same place, on {places[0]} ({figures})."

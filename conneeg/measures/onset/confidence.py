@@ -1,66 +1,132 @@
-"""How much a candidate looks like a seizure, and why."""
+"""How much a lasting rise looks like a seizure, and what else it may be."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from conneeg.measures.onset.baseline import SECOND
-from conneeg.measures.onset.features import FAST_ENERGY, FRAME, FREQUENCY, SLOW, SLOW_ENERGY
-from conneeg.measures.onset.rises import Flags, Levels, Rises, held, is_raised
+from conneeg.measures.onset.artefacts import MUSCLE, SPIKES, is_flattened
+from conneeg.measures.onset.features import CENTRES, CLIPPED, EXTENT, FAST, FRAME, SECOND
+from conneeg.measures.onset.ranking import Order
+from conneeg.measures.onset.rises import Rises
+from conneeg.measures.onset.sites import Flags
 
-_BLOCK = 4 * SECOND
-_STRONGEST = 3
-_EVOLVING = 0.25
-# So that what has had the time to evolve, and has not, comes below 0.5 however long and large it is.
-_STEADY_SECONDS, _STEADY_SHARE = 20, 0.6
+ARTEFACTS = (STIMULATION := "stimulation", CLIPPING := "clipping", SPIKES, MUSCLE)
 
-
-def confidence_of(rises: Rises, slopes: Levels, start: int, end: int) -> tuple[float, str]:
-    """From 0 to 1: the mean of duration, size and evolution; less if steady, broken up or under muscle.
-
-    Each is judged on the three channels that rise most.
-    """
-    inside = slopes[start:end]
-    strongest = np.argsort(-np.nansum(np.log(np.fmax.reduce(inside, axis=1)), axis=0))[:_STRONGEST]
-    raised = is_raised(inside[..., strongest], rises.threshold)
-    seconds = (end - start) * FRAME
-    peak = float(np.nanmax(held(inside[..., strongest]), initial=1))
-    evolution, change = _evolution(rises, slice(start, end), strongest, raised)
-    unbroken = float(raised.any(axis=1).mean())
-    muscle = float((rises.has_muscle[start:end, strongest] & raised).sum() / max(1, raised.sum()))
-    muscle *= bool(rises.on_scalp[strongest].any())
-    signs = [_ramp(seconds, 5, 30), _ramp(peak, 2.5, 10), evolution]
-    reasons = [f"Lasts {seconds:.0f} s", f"reaches {peak:.1f} times the baseline slope", change]
-    reasons += ["comes and goes"] * (unbroken < 0.75) + ["much of it under muscle activity"] * (muscle > 0.5)
-    confidence = np.mean(signs) * min(1, unbroken / 0.75) * (1 - muscle / 2)
-    confidence *= _STEADY_SHARE if seconds >= _STEADY_SECONDS and evolution < _EVOLVING else 1
-    return round(float(confidence), 2), "; ".join(reasons) + "."
+_STRONGEST = 4
+_BLOCK = 2 * SECOND
+_LEAST_CONFIDENCE = 0.3
+# Of duration, evolution and recruitment; the rest is for size. Duration and size alone stay under 0.5.
+_WEIGHTS = (0.22, 0.39, 0.13)
+_EQUAL_PULSES = 0.06
 
 
-def _evolution(rises: Rises, span: slice, channels: np.ndarray, raised: Flags) -> tuple[float, str]:
-    """The larger change between blocks of 4 s: in the frequency of the rhythm, or in the energy ratio."""
-    means = rises.means[span][..., channels]
-    is_slow = raised & (rises.slopes[span, SLOW][:, channels] > rises.threshold)
-    hertz = _extremes(means[:, FREQUENCY], is_slow)
-    ratio = _extremes(means[:, FAST_ENERGY] / means[:, SLOW_ENERGY], raised)
-    in_rhythm, in_ratio = _ramp(max(hertz) / min(hertz), 1.15, 1.6), _ramp(max(ratio) / min(ratio), 2.5, 10)
-    if max(in_rhythm, in_ratio) < _EVOLVING:
-        return max(in_rhythm, in_ratio), "hardly evolves"
-    if in_rhythm >= in_ratio:
-        return in_rhythm, f"its rhythm below 14 Hz moves from {hertz[0]:.1f} to {hertz[1]:.1f} Hz"
-    return in_ratio, f"its share of energy above 12 Hz {'falls' if ratio[0] > ratio[1] else 'rises'}"
+class Judgement(NamedTuple):
+    """`kind` is what the rise is taken for, or "" for a seizure."""
+
+    confidence: float
+    reason: str
+    kind: str
 
 
-def _extremes(values: Levels, counted: Flags) -> tuple[float, float]:
-    """The highest and the lowest block median, in order of time, of the channel where they differ most."""
-    best = (1.0, 1.0)
-    for column, flags in zip(values.T, counted.T, strict=True):
-        kept = column[flags & np.isfinite(column)]
-        if blocks := len(kept) // _BLOCK:
-            medians = np.median(kept[: blocks * _BLOCK].reshape(blocks, _BLOCK), axis=1)
-            first, last = medians[sorted([medians.argmax(), medians.argmin()])].tolist()
-            best = max(best, (first, last), key=lambda pair: max(pair) / min(pair))
-    return best
+def judge(order: Order, is_stimulated: bool) -> Judgement:
+    """On the channels that are raised most. What neither evolves nor spreads may be something else."""
+    rises, span = order.rises, slice(order.start, order.end)
+    heights = np.nan_to_num(rises.height[span])
+    totals = heights.clip(0, 2 * rises.threshold).sum(axis=0)
+    rows = [row for row in np.argsort(-totals)[:_STRONGEST].tolist() if totals[row] >= totals.max() / 2]
+    heights, on_scalp = heights[:, rows], bool(rises.sites.on_scalp[rows].any())
+    size = np.quantile(heights, 0.75, axis=0).max()
+    seconds = rises.raised[span, rows].sum(axis=0).max() * FRAME
+    wobble = np.median(np.abs(heights - np.roll(heights, SECOND, axis=0)), axis=0).min()
+    unbroken = _ramp((heights > rises.lower_threshold).mean(axis=0).max(), 0.6, 0.9)
+    unbroken *= 1 - 0.6 * _ramp(wobble, 0.9, 1.4)
+
+    sweep, first, last = _sweep_of(rises, span, rows)
+    flat = is_flattened(rises.power[span][..., rows] - rises.baseline.median[:, rows])
+    low_voltage = (flat & (rises.over[span, FAST][..., rows] > rises.threshold).any(axis=1)).sum(axis=0)
+    flattening = _ramp(np.sort(low_voltage)[-2:][0] * FRAME, 1, 4) * (not on_scalp)
+    is_later = [order.joins.get(row, 0) > order.start + SECOND for row in range(len(totals))]
+    recruited = int(rises.sites.contacts_behind((rises.raised[span].sum(axis=0) >= 4 * SECOND) & is_later))
+    length = _ramp(np.log(max(seconds, FRAME) / min(rises.settings.min_duration, 5)), 0, np.log(5))
+    signs = np.dot((length, max(sweep, flattening), _ramp(recruited, 1, 4)), _WEIGHTS)
+    # What barely passes the threshold, and wobbles, also wanders and spreads by chance.
+    clearness = max(_ramp(size - rises.threshold, 1, 3), flattening, 0.6 * _ramp(wobble, 0.7, 0.4))
+    large = _ramp(size - rises.threshold, 0.5, 4)
+    confidence = round(float(clearness * signs + (1 - sum(_WEIGHTS)) * large) * unbroken, 2)
+
+    changes = [f"its frequency moves from {_hertz(first)} to {_hertz(last)} Hz"] * (sweep > 0.25)
+    changes += ["fast activity flattens the background"] * (flattening > 0.3)
+    changes += [f"{recruited} more contacts join"] * (recruited > 2)
+    looks = _looks(rises, span, rows, is_stimulated)
+    looks += ["steady alpha"] * (not changes and 7.5 <= first <= 13 and (on_scalp or large < 0.5))
+    reasons = [f"Lasts {len(heights) * FRAME:.0f} s", f"reaches {2 ** (size / 2):.1f} times its usual height"]
+    reasons += (changes or ["hardly evolves"]) + ["comes and goes"] * (unbroken < 0.7)
+    reasons += [f"coincides with {kind}" for kind in looks if kind in (STIMULATION, CLIPPING)]
+    is_doubtful = confidence < _LEAST_CONFIDENCE
+    kind = (
+        looks[0]
+        if looks and (is_doubtful or unbroken < 0.7 or not changes)
+        else "a brief or faint rise" * is_doubtful
+    )
+    return Judgement(confidence, "; ".join(reasons) + ".", kind)
+
+
+def _looks(rises: Rises, span: slice, rows: list[int], is_stimulated: bool) -> list[str]:
+    """The artefacts that most of the rise resembles, the surest first."""
+    raised, features = rises.raised[span, rows], rises.features[span][..., rows].astype(np.float32)
+
+    def share(flags: Flags) -> float:
+        return float((flags & raised).sum() / max(1, raised.sum()))
+
+    is_hiss, spiky = share(rises.only_hisses[span, rows]) > 0.6, share(rises.is_spiky[span, rows])
+    # A seizure grows into the limit, where an artefact hits it at once.
+    clipped = features[:, CLIPPED] > 0
+    is_clipped = min(clipped[: 2 * SECOND].mean(axis=0).max(), clipped.mean(axis=0).max()) > 0.4
+    found = {
+        STIMULATION: is_stimulated or (are_pulses(rises, span, rows[0]) and not is_clipped),
+        CLIPPING: is_clipped,
+        SPIKES: spiky > (0.3 if is_hiss else 0.6),
+        MUSCLE: is_hiss,
+    }
+    return [kind for kind, is_so in found.items() if is_so]
+
+
+def are_pulses(rises: Rises, span: slice, row: int) -> bool:
+    """Spikes of one size, as only a machine makes them."""
+    extents = np.nan_to_num(rises.features[span, EXTENT, row].astype(np.float32))
+    pulses = extents[extents > extents.max() - 1]
+    are_equal = len(pulses) >= 5 and np.ptp(np.quantile(pulses, (0.25, 0.75))) < _EQUAL_PULSES
+    return bool(are_equal and rises.is_spiky[span, row].mean() > 0.6)
+
+
+def _sweep_of(rises: Rises, span: slice, rows: list[int]) -> tuple[float, float, float]:
+    """From 0 to 1, how far the frequency moves on two channels; and from where to where, in Hz."""
+    sweeps = [_sweep(rises, span, row) for row in rows]
+    moves = sorted(move for move, _, _ in sweeps)
+    _, first, last = next(sweep for sweep in sweeps if sweep[0] >= moves[-1] / 2)
+    return float(np.mean(moves[-2:])), first, last
+
+
+def _sweep(rises: Rises, span: slice, row: int) -> tuple[float, float, float]:
+    over = np.nan_to_num(rises.over[span, :, row])
+    least = max(rises.lower_threshold + 0.5, np.median(peaks := over.max(axis=1)) - 6)
+    # What peaks in the last band is muscle, what lies far below the rest is ringing, and a gain has no peak.
+    is_own = peaks > np.maximum(least, np.median(over[:, over.any(axis=0)], axis=1) + 2)
+    over = over[is_own & (over.argmax(axis=1) < len(CENTRES) - 1)]
+    if not len(over):
+        return 0, 0, 0
+    weights = (over - np.maximum(over.max(axis=1, keepdims=True) - 2, rises.lower_threshold)).clip(min=0) ** 2
+    blocks = np.array_split(weights @ np.log(CENTRES) / weights.sum(axis=1), max(1, len(over) // _BLOCK))
+    low, middle, high = np.exp(np.transpose([np.quantile(block, (0.25, 0.5, 0.75)) for block in blocks]))
+    top, bottom = int(low.argmax()), int(high.argmin())
+    first, last = middle[sorted((top, bottom))].tolist()
+    # What wavers within a block is no evolution.
+    return _ramp(low[top] / high[bottom], 1.08, 1.3), first, last
+
+
+def _hertz(value: float) -> str:
+    return f"{value:.{int(value < 10)}f}"
 
 
 def _ramp(value: float, low: float, high: float) -> float:
-    """0 up to `low`, and 1 from `high`, on a logarithmic scale."""
-    return float(np.clip(np.log(max(value, low) / low) / np.log(high / low), 0, 1))
+    return float(np.clip((value - low) / (high - low), 0, 1))

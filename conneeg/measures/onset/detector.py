@@ -1,33 +1,36 @@
-"""Seizure candidates: a sustained rise of the slope over its baseline, on several channels."""
+"""Seizure candidates: a sustained rise over the usual ceiling, on several contacts."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from conneeg.errors import MeasureError
-from conneeg.measures.onset.baseline import FEWEST_SECONDS, GUARD, SECOND, Baseline, Baselines, known_median
-from conneeg.measures.onset.confidence import confidence_of
-from conneeg.measures.onset.features import ALL_FEATURES, FRAME, SLOPES, second_means
-from conneeg.measures.onset.given_start import LEAD, MAP_FRAMES, OnsetAnalysis, ranked, verdict
-from conneeg.measures.onset.ranking import ChannelOnset
-from conneeg.measures.onset.rises import VOTE, Flags, Levels, Rises, is_raised, mostly
+from conneeg._moved import retired_names
+from conneeg.measures.onset.artefacts import KINDS, LOOSE
+from conneeg.measures.onset.baseline import FEWEST_SECONDS, GUARD, Baseline, Baselines
+from conneeg.measures.onset.confidence import STIMULATION, Judgement, are_pulses, judge
+from conneeg.measures.onset.features import FRAME, SECOND
+from conneeg.measures.onset.ranking import ChannelOnset, Order
+from conneeg.measures.onset.rises import FIRM, VOTE, Rises, as_multiple, lasting
 from conneeg.measures.onset.settings import OnsetSettings as OnsetSettings
-from conneeg.measures.onset.timing import PAUSE, end_of, run_end, start_of, sustained
+from conneeg.measures.onset.sites import Sites
+from conneeg.measures.onset.timing import PAUSE, end_of
 
 # All in frames.
 LONGEST = 600 * SECOND
-_STRIDE = 5 * SECOND
+_STRIDE = 30 * SECOND
+# While the baseline is short, it is renewed more often.
+_FIRST_STRIDE, _FIRST_MINUTE = 5 * SECOND, 60 * SECOND
 _RESTART_GAP = 60 * SECOND
-_FIRST_LOOK = 90 * SECOND
-# Muscle or alpha is set aside for this long at a time, so that the baseline keeps up with it.
-_LONGEST_ASIDE = 45 * SECOND
-_LONG_MUSCLE = 20 * SECOND
-_LONGEST_ALPHA_LEAD = 10 * SECOND
-_SHORTEST_BASELINE = SECOND // 2
-_MUSCLE_ONLY = 0.1
+_LOOKS = (30 * SECOND, 120 * SECOND, LONGEST)
+_TOO_FEW = "a rise on too few contacts"
+_NEAR = 15 * SECOND
+_OPENING = 360 * SECOND
+_WITHIN = "Under way when the recording opens, so where it starts cannot be told."
+
+__getattr__ = retired_names(__name__)
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Seizure:
 
     Attributes:
         end: None if it outlasts the data, or ten minutes.
-        channels: The involved channels, best first.
+        channels: The involved channels, earliest first. None has a role if the onset cannot be told.
         baseline: The span that its baseline was drawn from.
         confidence: From 0 to 1, for reading a list from the top. It is no probability.
         reason: What the confidence rests on, in a sentence.
@@ -48,6 +51,11 @@ class Seizure:
     baseline: tuple[float, float]
     confidence: float = 0.0
     reason: str = ""
+
+    @property
+    def leading(self) -> tuple[str, ...]:
+        """The onset channels. `onset_at` also holds them against another montage."""
+        return tuple(channel.name for channel in self.channels if channel.role == "onset")
 
 
 class SetAside(NamedTuple):
@@ -63,10 +71,11 @@ class Onsets:
     """The proposed seizures, in order of time, and the evidence.
 
     Attributes:
-        rise: Channels x `times`: the slope over its baseline, in the band where that is highest.
+        rise: Channels x `times`: the amplitude over its usual ceiling, in the band where that is highest.
             NaN in gaps and where a channel is flat. This is the recruitment map.
         notices: Sentences on what could not be judged.
-        set_aside: The rises that were taken for muscle or for steady alpha.
+        set_aside: The rises that were taken for something else.
+        noisy: The contacts that look loose or noisy at times. Consider marking them bad.
     """
 
     seizures: tuple[Seizure, ...]
@@ -75,132 +84,34 @@ class Onsets:
     settings: OnsetSettings
     notices: tuple[str, ...]
     set_aside: tuple[SetAside, ...] = ()
+    noisy: tuple[str, ...] = ()
 
     @property
     def times(self) -> NDArray[np.float64]:
         return np.arange(0.5, self.rise.shape[1], dtype=np.float64) * FRAME
 
 
-def detect_onsets(
-    features: NDArray[np.float16],
-    names: Sequence[str],
-    settings: OnsetSettings,
-    on_scalp: Flags | None = None,
-    origin: float = 0.0,
-) -> Onsets:
-    """Scan frames x features x channels, as `frame_features` gives them, with NaN for what is missing.
-
-    With the `onset_features` alone, spikes, alpha and intracranial muscle are not told from a discharge.
-
-    Args:
-        on_scalp: For each channel; by default all are intracranial.
-        origin: The time of frame 0.
-    """
-    scanner = _Scanner(features, names, settings, on_scalp, origin)
-    stretches = scanner.stretches()
-    for stretch in stretches:
-        if stretch.size >= scanner.needed:
-            scanner.scan(stretch)
-    if short := [stretch.size for stretch in stretches if stretch.size < scanner.needed]:
-        scanner.notices.append(
-            f"{sum(short) * FRAME:g} s of signal was not scanned: a baseline and a seizure need "
-            f"{scanner.needed * FRAME:g} s together."
-            if stretches[0].size
-            else "Nothing was scanned: no channel has a signal for long enough."
-        )
-    seizures, notices = tuple(scanner.seizures), tuple(scanner.notices)
-    return Onsets(seizures, tuple(names), scanner.evidence.T, settings, notices, tuple(scanner.set_aside))
-
-
-def analyse_onset(
-    features: NDArray[np.float16],
-    labels: dict[str, str],
-    start: float,
-    settings: OnsetSettings,
-    on_scalp: Flags | None = None,
-    origin: float = 0.0,
-) -> OnsetAnalysis:
-    """Rank every channel from `start` seconds to the end of the features. `labels` are by name, in order.
-
-    The time before the start is scanned, so that earlier seizures stay out of the baseline.
-    """
-    scanner = _Scanner(features, list(labels), settings, on_scalp, origin)
-    given = round((start - origin) / FRAME)
-    stretch = next(
-        (one for one in scanner.stretches() if np.isin(given + np.arange(SECOND), one).all()), None
-    )
-    if stretch is None:
-        raise MeasureError(f"No channel has a signal for the second after {start:g} s.")
-    if (past := stretch[stretch < given]).size < _SHORTEST_BASELINE:
-        raise MeasureError(
-            f"A start at {start:g} s leaves no baseline: {_SHORTEST_BASELINE * FRAME:g} s of signal "
-            "must come before it."
-        )
-    baselines = scanner.scan(past) if past.size >= scanner.needed else Baselines(scanner.features, stretch)
-    baseline, end = baselines.before(given), int(stretch[-1]) + 1
-    rises, slopes = scanner.from_start(given, end, baseline.levels)
-    channels = ranked(rises, slopes, scanner.names, start, settings)
-    has_onset, finding, notices = verdict(rises, slopes, channels, start, labels)
-    seconds = (baseline.end - baseline.first) * FRAME
-    if baseline.is_short and not has_onset:
-        typical = known_median(baseline.levels.T)[:, None]
-        against_typical = scanner.from_start(given, end, typical + 0 * baseline.levels)
-        channels = _scored_as(channels, ranked(*against_typical, scanner.names, start, settings))
-        notices.append(
-            f"{seconds:g} s of baseline cannot tell a channel's background from its spikes, so the early "
-            "rise and the score compare with the median channel's baseline: they show size, not change."
-        )
-    elif seconds < 10:
-        notices.append(f"The baseline is only {seconds:g} s long.")
-    if not (known := np.asarray(np.isfinite(slopes[given - rises.first :, 0]).any(axis=0))).all():
-        silent = ", ".join(label for label, has in zip(labels.values(), known, strict=True) if not has)
-        notices.append(f"Flat or missing here or in the baseline, and so given a score of 0: {silent}.")
-    rise = _highest(slopes[: given - rises.first + MAP_FRAMES])
-    return OnsetAnalysis(
-        start=start,
-        stop=scanner.time(end),
-        baseline=scanner.span(baseline),
-        names=tuple(labels),
-        channels=channels,
-        has_onset=has_onset,
-        finding=finding,
-        notices=tuple(notices),
-        rise=rise.T,
-        times=rises.offset + np.arange(0.5, len(rise), dtype=np.float64) * FRAME,
-    )
-
-
-def _highest(slopes: Levels) -> NDArray[np.float16]:
-    return np.asarray(np.minimum(np.fmax.reduce(slopes, axis=1), 60_000), np.float16)
-
-
-def _scored_as(channels: Sequence[ChannelOnset], order: Sequence[ChannelOnset]) -> tuple[ChannelOnset, ...]:
-    own = {channel.name: channel for channel in channels}
-    return tuple(replace(own[one.name], score=one.score, early_rise=one.early_rise) for one in order)
-
-
-class _Scanner:
+class Scanner:
     """Walks forward in time, judging each stride against the quiet seconds before it."""
 
     def __init__(
         self,
         features: NDArray[np.float16],
-        names: Sequence[str],
+        sites: Sites,
         settings: OnsetSettings,
-        on_scalp: Flags | None,
-        origin: float,
+        origin: float = 0.0,
+        is_stimulated: Callable[[float], bool] = lambda _: False,
     ) -> None:
-        if missing := ALL_FEATURES - features.shape[1]:
-            features = np.pad(features, ((0, 0), (0, missing), (0, 0)), constant_values=np.nan)
-        self.features, self.names, self.settings, self.origin = features, list(names), settings, origin
-        self.on_scalp = np.zeros(len(names), bool) if on_scalp is None else on_scalp
+        self.features, self.sites, self.settings, self.origin = features, sites, settings, origin
+        self.is_stimulated = is_stimulated
         self.sustain = round(settings.min_duration * SECOND)
         self.needed = FEWEST_SECONDS * SECOND + self.sustain
-        self.fewest = min(settings.min_channels, len(names))
-        self.evidence = np.full((len(features), len(names)), np.nan, np.float16)
+        self.fewest = min(settings.min_channels, len(sites.all))
+        self.evidence = np.full((len(features), len(sites.all)), np.nan, np.float16)
         self.seizures: list[Seizure] = []
         self.set_aside: list[SetAside] = []
         self.notices: list[str] = []
+        self.noisy: dict[str, None] = {}
 
     def time(self, frame: int) -> float:
         return self.origin + frame * FRAME
@@ -208,28 +119,56 @@ class _Scanner:
     def span(self, baseline: Baseline) -> tuple[float, float]:
         return self.time(baseline.first), self.time(baseline.end)
 
+    def rises(self, first: int, end: int, baseline: Baseline) -> Rises:
+        return Rises(self.features, (first, end), baseline, self.sites, self.settings, self.origin)
+
     def stretches(self) -> list[NDArray[np.intp]]:
         """The frames that have a signal, split at long gaps."""
-        known = np.flatnonzero(np.isfinite(self.features[:, 0]).any(axis=1))
+        known = np.flatnonzero(np.isfinite(self.features[:, 1]).any(axis=1))
         return np.split(known, np.flatnonzero(np.diff(known) > _RESTART_GAP) + 1)
+
+    def scan_all(self) -> Onsets:
+        stretches = self.stretches()
+        for stretch in (one for one in stretches if one.size >= self.needed):
+            self.scan(stretch)
+            if opening := self.opening_seizure(stretch):
+                # What rises within it is its spread.
+                last = opening.end or self.time(stretch[:_OPENING][-1])
+                others = [one for one in self.seizures if not opening.start <= one.start <= last]
+                self.seizures = sorted([*others, opening], key=lambda one: one.start)
+                self.notices.append(f"The recording may open within a seizure at {opening.start:g} s.")
+        if short := [stretch.size for stretch in stretches if stretch.size < self.needed]:
+            self.notices.append(
+                f"{sum(short) * FRAME:g} s of signal was not scanned: a baseline and a seizure need "
+                f"{self.needed * FRAME:g} s together."
+                if stretches[0].size
+                else "Nothing was scanned: no channel has a signal for long enough."
+            )
+        self.notices += [f"{one} looks loose or noisy at times. Mark it bad?" for one in self.noisy]
+        names = tuple(site.name for site in self.sites.all)
+        rest = (tuple(self.notices), tuple(self.set_aside), tuple(self.noisy))
+        return Onsets(tuple(self.seizures), names, self.evidence.T, self.settings, *rest)
 
     def scan(self, known: NDArray[np.intp]) -> Baselines:
         """Scan one stretch. Returns the baselines as they are at its end."""
-        position, end = int(known[0]), int(known[-1]) + 1
-        last_seizure, judged, baselines = position, position, Baselines(self.features, known)
+        position, end, baselines = int(known[0]), int(known[-1]) + 1, Baselines(self.features, known)
+        after_seizure = judged = position
         while position < end:
-            baseline = baselines.at(position)
-            alarm = self._alarm(judged, position, end, baseline.levels)
-            if alarm is None:
-                position += _STRIDE
+            stride = _FIRST_STRIDE if position - known[0] < _FIRST_MINUTE else _STRIDE
+            stop, baseline = min(end, position - position % stride + stride), baselines.at(position)
+            rises = self.rises(max(judged, position - VOTE), min(end, stop + self.sustain + VOTE), baseline)
+            self._keep(rises, position, stop)
+            alarms = rises.first + np.flatnonzero(rises.lasting_over(rises.height_with_artefacts).any(axis=1))
+            if not alarms.size or (alarm := int(alarms[0])) >= stop:
+                position = stop
                 continue
-            first = max(last_seizure, alarm - GUARD)
-            seizure, position = self._follow(first, alarm, end, baseline, baselines)
+            seizure, position = self._follow(max(after_seizure, alarm - GUARD), alarm, end, baseline)
             judged = position
             if seizure is None:
                 continue
             self.seizures.append(seizure)
-            last_seizure = position
+            self.set_aside = [one for one in self.set_aside if one.start < seizure.start - 2]
+            after_seizure = position
             baselines.leave_out(round((seizure.start - self.origin) / FRAME), position, baseline)
             if position >= alarm + LONGEST - VOTE and np.count_nonzero(known >= position) > VOTE:
                 baselines = Baselines(self.features, known[known >= position])
@@ -239,112 +178,76 @@ class _Scanner:
                 )
         return baselines
 
-    def from_start(self, start: int, end: int, baseline: Levels) -> tuple[Rises, Levels]:
-        """What the ranking works on."""
-        rises = self._rises(max(0, start - LEAD), end, baseline)
-        return rises, rises.without_muscle(until=start - rises.first - 2 * SECOND)
-
-    def _rises(self, first: int, end: int, baseline: Levels) -> Rises:
-        return Rises(self.features, first, end, baseline, self.settings.rise, self.on_scalp, self.origin)
-
-    def _alarm(self, floor: int, position: int, end: int, baseline: Levels) -> int | None:
-        """The frame, near this stride and not before `floor`, from which enough channels stay raised."""
-        first, last = max(floor, position - VOTE), min(end, position + _STRIDE + self.sustain + VOTE)
-        slopes = second_means(self.features[:, SLOPES], first, last) / baseline[SLOPES]
-        self._keep(position, slopes[position - first :])
-        alarm = sustained(self._is_active(slopes), self.sustain)
-        return None if alarm is None else first + alarm
-
-    def _keep(self, first: int, slopes: Levels) -> None:
-        self.evidence[first : first + len(slopes)] = _highest(slopes)
-
-    def _is_active(self, slopes: Levels) -> Flags:
-        return np.asarray(is_raised(slopes, self.settings.rise).sum(axis=1) >= self.fewest)
-
-    def _follow(
-        self, first: int, alarm: int, end: int, baseline: Baseline, baselines: Baselines
-    ) -> tuple[Seizure | None, int]:
+    def _follow(self, first: int, alarm: int, end: int, baseline: Baseline) -> tuple[Seizure | None, int]:
         """The seizure that the rise at frame `alarm` is or leads to, and the frame where the scan goes on."""
-        for reach in (min(end, alarm + _FIRST_LOOK), min(end, alarm + LONGEST)):
-            rises = self._rises(first, reach, baseline.levels)
-            found = self._judge(rises, alarm - first)
-            if reach == end or found.end + PAUSE + 2 * VOTE < len(rises):
+        near = slice(alarm - first, min(end, alarm + _NEAR) - first)
+        for look in _LOOKS:
+            rises = self.rises(first, min(end, alarm + look + self.sustain), baseline)
+            raised = rises.lasting_over(rises.height)
+            if not (enough := self.sites.contacts_behind(raised[near]) >= self.fewest).any():
+                self._set_aside_unconfirmed(rises, near)
+                return None, self._keep(rises, alarm, first + near.stop)
+            stop = end_of(rises, raised, confirmed := near.start + int(enough.argmax()))
+            if first + len(rises) == end or stop + PAUSE + VOTE < len(rises):
                 break
-        self._keep(first, rises.slopes[: found.end])
-        stop = first + found.end
-        if found.slopes is None:
-            self._set_aside(SetAside(self.time(alarm), self.time(stop), found.reason))
-            return None, stop
-        start = start_of(rises, found.slopes, found.alarm, found.end, self.fewest)
-        confidence, reason = confidence_of(rises, found.slopes, start, found.end)
-        if found.reason:
-            confidence, reason = min(confidence, _MUSCLE_ONLY), found.reason
-        time = self.time(first + start)
-        channels: tuple[ChannelOnset, ...] = ()
-        if first + start - baseline.first >= FEWEST_SECONDS * SECOND:
-            own = baselines.before(first + start)
-            channels = self._involved(*self.from_start(first + start, stop, own.levels), time)
-        if channels and not found.reason:
-            baseline = own
-        else:
-            rises_within = self._rises(first, stop, baseline.levels)
-            channels = self._involved(rises_within, found.slopes[: found.end], time)
-        is_open = np.isfinite(rises.slopes[found.end :][:VOTE]).any(axis=(1, 2)).sum() < SECOND
-        # A 1 s mean stays up for half a second after its signal has fallen.
-        last = None if is_open else self.time(stop - 1)
-        return Seizure(time, last, channels, self.span(baseline), confidence, reason), stop
+        # A faint rise, or muscle, may only happen to run into a seizure.
+        firm = rises.lasting_over(rises.height * ~rises.only_hisses, FIRM)[confirmed:stop].any(axis=1)
+        if (anchor := confirmed + int(firm.argmax())) > confirmed + _NEAR:
+            stop, anchor = anchor - _NEAR // 2, confirmed
+        order = Order(rises, anchor, stop)
+        found = judge(order, is_stimulated := self.is_stimulated(rises.time(order.start)))
+        if found.kind:
+            stop = min(stop, anchor + 2 * _NEAR)
+            self._set_aside(SetAside(rises.time(order.start), rises.time(stop), found.kind))
+        seizure = None if found.kind else self._seizure(order, found, not (order.doubt or is_stimulated))
+        return seizure, self._keep(rises, alarm, first + stop)
 
-    def _involved(self, rises: Rises, slopes: Levels, start: float) -> tuple[ChannelOnset, ...]:
-        channels = ranked(rises, slopes, self.names, start, self.settings)
-        return tuple(channel for channel in channels if channel.recruitment is not None)
+    def opening_seizure(self, known: NDArray[np.intp]) -> Seizure | None:
+        """A discharge from the first frame on, held against the other channels and the time after it."""
+        known = known[known < known[0] + _OPENING]
+        if (known[0] == 0 and self.origin > 0) or known.size < self.needed:
+            return None
+        baselines = Baselines(self.features, known)
+        later, opening = baselines.since(known[known.size // 2]), baselines.at(known[0]).median
+        typical = np.median(np.nan_to_num(opening, nan=-np.inf), axis=1, keepdims=True)
+        ceiling = np.fmax(np.minimum(later.ceiling, later.median + 2), typical + 1)
+        for end in (known[self.needed - 1], known[-1]):
+            rises = self.rises(int(known[0]), int(end) + 1, later._replace(ceiling=ceiling))
+            if self.sites.contacts_behind((raised := rises.lasting_over(rises.height))[SECOND]) < self.fewest:
+                return None
+        order = Order(rises, SECOND, end_of(rises, raised, SECOND))
+        order.start = 0
+        found = judge(order, self.is_stimulated(rises.time(0)))
+        found = found._replace(reason=f"{_WITHIN} {found.reason}")
+        return None if found.kind or found.confidence < 0.5 else self._seizure(order, found, False)
 
-    def _judge(self, rises: Rises, alarm: int) -> "_Judgement":
-        """Whether a discharge remains once muscle and steady alpha are taken out."""
-        everything = self._is_active(rises.slopes)
-        episode = max(run_end(everything, alarm, everything), alarm + self.sustain)
-        limit = min(episode, alarm + _LONGEST_ASIDE)
-        slopes = rises.without_muscle()
-        alpha = rises.is_steady_alpha(slopes)
-        discharge = np.where(alpha[:, None], np.minimum(slopes, 1), slopes)
-        # Slow activity under muscle is mostly movement, unless it lasts.
-        in_the_clear = np.where(
-            (rises.has_muscle & self.on_scalp)[:, None], np.minimum(discharge, 1), discharge
-        )
-        first = max(0, alarm - VOTE)
-        alarms = (
-            sustained(self._is_active(in_the_clear), self.sustain, first),
-            sustained(self._is_active(discharge), 2 * self.sustain, first),
-        )
-        if confirmed := [frame for frame in alarms if frame is not None and frame < limit]:
-            inside = min(confirmed)
-            end = end_of(rises, discharge, inside + self.sustain // 2, self.fewest)
-            # A seizure may open with a rhythm in the alpha band. On the scalp a long one is the normal alpha.
-            for evidence in (slopes, discharge):
-                lead = inside - int(np.argmin(np.r_[self._is_active(evidence)[inside::-1], False])) + 1
-                if inside - lead <= _LONGEST_ALPHA_LEAD or not self.on_scalp.any():
-                    break
-            return _Judgement(evidence, min(lead, inside), end)
-        is_alpha = self._is_active(slopes)[alarm:limit].mean() > 0.5 and alpha[alarm:limit].any()
-        widespread = mostly(rises.has_muscle).mean(axis=1) > 0.5
-        if not is_alpha and sustained((everything & widespread)[:limit], _LONG_MUSCLE, alarm) is not None:
-            reason = "Only muscle activity shows, but it is long and widespread, and could hide a seizure."
-            return _Judgement(rises.slopes, alarm, episode, reason)
-        return _Judgement(None, alarm, limit, "steady alpha" if is_alpha else "muscle or movement")
+    def _seizure(self, order: Order, found: Judgement, is_clear: bool) -> Seizure:
+        rises, start = order.rises, order.rises.time(order.start)
+        channels = tuple(one for one in order.channels(start, is_clear) if one.recruitment is not None)
+        last = None if rises.is_cut_off(order.end) else rises.time(order.end - 1)
+        return Seizure(start, last, channels, self.span(rises.baseline), found.confidence, found.reason)
+
+    def _keep(self, rises: Rises, first: int, end: int) -> int:
+        heights = rises.height_with_artefacts[first - rises.first :]
+        self.evidence[first:end] = as_multiple(heights[: end - first])
+        return end
+
+    def _set_aside_unconfirmed(self, rises: Rises, span: slice) -> None:
+        """What was raised here is an artefact, or is on too few contacts."""
+        kinds = rises.artefacts[0] * (rises.lasting_over(rises.height_with_artefacts) & ~rises.raised)
+        found = {KINDS[kind]: kinds == kind for kind in np.unique(kinds[span]).tolist() if kind}
+        row = int(np.nansum(rises.height_with_artefacts[span], axis=0).argmax())
+        if found and (are_pulses(rises, span, row) or self.is_stimulated(rises.time(span.start))):
+            found = {STIMULATION: kinds > 0}
+        for reason, flags in (found | {_TOO_FEW: lasting(rises.raised, 2 * self.sustain)}).items():
+            if (frames := span.start + np.flatnonzero(flags[span].any(axis=1))).size:
+                self._set_aside(SetAside(rises.time(int(frames[0])), rises.time(int(frames[-1]) + 1), reason))
+        if LOOSE in found:
+            self.noisy |= dict.fromkeys(self.sites.contacts_within(found[LOOSE].any(axis=0)))
 
     def _set_aside(self, rise: SetAside) -> None:
-        if (
-            self.set_aside
-            and self.set_aside[-1].reason == rise.reason
-            and rise.start <= self.set_aside[-1].end + 1
-        ):
-            rise = rise._replace(start=self.set_aside.pop().start)
-        self.set_aside.append(rise)
-
-
-class _Judgement(NamedTuple):
-    """`slopes` are the evidence for a seizure, or None if there is none. `reason` says what else it is."""
-
-    slopes: Levels | None
-    alarm: int
-    end: int
-    reason: str = ""
+        last = next((one for one in reversed(self.set_aside) if one.reason == rise.reason), None)
+        if last and rise.start <= last.end + PAUSE * FRAME:
+            self.set_aside[self.set_aside.index(last)] = last._replace(end=rise.end)
+        else:
+            self.set_aside.append(rise)

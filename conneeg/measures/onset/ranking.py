@@ -1,45 +1,49 @@
-"""When each channel joins a seizure, and how much it leads: slope and Epileptogenicity Index."""
+"""The order in which the channels join a seizure, and whether that tells where it starts."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import median_low
+from functools import cached_property
+from statistics import median_high
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from conneeg.measures.onset.baseline import SECOND
-from conneeg.measures.onset.features import FRAME
+from conneeg._moved import retired_names
+from conneeg.measures.epileptogenicity import INDEX_FRAMES, epileptogenicity
+from conneeg.measures.onset.artefacts import KINDS, LOOSE
+from conneeg.measures.onset.features import FRAME, SECOND
+from conneeg.measures.onset.rises import FIRM, Rises
+from conneeg.measures.onset.timing import ENOUGH, NEVER, joins_until, late_joins
 
 # All in frames.
-LOOK_BACK = 8 * SECOND
-TOGETHER = 2 * SECOND
-"""Channels that join within this of each other start together."""
-ONSET_REACH = 10 * SECOND
-"""How long after a given start a rise still belongs to it: a mark often precedes any clear rise."""
-INDEX_FRAMES = 5 * SECOND
-_EARLY_DECAY = 2.5 * SECOND
+TOGETHER = 3
+"""Channels that join within this of the first are the onset."""
+_AT_ONCE = 1
+_ESTABLISHED = 10 * SECOND
+_FAR_AHEAD = 6 * SECOND
+_FOOT = 3 * SECOND // 2
+_WIDESPREAD_ELECTRODES = 5
+_FAINT_SHARE = 0.3
+_JOINING_SCORE = 0.05
+# A larger rise gains nothing, or a loose neighbour would come first.
+_LARGE = 6
 
-_INDEX_DELAY = 1.0
-# A rise starts where it passes this part of its first level for good, on a logarithmic scale.
-_FOOT = 0.35
+__getattr__ = retired_names(__name__)
 
 
 @dataclass(frozen=True)
 class ChannelOnset:
-    """One channel's part in a seizure. Times are seconds.
+    """One channel's part in a seizure. Times are seconds, and a rise is a multiple of its usual height.
 
     Attributes:
         recruitment: When it joins, or None if it does not. All the channels of a `Seizure` do.
         delay: That time less the seizure's start. It is negative for a channel ahead of the start.
-        rise: Its slope in the 5 s from then (or from the start), as a multiple of the baseline.
-        epileptogenicity: The Epileptogenicity Index (Bartolomei et al. 2008), from 0 to 1. It looks
-            for fast activity, and is 0 on a channel that has none.
+        rise: In the 5 s from then (or from the seizure's start).
+        epileptogenicity: The Epileptogenicity Index (Bartolomei et al. 2008), from 0 to 1.
         fast_time: When the Page-Hinkley test finds the energy ratio rising, or None.
-        score: What the channels are ranked by: the logarithm of `early_rise` over the highest, averaged
-            with the index if the seizure starts with fast activity. It is 1 for the first channel,
-            unless nothing starts there.
-        early_rise: Its slope as a multiple of the baseline, averaged (geometrically) from the first
-            recruitment on, with weights that fall by e in 2.5 s. So it is high if early and strong.
+        score: What the channels are ranked by. From 0.5 to 1 for those that join first, by their size. For
+            later ones it falls from 0.5 with time alone, and is under 0.05 if a channel does not join.
+        early_rise: In the first 2 s of the seizure.
+        role: "onset" or "spread". None if it does not join, or if conneeg cannot tell where it starts.
     """
 
     name: str
@@ -50,123 +54,149 @@ class ChannelOnset:
     fast_time: float | None
     score: float
     early_rise: float = 1.0
+    role: Literal["onset", "spread"] | None = None
 
 
-def short_median(values: NDArray[np.floating]) -> NDArray[np.floating]:
-    """Along the first axis. On a few frames, the checks in `np.median` cost ten times the sorting."""
-    ordered = np.sort(values, axis=0)
-    return np.asarray((ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2)
+class Order:
+    """Of the rise that is under way at frame `alarm`, and ends at `end`. Channels are rows of `rises`.
 
-
-def foot_of_rise(rise: NDArray[np.floating], crossing: int, threshold: float) -> int:
-    """The frame where one channel's rise (frames x bands) began: a CUSUM, run backwards from `crossing`.
-
-    It follows the band that stays highest, and caps each value at the level reached, so that spikes just
-    before a seizure do not draw its start to themselves.
+    Attributes:
+        joins: The frame of each channel that joins.
+        first: The channels that join first, the earliest first.
+        close_behind: Those in other places that join within 0.75 s.
+        start: When they do, or the alarm if none does. Weak channels far ahead of the rest do not count.
     """
-    known = np.where(np.isnan(rise), 1, rise)
-    band = short_median(known[crossing : crossing + INDEX_FRAMES]).argmax()
-    first = max(0, crossing - LOOK_BACK)
-    values = known[first : crossing + TOGETHER, band]
-    # Each frame with the one before it: rhythmic spikes leave every other frame quiet.
-    paired = (values + np.concatenate([values[:1], values[:-1]])) / 2
-    level = max(threshold, float(short_median(paired[crossing - first :])))
-    evidence = np.log(np.minimum(paired, level)) - _FOOT * np.log(level)
-    return first + len(values) - 1 - int(np.cumsum(evidence[::-1]).argmax())
 
+    def __init__(self, rises: Rises, alarm: int, end: int) -> None:
+        self.rises, self.end, self._horizon = rises, end, min(end, alarm + _ESTABLISHED)
+        self._evidence, likeliest, self._surely = joins_until(rises, rises.over, self._horizon)
+        early: list[int] = np.lexsort((-self._evidence, self._surely))[: np.sum(likeliest < NEVER)].tolist()
+        self.joins: dict[int, int] = late_joins(rises, self._horizon, end) | {
+            row: int(likeliest[row]) for row in early
+        }
+        for row in self.joins.keys() - set(early):
+            self._surely[row] = self.joins[row] + 2
+        clear = self._without_weak_lead(early)
+        self._unclear = early[: len(early) - len(clear)]
+        if far_ahead := [row for row in self._unclear if self._lag(clear[0], row) > _FAR_AHEAD]:
+            self._surely[far_ahead], early = self._horizon, early[len(far_ahead) :]
+        together = self._together(early)
+        # Another place that joins a moment later is spread, though the order may hang on that moment.
+        patches = [one for one in rises.sites.patches(together) if self._lag(one[0], early[0]) > _AT_ONCE]
+        self.close_behind = [row for patch in patches for row in patch]
+        self.first = [row for row in together if row not in self.close_behind]
+        self.start = self._foot(self._together(clear)) if early else alarm
 
-def page_hinkley(series: NDArray[np.floating], bias: float, threshold: float) -> int | None:
-    """Where a series starts to exceed its running mean by `bias`, if the excess sums to `threshold`."""
-    known = np.isfinite(series)
-    values = np.where(known, series, 0).astype(np.float64)
-    means = np.cumsum(values) / np.maximum(np.cumsum(known), 1)
-    sums = np.concatenate([[0], np.cumsum(np.where(known, values - means - bias, 0))])
-    alarms = np.flatnonzero(sums - np.minimum.accumulate(sums) > threshold)
-    return int(alarms[0] - 1 - sums[alarms[0] - 1 :: -1].argmin()) if alarms.size else None
+    def _without_weak_lead(self, rows: list[int]) -> list[int]:
+        """Background stirs too, so what is alone or far ahead of the rest must be strong, and no hiss."""
+        rises, sites = self.rises, self.rises.sites
+        heights = np.nan_to_num(rises.height[: self._horizon])
+        strong = [row for row in rows if heights[self.joins[row] :, row].mean() > rises.threshold]
+        while following := [row for row in strong if row in rows and self._lag(row, rows[0]) > TOGETHER]:
+            group, lead = self._together(rows), slice(self.joins[rows[0]], self._surely[following[0]])
+            is_far = self._lag(following[0], rows[0]) > _FAR_AHEAD
+            is_lone = sites.contacts_behind(np.isin(np.arange(len(sites.all)), group)) < 2
+            is_lone &= not sites.all[group[0]].touches(sites.all[following[0]])
+            if is_far:
+                level = (heights * ~rises.only_hisses[: self._horizon])[lead, group].mean(axis=0).max()
+                is_weak = level < rises.threshold + FIRM * is_lone
+            else:
+                is_weak = is_lone and not set(group) & set(strong)
+            if not is_weak:
+                break
+            rows = rows[len(group) :]
+        return rows
 
+    def _foot(self, rows: list[int]) -> int:
+        """A discharge that builds up has begun before it can be timed."""
+        join = median_high(self.joins[row] for row in rows)
+        bands = np.nansum(self.rises.over[join : join + 2 * SECOND, :, rows], axis=0).argmax(axis=0)
+        before = self.rises.over[max(0, join - _FOOT) : join, bands, rows].mean(axis=1)
+        # Two frames of that are the smoothing's.
+        return join - max(0, int(np.append(before[::-1] > -0.5, False).argmin()) - 2)
 
-def early_and_strong(series: NDArray[np.floating], starts: list[int | None]) -> NDArray[np.float64]:
-    """The form of the Epileptogenicity Index, for any frames x channels, scaled to a maximum of 1.
+    def _lag(self, row: int, earlier: int) -> int:
+        return int(self._surely[row] - self._surely[earlier])
 
-    It is the sum over the 5 s from a channel's start, over its delay after the first start plus 1 s.
-    """
-    scores = np.zeros(len(starts))
-    first = min((start for start in starts if start is not None), default=0)
-    for channel, start in enumerate(starts):
-        if start is not None:
-            total = np.nansum(series[start : start + INDEX_FRAMES, channel])
-            scores[channel] = max(total, 0) / ((start - first) * FRAME + _INDEX_DELAY)
-    return scores / scores.max() if scores.any() else scores
+    def _together(self, rows: list[int]) -> list[int]:
+        return [row for row in rows if self._lag(row, rows[0]) <= TOGETHER]
 
+    @cached_property
+    def doubt(self) -> str:
+        """Why the order does not tell where it starts, or "" if it does."""
+        sites = self.rises.sites
+        if not self.first:
+            return "no channel stays raised long enough to be timed"
+        names, earliest = sites.labels(self.first), self.first[0]
+        if self.joins[earliest] <= SECOND:
+            return f"{names} had risen already at {self.rises.time(0):g} s"
+        soon = [row for row in self.joins if self._lag(row, earliest) <= SECOND]
+        electrodes = {sites.all[row].electrode for row in soon}
+        if len(soon) > max(5, len(sites.all) / 3) or len(electrodes) >= _WIDESPREAD_ELECTRODES:
+            return f"it is widespread, with {len(soon)} of {len(sites.all)} channels in its first second"
+        if self._unclear:
+            return f"{sites.labels(self._unclear)} rose ahead of the rest, but not clearly"
+        if len(self.close_behind) > len(self.first):
+            return f"less than a second parts {names} from {sites.labels(self.close_behind)}"
+        if faint := self._faint_ahead():
+            return f"{names} came first, unless a faint rise on {sites.labels(faint)} is the onset"
+        for kind, rows in self.left_out.items():
+            if kind != LOOSE and (hidden := sites.labels(self.joins.keys() & set(rows))):
+                return f"{names} came first, unless what looks like {kind} on {hidden} is the onset"
+        return ""
 
-def first_together(frames: Sequence[int]) -> int:
-    """The very first of many noisy times is biased early, so those of the first 2 s vote."""
-    return median_low(frame for frame in frames if frame - min(frames) <= TOGETHER)
+    def _faint_ahead(self) -> list[int]:
+        """On a channel that varies much, a small discharge shows only by never letting up."""
+        rises, first = self.rises, self.first[0]
+        horizon = min(self.end, self.joins[first] + 2 * _ESTABLISHED)
+        evidence, _, surely = joins_until(rises, rises.over, horizon, lenience=0.5)
+        ahead = surely[self.first].min() - surely
+        is_faint = (evidence > _FAINT_SHARE * (horizon - surely)) & (ahead >= SECOND) & (ahead <= _FAR_AHEAD)
+        return [int(row) for row in np.flatnonzero(is_faint)]
 
+    @cached_property
+    def left_out(self) -> dict[str, list[int]]:
+        """By kind of artefact, the other channels that would come first if it counted."""
+        kinds, found = self.rises.artefacts[0][: self._horizon], dict[str, list[int]]()
+        if self.first and kinds.any():
+            surely = joins_until(self.rises, self.rises.with_artefacts, self._horizon)[2]
+            for row in np.flatnonzero(surely < self._surely[self.first[0]] - _AT_ONCE).tolist():
+                if row not in self.first and (kind := kinds[surely[row] :, row].max()):
+                    found.setdefault(KINDS[kind], []).append(row)
+        return found
 
-def rank_channels(
-    names: list[str],
-    rise: NDArray[np.float32],
-    ratio: NDArray[np.float32],
-    feet: Sequence[int | None],
-    detected: list[int | None],
-    offset: float,
-    start: float | None = None,
-    missed_rise: float | None = None,
-) -> tuple[ChannelOnset, ...]:
-    """Order the channels by their score, best first.
+    def channels(self, start: float, is_clear: bool) -> tuple[ChannelOnset, ...]:
+        """Every channel, by falling score. They have roles only if the onset `is_clear`."""
+        rises, rows = self.rises, range(len(self.rises.sites.all))
+        opening = max(0, min(self.start, round((start - rises.offset) / FRAME)) - 2 * SECOND)
+        power, usual = rises.power[: self.end], rises.baseline.median
+        index, fast = epileptogenicity(power, usual, opening, rises.settings)
+        sizes = np.array([self._rise(row, self.joins.get(row, self.start), INDEX_FRAMES) for row in rows])
+        scores = _JOINING_SCORE * np.minimum(self._evidence / ENOUGH, 0.99).astype(float)
+        if joined := list(self.joins):
+            lags = (self._surely[joined] - self._surely[joined].min()) * FRAME
+            size = np.log(sizes[joined].clip(1.01, _LARGE))
+            is_first = np.isin(joined, self.first) if self.first else lags == 0
+            size /= np.maximum(1 + lags / 10, 2 * lags)
+            later = _JOINING_SCORE + (0.5 - _JOINING_SCORE) * 2 ** -(lags / 2)
+            scores[joined] = np.where(is_first, 0.5 + 0.5 * size / size[is_first].max(), later)
 
-    Args:
-        rise, ratio: Frames x channels: the slope over its baseline, and the energy ratio.
-        feet, detected: For each channel, the frame where each of the two starts to rise, or None.
-        offset: The time of frame 0.
-        start: The seizure's start in seconds; by default when the first channels join.
-        missed_rise: Where nothing starts, the early rise that would score 1, so that noise does not.
-    """
-    # Spikes make the slope rise early, and flattening the ratio. Where both rise, the later is the safer,
-    # unless the ratio was up already when its test began.
-    tested = -1 if start is None else round((start - offset) / FRAME) - TOGETHER
-    recruited = [
-        fast
-        if foot is not None and fast is not None and max(foot, tested) < fast <= foot + TOGETHER
-        else foot
-        for foot, fast in zip(feet, detected, strict=True)
-    ]
-    joined = [frame for frame in recruited if frame is not None]
-    start = offset + first_together(joined) * FRAME if start is None else start
-    given = round((start - offset) / FRAME)
-    near = [foot for foot in feet if foot is not None and foot <= given + ONSET_REACH]
-    opening = max(0, given - SECOND, min(near, default=given))
+        def channel(row: int, fast_frame: int | None) -> ChannelOnset:
+            time = rises.time(self.joins[row]) if row in self.joins else None
+            return ChannelOnset(
+                name=rises.sites.all[row].name,
+                recruitment=time,
+                delay=None if time is None else round(time - start, 6),
+                rise=float(sizes[row]),
+                epileptogenicity=float(index[row]),
+                fast_time=None if fast_frame is None else rises.time(fast_frame),
+                score=round(float(scores[row]), 9),
+                early_rise=self._rise(row, self.start, 2 * SECOND),
+                role=None if time is None or not is_clear else "onset" if row in self.first else "spread",
+            )
 
-    logs = np.log(rise[opening:], dtype=np.float64)
-    weights = np.exp(-np.arange(len(logs)) / _EARLY_DECAY)[:, None] * np.isfinite(logs)
-    early = np.nansum(logs * weights, axis=0) / np.maximum(weights.sum(axis=0), 1e-300)
-    index = early_and_strong(ratio, detected)
-    scores = early.clip(min=0) / (max(early.max(), np.log(missed_rise or 1)) or 1)
-    # After a slow onset the index would favour the spread.
-    is_fast = any(frame is not None and frame <= max(given, opening) + TOGETHER for frame in detected)
-    if is_fast and missed_rise is None:
-        scores = (scores + index) / ((scores + index).max() or 1)
+        return tuple(sorted(map(channel, rows, fast), key=lambda one: (-one.score, -one.early_rise)))
 
-    def seconds(frame: int | None, zero: float = 0.0) -> float | None:
-        return None if frame is None else round(offset + frame * FRAME - zero, 6)
-
-    def level(channel: int, frame: int) -> float:
-        values = rise[frame : frame + INDEX_FRAMES, channel]
-        known = values[np.isfinite(values)]
-        return float(known.mean(dtype=np.float64) if known.any() else 1)
-
-    channels = [
-        ChannelOnset(
-            name=names[channel],
-            recruitment=seconds(frame),
-            delay=seconds(frame, start),
-            rise=level(channel, opening if frame is None else frame),
-            epileptogenicity=float(index[channel]),
-            fast_time=seconds(fast),
-            score=float(scores[channel]),
-            early_rise=float(np.exp(early[channel])),
-        )
-        for channel, (frame, fast) in enumerate(zip(recruited, detected, strict=True))
-    ]
-    return tuple(sorted(channels, key=lambda channel: (-channel.score, -channel.early_rise)))
+    def _rise(self, row: int, first: int, frames: int) -> float:
+        known = (heights := self.rises.height[first : first + frames, row])[np.isfinite(heights)]
+        return float(2 ** (known.mean() / 2)) if known.size else 1.0

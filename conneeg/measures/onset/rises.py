@@ -1,58 +1,28 @@
-"""Each channel's slope as a multiple of its baseline, and what else than a seizure can raise it."""
+"""The one measure behind the scan, the ranking and the map: how far a band is above its usual ceiling."""
 
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from conneeg.measures.onset.baseline import SECOND, known_median
-from conneeg.measures.onset.features import (
-    BETA,
-    BETA_SQUARE,
-    FRAME,
-    FREQUENCY,
-    GAMMA,
-    HIGH_GAMMA,
-    LOW_GAMMA,
-    SLOPES,
-    SLOW,
-    second_means,
-)
-
-Flags = NDArray[np.bool_]
-Levels = NDArray[np.float32]
+from conneeg.measures.onset.artefacts import KINDS, SPIKES, Hiss
+from conneeg.measures.onset.baseline import Baseline, Levels, smoothed
+from conneeg.measures.onset.features import BANDS, CENTRES, FRAME, SECOND, SHARP, SLOW
+from conneeg.measures.onset.settings import OnsetSettings
+from conneeg.measures.onset.sites import Flags, Sites
 
 VOTE = 3 * SECOND + 1
 """In frames. No spike or pop lasts for most of it."""
-HYSTERESIS = 0.7
-"""A seizure, once found, goes on while the slope is above this power of the threshold."""
-
-# Mean square over squared mean: 1.23 for a sine, 1.57 for noise, and more for spikes.
-_SPIKY = 2.0
-# The 2-12 Hz slope of white noise over its 12-30 Hz slope. Muscle has no more at low frequencies.
-_WHITE_SLOW_SHARE = 0.26
-_FLATTENED = 0.7
-_MOSTLY = 0.8
-_PURE = 0.3
-_ALPHA_HZ = (7.5, 13.0)
-_STEADY_HZ = 1.0
+FIRM = 1.5
+"""So far over the threshold, background seldom stays."""
+_STIRRING = 0.4
+_SPIKE_BANDS = slice(4, 7)
 
 
-def mostly(flags: Flags) -> Flags:
+def mostly(flags: Flags, share: float = 0.5) -> Flags:
     """True where that is so for most of 3 s, along the first axis."""
-    return np.asarray(uniform_filter1d(flags.astype(np.float32), VOTE, axis=0, mode="constant") > 0.5)
-
-
-def is_raised(slopes: Levels, threshold: float) -> Flags:
-    """From frames x bands x channels to frames x channels: mostly above the threshold in one band."""
-    return np.asarray(mostly(slopes > threshold).any(axis=1))
-
-
-def held(values: Levels) -> Levels:
-    """The median over 3 s, which keeps a step and drops a spike. NaN counts as 1, and stays."""
-    medians = median_filter(np.nan_to_num(values, nan=1), VOTE, axes=(0,), mode="reflect")
-    return np.where(np.isnan(values), np.nan, medians)
+    return np.asarray(uniform_filter1d(flags.astype(np.float32), VOTE, axis=0, mode="constant") > share)
 
 
 def runs(flags: Flags) -> list[tuple[int, int]]:
@@ -63,94 +33,117 @@ def runs(flags: Flags) -> list[tuple[int, int]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
+def lasting(flags: Flags, frames: int) -> Flags:
+    """Frames x channels: only the runs of so many frames or more."""
+    kept = np.zeros_like(flags)
+    for channel in np.flatnonzero(flags.sum(axis=0) >= frames):
+        for low, high in runs(flags[:, channel]):
+            kept[low:high, channel] = high - low >= frames
+    return kept
+
+
+def as_multiple(height: Levels) -> NDArray[np.float16]:
+    """Of the amplitude, as users see it."""
+    return np.asarray(np.exp2(np.minimum(height / 2, 15)), np.float16)
+
+
 class Rises:
-    """Frames `first` to `end` against one baseline. All else counts frames from `first`.
+    """Frames `first` to `end` against one baseline, in log2 of the power. All else counts from `first`.
 
     Attributes:
-        offset: The time of frame `first`.
-        means, relative: Frames x features x channels over 1 s, as they are and over their baseline.
+        power: Frames x bands x channels, over 0.75 s.
+        over, height: The power over the ceiling, less what artefacts explain; and its highest band.
+        threshold, lower_threshold: What a channel must pass to be raised, and to be stirring.
     """
 
     def __init__(
         self,
         features: NDArray[np.float16],
-        first: int,
-        end: int,
-        baseline: Levels,
-        threshold: float,
-        on_scalp: Flags,
+        span: tuple[int, int],
+        baseline: Baseline,
+        sites: Sites,
+        settings: OnsetSettings,
         origin: float,
     ) -> None:
-        self.first, self.baseline, self.threshold, self.on_scalp = first, baseline, threshold, on_scalp
-        self.offset = origin + first * FRAME
-        self.lower_threshold: float = threshold**HYSTERESIS
-        self._features = features[first:end]
-        self.means = second_means(features, first, end)
-        self.relative = self.means / baseline
-        self.slopes = self.relative[:, SLOPES]
+        (self.first, end), self.baseline, self.sites, self.settings = span, baseline, sites, settings
+        self.offset = origin + self.first * FRAME
+        self.threshold = 2 * float(np.log2(settings.rise))
+        self.lower_threshold = _STIRRING * self.threshold
+        self.features = features[self.first : end]
+        around = features[np.arange(self.first - 1, end + 1).clip(0, len(features) - 1), BANDS]
+        self.power = smoothed(around[:-2], around[1:-1], around[2:])
+        self.with_artefacts = self.power - baseline.ceiling
+        self.height_with_artefacts: Levels = np.fmax.reduce(self.with_artefacts, axis=1)
 
     def __len__(self) -> int:
-        return len(self.means)
+        return len(self.power)
 
-    def frame_at(self, time: float) -> int:
-        return round((time - self.offset) / FRAME)
+    def time(self, frame: int) -> float:
+        return round(self.offset + frame * FRAME, 6)
 
-    def unsmoothed(self, channel: int) -> Levels:
-        """Frames x bands: one channel's slopes over their baseline, frame by frame."""
-        levels = np.exp2(self._features[:, SLOPES, channel], dtype=np.float32)
-        return np.asarray(levels / self.baseline[SLOPES, channel])
+    def lasting_over(self, heights: Levels, margin: float = 0.0) -> Flags:
+        """Frames x channels: the rises over the threshold that last as long as a seizure must."""
+        return lasting(mostly(heights > self.threshold + margin), round(self.settings.min_duration * SECOND))
+
+    def is_cut_off(self, end: int) -> bool:
+        """Whether the signal stops at that frame, so that what ends there may have gone on."""
+        return bool(np.isfinite(self.height_with_artefacts[end : end + VOTE]).any(axis=1).sum() < SECOND)
+
+    @cached_property
+    def _hiss(self) -> Hiss:
+        return Hiss(self.power, self.baseline.median, self.sites)
+
+    @cached_property
+    def only_hisses(self) -> Flags:
+        """Frames x channels: like muscle, wherever it lies."""
+        return np.asarray(self._hiss.flags & ~(self.with_artefacts[:, SLOW] > self.threshold).any(axis=1))
 
     @cached_property
     def is_spiky(self) -> Flags:
-        return np.asarray(self.means[:, BETA_SQUARE] > _SPIKY * self.means[:, BETA] ** 2)
+        """Frames x channels: most frames lie far below a peak nearby, as with under 2.5 spikes a second."""
+        sharp = np.exp2(self.features[:, _SPIKE_BANDS] - self.baseline.median[_SPIKE_BANDS])
+        level = np.nansum(sharp, axis=1)
+        return mostly(level < maximum_filter1d(level, SECOND + 1, axis=0) / 4, 0.45)
 
     @cached_property
-    def has_muscle(self) -> Flags:
-        """Frames x channels: fast activity that is broadband, and rises most at the highest frequencies."""
-        slow, beta, gamma = np.moveaxis(self.slopes, 1, 0)
-        scalp = np.fmax(gamma, beta * (gamma > self.lower_threshold)) > np.fmax(slow, self.lower_threshold)
-        scalp &= gamma > _FLATTENED * beta
-        low, high = self.relative[:, LOW_GAMMA], self.relative[:, HIGH_GAMMA]
-        # Within the skull, fast activity that flattens the background is the very sign of an onset.
-        inside = (low > self.lower_threshold) & (high > _MOSTLY * low) & (gamma > beta)
-        inside &= (slow > _FLATTENED) & (slow < self.lower_threshold)
-        return np.asarray(np.where(self.on_scalp, scalp, inside))
+    def artefacts(self) -> tuple[NDArray[np.int8], Flags]:
+        """Frames x channels: each one's place in `KINDS`. Frames x bands x channels: what that explains."""
+        over = self.with_artefacts
+        kinds, explained = np.zeros(over[:, 0].shape, np.int8), np.zeros(over.shape, bool)
+        is_suspect = mostly(self.height_with_artefacts > self.lower_threshold / 2).any(axis=0)
+        for row in np.flatnonzero(self._hiss.flags.any(axis=0) & is_suspect).tolist():
+            kinds[:, row], explained[..., row] = self._hiss.explains(row)
+        explained[:, CENTRES >= 30] |= self.sites.on_scalp
+        spikes = self._spikes_before_fast((kinds == 0) & ~self.sites.on_scalp)
+        return np.where(spikes, np.int8(KINDS.index(SPIKES)), kinds), explained | spikes[:, None]
 
-    def without_muscle(self, until: int | None = None) -> Levels:
-        """The slopes less what muscle explains.
+    def _spikes_before_fast(self, is_clean: Flags) -> Flags:
+        """Where spikes, which were all there was, give way to fast activity, that is the start."""
+        slow, sharp = (np.fmax.reduce(self.with_artefacts[:, bands], axis=1) for bands in (SLOW, SHARP))
+        is_slow = slow > self.lower_threshold
+        is_fast = mostly((sharp > self.threshold) & ~is_slow) & is_clean & ~self.is_spiky
+        stirred = mostly(self.height_with_artefacts > self.lower_threshold)
+        spikes = np.cumsum(self.is_spiky & mostly(self.with_artefacts[:, 3] > self.lower_threshold), axis=0)
+        were_spikes = (spikes > VOTE) & (spikes > 0.5 * np.cumsum(stirred, axis=0))
+        turns = lasting(is_fast, 2 * SECOND) & were_spikes & np.roll(stirred, 2 * SECOND, axis=0)
+        turn = int(turns.any(axis=1).argmax())
+        since = np.arange(len(self))[:, None] - turn
+        rows = were_spikes[turn] & (is_slow[turn + SECOND :][:VOTE].sum(axis=0) < VOTE / 2)
+        return np.asarray(rows & ((since < -1) | ((since < 2 * SECOND) & is_slow)))
 
-        An intracranial channel loses only a whole burst that has nothing else in it and ends within the
-        data: a discharge would go on to evolve. Bursts that start from frame `until` on are kept.
-        """
-        slopes, covered = self.slopes.copy(), self.has_muscle & self.on_scalp
-        leak = _WHITE_SLOW_SHARE**2 * (self.means[:, BETA] ** 2 - self.baseline[BETA] ** 2).clip(min=0)
-        rest = np.sqrt((slopes[:, SLOW] ** 2 - leak / self.baseline[SLOW] ** 2).clip(min=1))
-        slopes[:, SLOW] = np.where(covered, np.minimum(rest, slopes[:, SLOW]), slopes[:, SLOW])
-        slopes[:, BETA][covered] = 1
-        slopes[:, GAMMA, self.on_scalp] = np.minimum(slopes[:, GAMMA, self.on_scalp], 1)
-        stirring, muscle = is_raised(self.slopes, self.lower_threshold), mostly(self.has_muscle)
-        for channel in np.flatnonzero(muscle.any(axis=0) & ~self.on_scalp):
-            for low, high in runs(stirring[: len(self), channel]):
-                has_ended = np.isfinite(self.slopes[high : high + VOTE, SLOW, channel]).sum() >= SECOND
-                if (
-                    has_ended
-                    and muscle[low:high, channel].mean() > _MOSTLY
-                    and (until is None or low < until)
-                ):
-                    burst = slopes[max(0, low - SECOND) : high + SECOND, BETA:, channel]
-                    np.minimum(burst, 1, out=burst)
-        return slopes
+    @cached_property
+    def over(self) -> Levels:
+        cleaned = np.where(self.artefacts[1], np.minimum(self.power, self.baseline.median), self.power)
+        return cleaned - self.baseline.ceiling
 
-    def is_steady_alpha(self, slopes: Levels) -> Flags:
-        """Frames x channels: a smooth rhythm that stays within 1 Hz of the alpha frequency it began with."""
-        slow, beta, gamma = np.moveaxis(slopes, 1, 0)
-        hertz, raised = self.means[:, FREQUENCY], is_raised(slopes, self.threshold)
-        steady = np.zeros_like(raised)
-        for channel in np.flatnonzero(raised.any(axis=0)):
-            opening = hertz[raised[:, channel], channel][: 5 * SECOND]
-            if _ALPHA_HZ[0] <= (own := known_median(opening)) <= _ALPHA_HZ[1]:
-                steady[:, channel] = np.abs(hertz[:, channel] - own) <= _STEADY_HZ
-        steady &= ~self.is_spiky & (_FLATTENED * beta < slow) & ~(gamma > self.lower_threshold)
-        # Within the skull a normal rhythm is small and pure. On the scalp it may be either.
-        is_small, is_pure = slow < self.threshold**2, beta < np.maximum(_PURE * slow, self.lower_threshold)
-        return mostly(steady & np.where(self.on_scalp, is_small | is_pure, is_small & is_pure))
+    @cached_property
+    def height(self) -> Levels:
+        return np.asarray(np.fmax.reduce(self.over, axis=1))
+
+    @cached_property
+    def raised(self) -> Flags:
+        return mostly(self.height > self.threshold)
+
+    @cached_property
+    def stirring(self) -> Flags:
+        return mostly(self.height > self.lower_threshold)

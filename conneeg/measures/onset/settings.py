@@ -10,8 +10,8 @@ class OnsetSettings:
     """What counts as a seizure.
 
     Attributes:
-        rise: The multiple of its baseline that a channel's slope must pass.
-        min_channels: On how many channels at once (all, if the recording has fewer).
+        rise: The multiple of its usual height that a channel's amplitude must pass, in some band.
+        min_channels: On how many contacts at once (all, if the recording has fewer).
         min_duration: For how many seconds.
         bias, threshold: Of the Page-Hinkley test behind the Epileptogenicity Index, in multiples of
             the channel's baseline energy ratio. The test sums four values a second.

@@ -7,7 +7,8 @@ from conneeg.dashboard.lessons.homework.plots import Line
 from conneeg.dashboard.lessons.inputs import Values
 from conneeg.dashboard.lessons.lesson import Number
 from conneeg.errors import MeasureError
-from conneeg.measures.onset.given_start import OnsetAnalysis, listed
+from conneeg.measures.onset.given_start import OnsetAnalysis
+from conneeg.measures.onset.sites import listed
 
 _EARLY_SECONDS = 2
 
@@ -52,14 +53,14 @@ def explanation(case: Case, labels: Mapping[str, str]) -> str:
         analysis = _analysis(case)
     except MeasureError as error:
         return " ".join([*sentences, str(error)])
-    if not analysis.has_onset:
+    if not analysis.leading:
         return " ".join([*sentences, analysis.finding, *analysis.notices])
     first, total = analysis.channels[0], len(analysis.channels)
     kind = "" if first.fast_time is None else ", with fast activity"
     early = sum(one.delay is not None and one.delay <= _EARLY_SECONDS for one in analysis.channels)
     sentences += [
-        f"Look at the green traces. The onset analysis puts {labels[first.name]} first: its slope rises to "
-        f"{first.rise:.1f} times its baseline{kind}.",
+        f"Look at the green traces. The onset analysis puts {labels[first.name]} first: it rises to "
+        f"{first.rise:.1f} times its usual height{kind}.",
         f"After {_EARLY_SECONDS} s, {early} of {total} channels have joined; in the end, "
         f"{sum(one.delay is not None for one in analysis.channels)}.",
     ]

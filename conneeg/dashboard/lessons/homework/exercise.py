@@ -28,7 +28,7 @@ from conneeg.dashboard.lessons.lesson import RUMMEL, Button, Lesson, Number, Par
 from conneeg.dashboard.pages.toolbar import MONTAGES
 from conneeg.dashboard.panels.matrix import Roster
 from conneeg.errors import MeasureError
-from conneeg.measures.onset.given_start import listed
+from conneeg.measures.onset.sites import listed
 from conneeg.store.links import is_token
 
 _LAST_SEED = 999_999

@@ -1,4 +1,4 @@
-"""Simulated EEG that shares no code with conneeg.models, for evaluating the onset detector.
+"""Simulated EEG that shares no code with conneeg.models, for testing the onset detector.
 
 The background is autoregressive, and the discharges are band-passed noise, sawteeth and Ricker wavelets.
 """
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
+from conneeg import find_onsets
 from conneeg.recordings.assembly import recording_from_array
 
 PATTERNS = ("fast", "spiking", "theta", "alpha")
@@ -176,3 +177,54 @@ class Scene:
 
 def _ricker(time, width):
     return (1 - (time / width) ** 2) * np.exp(-0.5 * (time / width) ** 2)
+
+
+ARTIFACTS = ("spikes", "pops", "mains")
+SEIZURE_CASES = {
+    "Fast activity": {"pattern": "fast"},
+    "Rhythmic spiking": {"pattern": "spiking"},
+    "Theta rhythm": {"pattern": "theta"},
+    "Alpha rhythm": {"pattern": "alpha"},
+    "No spread": {"spread": 0},
+    "8 channels, all involved, 5 s before": {"channels": 8, "spread": 1, "start": 5},
+    "128 channels": {"channels": 128},
+    "128 Hz": {"sfreq": 128},
+    "2048 Hz": {"sfreq": 2048, "channels": 8},
+    "Spikes, pops and mains bursts": {"extras": ARTIFACTS},
+    "White noise as large as the background": {"white": 1.0},
+    "One weak channel, 8 s ahead": {"around": "weak_lead"},
+    "Spiking before fast activity": {"pattern": "fast", "around": "spiking_lead"},
+    "Muscle until the start": {"around": "muscle_lead"},
+    "Scalp": {"scalp": True},
+    "Scalp, muscle until the start": {"scalp": True, "around": "muscle_lead"},
+    "One channel goes on for 40 s": {"around": "lingering"},
+    "Discharge of half the size": {"size": 0.5},
+}
+QUIET_CASES = {
+    "Drift, spikes and spindles": {"extras": ("drift", "spikes", "spindles")},
+    "Drift, pops, mains bursts and flat spells": {"extras": ("drift", "pops", "mains", "dropouts")},
+    "Six muscle bursts an hour, of 1 to 10 s": {"extras": ("muscle",)},
+    "Scalp, the same muscle bursts": {"extras": ("muscle",), "scalp": True},
+    "Scalp, the eyes close 12 times an hour": {"extras": ("alpha",), "scalp": True},
+}
+
+
+def seizure_trial(
+    seed, pattern=None, spread=0.5, size=1.0, start=None, extras=(), around=None, **scene_options
+):
+    """The truth and the proposals for one seizure. By default the patterns take turns."""
+    start = start or (60 if around else 20) + seed * 7.3 % 60
+    scene = Scene(seed, start + (100 if around else 60), **scene_options)
+    truth = scene.add_seizure(start, start + 40, pattern or PATTERNS[seed % 4], spread, size)
+    if around:
+        truth = getattr(scene, f"add_{around}")(truth) or truth
+    for extra in extras:
+        getattr(scene, f"add_{extra}")()
+    return truth, find_onsets(scene.recording()).seizures
+
+
+def false_alarms(seed, extras, duration=3600, **scene_options):
+    scene = Scene(seed, duration, **scene_options)
+    for extra in extras:
+        getattr(scene, f"add_{extra}")()
+    return len(find_onsets(scene.recording()).seizures)
