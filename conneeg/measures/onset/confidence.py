@@ -113,7 +113,7 @@ def _sweep(rises: Rises, span: slice, row: int) -> tuple[float, float, float]:
     # What peaks in the last band is muscle, what lies far below the rest is ringing, and a gain has no peak.
     is_own = peaks > np.maximum(least, np.median(over[:, over.any(axis=0)], axis=1) + 2)
     over = over[is_own & (over.argmax(axis=1) < len(CENTRES) - 1)]
-    if not len(over):
+    if len(over) <= np.count_nonzero(peaks > least) / 3:
         return 0, 0, 0
     weights = (over - np.maximum(over.max(axis=1, keepdims=True) - 2, rises.lower_threshold)).clip(min=0) ** 2
     blocks = np.array_split(weights @ np.log(CENTRES) / weights.sum(axis=1), max(1, len(over) // _BLOCK))
