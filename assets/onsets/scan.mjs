@@ -29,7 +29,7 @@ export function followScan() {
     const common = { duration: 0, text: "Onset candidate", colour: "candidate" };
     share(
       "candidates",
-      open.map(({ start, channels, leading }) => ({ ...common, onset: start, channels, leading })),
+      open.map(({ start, starts_on, leading }) => ({ ...common, onset: start, channels: starts_on, leading })),
     );
     byId("open-onsets").dataset.count = String(open.length || "");
   });

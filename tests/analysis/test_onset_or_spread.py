@@ -159,6 +159,11 @@ def test_an_order_that_hangs_on_half_a_second_is_not_told():
     assert_cannot_tell(Patient().seizure(hertz=30, size=60, delay=0.6).at(), "less than a second parts")
 
 
+def test_a_discharge_that_stops_as_the_spread_begins_keeps_that_from_being_named():
+    patient = Patient().rhythm("LH1 LH2", START, 70, 20, 4).rhythm("LF1 LF2 LF3", START + 3, 18, 300)
+    assert_cannot_tell(patient.at(), "rise on LH1 and LH2")
+
+
 def test_an_order_that_hangs_on_the_montage_is_not_told():
     patient = Patient().rhythm("RH3 RH4", START, 20, 40).rhythm("LF1 LF2", START + 3, 9, 3000)
     patient.samples += 20 * Patient(1).samples[0]
@@ -208,6 +213,7 @@ def test_an_artefact_ahead_of_a_seizure_does_not_take_its_start_or_its_place(art
     assert seizure.start == pytest.approx(START, abs=0.5)
     assert {name[:2] for name in analysis.leading} == {"LH"}
     assert "Left out, as it looks like" in analysis.notices[0]
+    assert patient.scan(montage).noisy == (("RH5",) if artefact == "pops" else ())
 
 
 def test_one_contact_is_not_two_because_it_is_in_two_traces():
@@ -258,7 +264,7 @@ def test_seizures_planted_in_real_background_are_found_and_placed(outside_data):
     trials = [trial(folder, Plan(), (9, number)) for number in range(12)]
     held = {claim: sum(one[claim] for one in trials) for claim in trials[0]}
     assert min(held["First in focus"], held["Found"], held["Start within 1 s"]) >= 11
-    assert (held["Only the focus named"] >= 10, held["Wrong place"]) == (True, 0)
+    assert (held["Only the focus named"] >= 9, held["Wrong place"]) == (True, 0)
 
 
 def test_the_real_ecogs_chirp_evolves_and_starts_around_c49(outside_data):

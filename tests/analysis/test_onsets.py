@@ -75,11 +75,10 @@ def test_a_weak_broad_rhythm_within_the_skull_is_not_taken_for_alpha():
     assert seizure.start == pytest.approx(truth.start, abs=2)
 
 
-@pytest.mark.parametrize(("seconds", "gain", "rhythm"), [(20, 6, 0), (40, 1, 1000)])
-def test_a_seizure_is_more_confident_than_a_steady_rise(seconds, gain, rhythm):
+def test_a_seizure_is_more_confident_than_a_steady_rise_and_a_passing_gain_is_none():
     scene = seizing(400, (300, 340))
-    raised = scene.samples[:, 100 * 128 : (100 + seconds) * 128]
-    raised[:] = gain * raised + rhythm * np.sin(2 * np.pi * 5 * np.arange(seconds * 128) / 128)
+    scene.samples[:, 40 * 128 : 48 * 128] *= 3.5
+    scene.samples[:, 100 * 128 : 140 * 128] += 1000 * np.sin(2 * np.pi * 5 * np.arange(40 * 128) / 128)
     rise, seizure = conneeg.find_onsets(scene.recording()).seizures
     assert rise.confidence < 0.5 < seizure.confidence
     assert "hardly evolves" in rise.reason

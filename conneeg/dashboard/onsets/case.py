@@ -24,7 +24,7 @@ NO_SEIZURE = (
 NO_SHARED_SEIZURE = "No seizure came with this link."
 CASE_KEY = (
     "A cell has the channel's score in that seizure and, if it joins, its delay from that seizure's start. "
-    "The consensus is its mean score. It leads where it joins with a score of 0.5 or more. The agreement is "
+    "The consensus is its mean score. It leads where it is among the onset channels. The agreement is "
     f"the mean correlation of the seizures' scores. Up to {MAX_SEIZURES} seizures are compared."
 )
 
@@ -43,7 +43,7 @@ class CaseSeizure(NamedTuple):
 
 
 class Cell(NamedTuple):
-    """A contact in one seizure. All is None if the seizure lacks the contact, or has no onset."""
+    """A contact in one seizure. All is None if the seizure lacks the contact, or no onset is named."""
 
     score: float | None
     rank: float | None
@@ -96,7 +96,7 @@ class CaseAnalysis:
         labels, ticked = _labels(self.seizures), [set(seizure.ticked) for seizure in self.seizures]
 
         def cell(row: int, column: int) -> Cell:
-            has_onset = self.seizures[column].analysis.has_onset
+            has_onset = bool(self.seizures[column].analysis.leading)
             score, rank, delay = (
                 known(table[row, column]) if has_onset else None
                 for table in (found.scores, found.ranks, found.delays)

@@ -61,7 +61,7 @@ _DIMENSION = Column(
     1,
 )
 ROLE_KEY = (
-    "Onset: among the first to join. Spread: joins later. A dash: takes no part, or conneeg cannot tell."
+    "Onset: among the first to join. Spread: joins later. A dash: no lasting rise, or conneeg cannot tell."
 )
 COLUMNS = (*_OF_CHANNEL, _DIMENSION)
 
@@ -121,7 +121,7 @@ def ranking_table(scene: Scene) -> Rows:
     return [
         ["channel", "rank", *(column.title for column in COLUMNS), "ticked", "start", "role"],
         *(
-            [row.label, row.rank, *row.values, "yes" * (row.name in ticked), start, row.role]
+            [row.label, row.rank, *row.values, ticked.get(row.name, ""), start, row.role]
             for row in whole_ranking(scene, analysis).rows
         ),
     ]

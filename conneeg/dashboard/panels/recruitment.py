@@ -104,9 +104,8 @@ def _finding(scene: Scene, analysis: OnsetAnalysis) -> str:
     delays = np.array([channel.delay for channel in analysis.channels if channel.delay is not None])
     if onset := len(analysis.leading):
         rest = len(analysis.names) - len(delays)
-        return (
-            f"Onset on {counted(onset, 'channel')}, spread to {len(delays) - onset}, and {rest} take no part."
-        )
+        spread = len(delays) - onset
+        return f"Onset on {counted(onset, 'channel')}, spread to {spread}; no lasting rise on {rest}."
     early, soon = (np.count_nonzero(delays <= seconds) for seconds in (1, 5))
     return (
         f"Of {len(analysis.names)} channels, {early} have joined after 1 s, {soon} after 5 s "

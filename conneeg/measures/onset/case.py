@@ -120,27 +120,27 @@ def _agreement(
     pairs = np.full((scores.shape[1],) * 2, np.nan)
     pairs[used, used] = 1
     turns = np.random.default_rng(0).random((scores.shape[1], _TRIALS))
-    found, trials, fewest = [], [], len(scores)
+    found, trials, fewest = [], np.zeros(_TRIALS), len(scores)
     for one, other in combinations(used, 2):
         both = scores[np.isfinite(scores[:, [one, other]]).all(axis=1)][:, [one, other]].T
         if (count := both.shape[1]) >= _FEWEST_SHARED and np.ptp(both, axis=1).all():
-            first, second = (both - both.mean(axis=1, keepdims=True)) / both.std(axis=1, keepdims=True)
-            rotated = np.array([(first * np.roll(second, by)).mean() for by in range(count)])
+            first, second = np.fft.rfft((both.T - both.mean(axis=1)) / both.std(axis=1), axis=0).T
+            rotated = np.fft.irfft(first * second.conj(), count) / count
             pairs[one, other] = pairs[other, one] = rotated[0]
             found.append(rotated[0])
             by, fewest = np.subtract(*(turns[[one, other]] * count).astype(int)), min(fewest, count)
-            trials.append(np.where(by, rotated[by], np.nan if len(used) == 2 else rotated[0]))
+            trials += np.where(by, rotated[by], np.nan if len(used) == 2 else rotated[0])
     if not found:
         return pairs, None, None
     # Two seizures that are not rotated are the case itself, and no trial.
-    chance = round(float(np.nanquantile(np.mean(trials, axis=0), 0.95, method="higher")), 9)
+    chance = round(float(np.nanquantile(trials / len(found), 0.95, method="higher")), 9)
     can_test = fewest ** (len(used) - 1) > _FEWEST_ROTATIONS
     return pairs, round(float(np.mean(found)), 9), chance if can_test else None
 
 
 def _compare(one: OnsetAnalysis, other: OnsetAnalysis) -> bool:
     """Had a seizure's onset contacts been recorded in the other, it might have started there too."""
-    return bool(set(one.leading) & set(other.names) and set(other.leading) & set(one.names))
+    return not (set(one.leading).isdisjoint(other.names) or set(other.leading).isdisjoint(one.names))
 
 
 def _groups(used: list[int], analyses: Sequence[OnsetAnalysis]) -> tuple[tuple[int, ...], ...]:

@@ -109,9 +109,10 @@ def _sweep_of(rises: Rises, span: slice, rows: list[int]) -> tuple[float, float,
 
 def _sweep(rises: Rises, span: slice, row: int) -> tuple[float, float, float]:
     over = np.nan_to_num(rises.over[span, :, row])
+    broad = np.median(np.nan_to_num(rises.with_artefacts[span, :, row])[:, over.any(axis=0)], axis=1)
     least = max(rises.lower_threshold + 0.5, np.median(peaks := over.max(axis=1)) - 6)
     # What peaks in the last band is muscle, what lies far below the rest is ringing, and a gain has no peak.
-    is_own = peaks > np.maximum(least, np.median(over[:, over.any(axis=0)], axis=1) + 2)
+    is_own = peaks > np.maximum(least, broad + 2)
     over = over[is_own & (over.argmax(axis=1) < len(CENTRES) - 1)]
     if len(over) <= np.count_nonzero(peaks > least) / 3:
         return 0, 0, 0

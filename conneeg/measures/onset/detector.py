@@ -186,7 +186,7 @@ class Scanner:
             raised = rises.lasting_over(rises.height)
             if not (enough := self.sites.contacts_behind(raised[near]) >= self.fewest).any():
                 self._set_aside_unconfirmed(rises, near)
-                return None, self._keep(rises, alarm, first + near.stop)
+                return None, self._judged(rises, alarm, first + near.stop)
             stop = end_of(rises, raised, confirmed := near.start + int(enough.argmax()))
             if first + len(rises) == end or stop + PAUSE + VOTE < len(rises):
                 break
@@ -200,7 +200,7 @@ class Scanner:
             stop = min(stop, anchor + 2 * _NEAR)
             self._set_aside(SetAside(rises.time(order.start), rises.time(stop), found.kind))
         seizure = None if found.kind else self._seizure(order, found, not (order.doubt or is_stimulated))
-        return seizure, self._keep(rises, alarm, first + stop)
+        return seizure, self._judged(rises, alarm, first + stop)
 
     def opening_seizure(self, known: NDArray[np.intp]) -> Seizure | None:
         """A discharge from the first frame on, held against the other channels and the time after it."""
@@ -227,9 +227,18 @@ class Scanner:
         last = None if rises.is_cut_off(order.end) else rises.time(order.end - 1)
         return Seizure(start, last, channels, self.span(rises.baseline), found.confidence, found.reason)
 
-    def _keep(self, rises: Rises, first: int, end: int) -> int:
+    def _keep(self, rises: Rises, first: int, end: int) -> None:
         heights = rises.height_with_artefacts[first - rises.first :]
         self.evidence[first:end] = as_multiple(heights[: end - first])
+
+    def _judged(self, rises: Rises, alarm: int, end: int) -> int:
+        self._keep(rises, alarm, end)
+        is_loose = (rises.artefacts[0] == KINDS.index(LOOSE)) & rises.lasting_over(
+            rises.height_with_artefacts
+        )
+        is_loose = (is_loose.sum(axis=0) >= self.sustain) & ~rises.lasting_over(rises.height).any(axis=0)
+        if is_loose.any() and not self.is_stimulated(self.time(alarm)):
+            self.noisy |= dict.fromkeys(self.sites.contacts_within(is_loose))
         return end
 
     def _set_aside_unconfirmed(self, rises: Rises, span: slice) -> None:
@@ -242,8 +251,6 @@ class Scanner:
         for reason, flags in (found | {_TOO_FEW: lasting(rises.raised, 2 * self.sustain)}).items():
             if (frames := span.start + np.flatnonzero(flags[span].any(axis=1))).size:
                 self._set_aside(SetAside(rises.time(int(frames[0])), rises.time(int(frames[-1]) + 1), reason))
-        if LOOSE in found:
-            self.noisy |= dict.fromkeys(self.sites.contacts_within(found[LOOSE].any(axis=0)))
 
     def _set_aside(self, rise: SetAside) -> None:
         last = next((one for one in reversed(self.set_aside) if one.reason == rise.reason), None)

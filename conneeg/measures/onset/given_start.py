@@ -1,6 +1,7 @@
 """The analysis of one seizure from a given start."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,15 +49,14 @@ class OnsetAnalysis:
     times: NDArray[np.float64]
     sites: tuple[Site, ...] = ()
 
-    @property
+    @cached_property
     def leading(self) -> tuple[str, ...]:
         """The onset channels; none where conneeg cannot tell."""
         return tuple(channel.name for channel in self.channels if channel.role == "onset")
 
-    @property
+    @cached_property
     def onset_sites(self) -> list[Site]:
-        leading = self.leading
-        return [site for site in self.sites if site.name in leading]
+        return [site for site in self.sites if site.name in self.leading]
 
     def doubted(self, why: str) -> "OnsetAnalysis":
         """The same times and order, with no place named."""

@@ -11,7 +11,7 @@ from conneeg._moved import retired_names
 from conneeg.measures.epileptogenicity import INDEX_FRAMES, epileptogenicity
 from conneeg.measures.onset.artefacts import KINDS, LOOSE
 from conneeg.measures.onset.features import FRAME, SECOND
-from conneeg.measures.onset.rises import FIRM, Rises
+from conneeg.measures.onset.rises import FIRM, VOTE, Rises, lasting
 from conneeg.measures.onset.timing import ENOUGH, NEVER, joins_until, late_joins
 
 # All in frames.
@@ -71,11 +71,10 @@ class Order:
         self.rises, self.end, self._horizon = rises, end, min(end, alarm + _ESTABLISHED)
         self._evidence, likeliest, self._surely = joins_until(rises, rises.over, self._horizon)
         early: list[int] = np.lexsort((-self._evidence, self._surely))[: np.sum(likeliest < NEVER)].tolist()
-        self.joins: dict[int, int] = late_joins(rises, self._horizon, end) | {
-            row: int(likeliest[row]) for row in early
-        }
+        self.joins: dict[int, int] = late_joins(rises, self._horizon, end)
         for row in self.joins.keys() - set(early):
             self._surely[row] = self.joins[row] + 2
+        self.joins |= {row: int(likeliest[row]) for row in early}
         clear = self._without_weak_lead(early)
         self._unclear = early[: len(early) - len(clear)]
         if far_ahead := [row for row in self._unclear if self._lag(clear[0], row) > _FAR_AHEAD]:
@@ -139,20 +138,22 @@ class Order:
         if len(self.close_behind) > len(self.first):
             return f"less than a second parts {names} from {sites.labels(self.close_behind)}"
         if faint := self._faint_ahead():
-            return f"{names} came first, unless a faint rise on {sites.labels(faint)} is the onset"
+            return f"{names} came first, unless a lesser rise on {sites.labels(faint)} is the onset"
         for kind, rows in self.left_out.items():
             if kind != LOOSE and (hidden := sites.labels(self.joins.keys() & set(rows))):
                 return f"{names} came first, unless what looks like {kind} on {hidden} is the onset"
         return ""
 
     def _faint_ahead(self) -> list[int]:
-        """On a channel that varies much, a small discharge shows only by never letting up."""
+        """A small discharge on a channel that varies much, or one that stops as the rest begin."""
         rises, first = self.rises, self.first[0]
         horizon = min(self.end, self.joins[first] + 2 * _ESTABLISHED)
         evidence, _, surely = joins_until(rises, rises.over, horizon, lenience=0.5)
         ahead = surely[self.first].min() - surely
         is_faint = (evidence > _FAINT_SHARE * (horizon - surely)) & (ahead >= SECOND) & (ahead <= _FAR_AHEAD)
-        return [int(row) for row in np.flatnonzero(is_faint)]
+        is_brief = lasting(rises.raised, VOTE)[: self.joins[first] - 1][-SECOND:].all(axis=0)
+        is_brief[self.first] = False
+        return np.flatnonzero(is_faint | is_brief * (rises.sites.contacts_behind(is_brief) > 1)).tolist()
 
     @cached_property
     def left_out(self) -> dict[str, list[int]]:
