@@ -12,7 +12,7 @@ from conneeg.measures.epileptogenicity import INDEX_FRAMES
 from conneeg.measures.epileptogenicity import early_and_strong as early_and_strong
 from conneeg.measures.epileptogenicity import page_hinkley as page_hinkley
 from conneeg.measures.onset.detector import Onsets, OnsetSettings, Scanner
-from conneeg.measures.onset.features import ALL_FEATURES, FRAME, SECOND, frame_means, padded_rows
+from conneeg.measures.onset.features import ALL_FEATURES, FRAME, SECOND, frame_means, spectrum_of
 from conneeg.measures.onset.given_start import OnsetAnalysis
 from conneeg.measures.onset.ranking import ChannelOnset
 from conneeg.measures.onset.sites import Flags, Site, Sites
@@ -27,13 +27,14 @@ def onset_features(
 ) -> NDArray[np.float16]:
     """Log2 of the mean absolute slope in 2-12, 12-30 and 30-127 Hz, and the power in 4-12 and 12-127 Hz."""
     means = np.empty((len(_BANDS), len(samples), len(edges) - 1))
-    for rows, padded, places in padded_rows(samples, sfreq, edges):
-        spectrum, hertz = fft.rfft(padded), fft.rfftfreq(padded.shape[1], 1 / sfreq)
-        for band, (low, high) in enumerate(_BANDS):
-            margins = [hertz - low, high - hertz, *(abs(hertz - mains) - 2 for mains in (50, 60, 100, 120))]
-            gain = np.prod(0.5 + 0.5 * np.sin(np.pi / 2 * np.clip(margins, -1, 1)), axis=0)
-            wave = fft.irfft(spectrum * gain * (2j * np.pi * hertz) ** (band < _SLOPES), padded.shape[1])
-            means[band, rows] = frame_means(np.abs(wave) ** (1 + (band >= _SLOPES)), places)
+    spectrum, seconds, places = spectrum_of(samples, sfreq, edges)
+    hertz = np.arange(spectrum.shape[1]) / seconds
+    for band, (low, high) in enumerate(_BANDS):
+        margins = [hertz - low, high - hertz, *(abs(hertz - mains) - 2 for mains in (50, 60, 100, 120))]
+        gain = np.prod(0.5 + 0.5 * np.sin(np.pi / 2 * np.clip(margins, -1, 1)), axis=0)
+        passed = spectrum * gain * (2j * np.pi * hertz) ** (band < _SLOPES)
+        wave = fft.irfft(passed, round(seconds * sfreq), norm="forward")
+        means[band] = frame_means(np.abs(wave) ** (1 + (band >= _SLOPES)), places)
     return np.log2(np.where(means > 0, means, np.nan)).astype(np.float16).transpose(2, 0, 1)
 
 

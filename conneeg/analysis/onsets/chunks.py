@@ -71,49 +71,51 @@ def _features(signals: Signals, rows: Sequence[int], edges: NDArray[np.int_]) ->
     first, end = max(run.first, int(edges[0]) - margin), min(run.end, int(edges[-1]) + margin)
     stored, edges = recording.read_samples(first, end, inputs), edges - first
     samples = np.asarray(signals.montage.derive(stored, rows), np.float64)
-    unusable = _flat(samples, edges)
-    # An average reference would lend a dead channel a signal.
+    unusable, probes = _flat(samples, _probes(samples, edges), edges), _probes(stored, edges)
     names = [recording.channels[index].name for index in inputs]
-    dead = dict(zip(names, _flat(stored, edges), strict=True))
-    for index, row in enumerate(rows):
-        unusable[index] |= np.all([dead[name] for name in signals.traces[row].sources], axis=0)
+    # An average reference would lend a dead channel a signal.
+    dead = dict(zip(names, _flat(stored, probes, edges), strict=True))
+    at_limit = dict(zip(names, _clipped(stored, probes, edges), strict=True))
+    features = frame_features(samples, recording.sfreq, edges)
+    for index, sources in enumerate(signals.traces[row].sources for row in rows):
+        unusable[index] |= np.all([dead[name] for name in sources], axis=0)
+        features[:, CLIPPED, index] = np.any([at_limit[name] for name in sources], axis=0)
         if not np.isfinite(samples[index]).all():
             missing = np.flatnonzero(~np.isfinite(samples[index]))
             before, after = np.searchsorted(missing, [edges[:-1] - margin, edges[1:] + margin])
             unusable[index] |= after > before
-    features = frame_features(samples, recording.sfreq, edges)
-    at_limit = dict(zip(names, _clipped(stored, edges), strict=True))
-    features[:, CLIPPED] = np.transpose([_any(at_limit, signals.traces[row].sources) for row in rows])
     return np.where(unusable.T[:, None], np.nan, features)
 
 
-def _any(flags: dict[str, NDArray[np.bool_]], names: Sequence[str]) -> NDArray[np.bool_]:
-    return np.asarray(np.any([flags[name] for name in names], axis=0))
+def _probes(samples: NDArray[np.float64], edges: NDArray[np.int_]) -> NDArray[np.float64]:
+    """Rows x 5 x frames: enough of each frame to tell which rows are worth a full look."""
+    return samples.take(edges[:-1] + (np.diff(edges) - 1) * np.arange(5)[:, None] // 4, axis=1)
 
 
-def _clipped(samples: NDArray[np.float64], edges: NDArray[np.int_]) -> NDArray[np.bool_]:
-    """Rows x frames: true where three samples running lie at a row's highest or lowest value."""
-    clipped, rows = np.zeros((len(samples), len(edges) - 1), bool), np.arange(len(samples))
-    inside = samples[:, : edges[-1]]
-    for places in (inside.argmax(axis=1), inside.argmin(axis=1)):
-        # Only a row whose extreme comes again is worth a full look.
-        limits = inside[rows, places]
-        for row in np.flatnonzero((inside[:, ::3] == limits[:, None]).sum(axis=1) >= 3):
-            at = inside[row] == limits[row]
-            frames = np.searchsorted(edges, np.flatnonzero(at[:-2] & at[1:-1] & at[2:]), "right") - 1
-            clipped[row, frames[frames >= 0]] = True
-    return clipped
-
-
-def _flat(samples: NDArray[np.float64], edges: NDArray[np.int_]) -> NDArray[np.bool_]:
+def _flat(
+    samples: NDArray[np.float64], probes: NDArray[np.float64], edges: NDArray[np.int_]
+) -> NDArray[np.bool_]:
     """Rows x frames: true where a row does not change within a frame."""
     starts = edges[:-1]
-    probes = samples[:, starts + (np.diff(edges) - 1) * np.arange(5)[:, None] // 4]
     flat: NDArray[np.bool_] = (probes == probes[:, :1]).all(axis=1)
     for row in np.flatnonzero(flat.any(axis=1)):
         values = samples[row, : edges[-1]]
         flat[row] = np.minimum.reduceat(values, starts) == np.maximum.reduceat(values, starts)
     return flat
+
+
+def _clipped(
+    samples: NDArray[np.float64], probes: NDArray[np.float64], edges: NDArray[np.int_]
+) -> NDArray[np.bool_]:
+    """Rows x frames: true where three samples running lie at a row's highest or lowest value."""
+    clipped, probes = np.zeros((len(samples), len(edges) - 1), bool), probes.reshape(len(samples), -1)
+    for limits in (probes.max(axis=1), probes.min(axis=1)):
+        for row in np.flatnonzero(np.count_nonzero(probes == limits[:, None], axis=1) > 3):
+            if limits[row] in (samples[row].max(), samples[row].min()):
+                at = samples[row, edges[0] : edges[-1]] == limits[row]
+                places = edges[0] + np.flatnonzero(at[:-2] & at[1:-1] & at[2:])
+                clipped[row, np.searchsorted(edges, places, "right") - 1] = True
+    return clipped
 
 
 def sites_of(signals: Signals, settings: Settings) -> Sites:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conneeg.measures.onset.artefacts import MUSCLE, SPIKES, is_flattened
-from conneeg.measures.onset.features import CENTRES, CLIPPED, EXTENT, FAST, FRAME, SECOND
+from conneeg.measures.onset.features import CENTRES, CLIPPED, FAST, FRAME, SECOND, SHARP
 from conneeg.measures.onset.ranking import Order
 from conneeg.measures.onset.rises import Rises
 from conneeg.measures.onset.sites import Flags
@@ -17,7 +17,7 @@ _BLOCK = 2 * SECOND
 _LEAST_CONFIDENCE = 0.3
 # Of duration, evolution and recruitment; the rest is for size. Duration and size alone stay under 0.5.
 _WEIGHTS = (0.22, 0.39, 0.13)
-_EQUAL_PULSES = 0.06
+_EQUAL_PULSES = 0.12
 
 
 class Judgement(NamedTuple):
@@ -93,8 +93,9 @@ def _looks(rises: Rises, span: slice, rows: list[int], is_stimulated: bool) -> l
 
 def are_pulses(rises: Rises, span: slice, row: int) -> bool:
     """Spikes of one size, as only a machine makes them."""
-    extents = np.nan_to_num(rises.features[span, EXTENT, row].astype(np.float32))
-    pulses = extents[extents > extents.max() - 1]
+    power = np.nansum(np.exp2(rises.features[span, SHARP, row], dtype=np.float32), axis=1)
+    peaks = np.flatnonzero(power[1:-1] > np.maximum(np.maximum(power[:-2], power[2:]), power.max() / 8))
+    pulses = np.log2(power[peaks] + power[peaks + 1] + power[peaks + 2])
     are_equal = len(pulses) >= 5 and np.ptp(np.quantile(pulses, (0.25, 0.75))) < _EQUAL_PULSES
     return bool(are_equal and rises.is_spiky[span, row].mean() > 0.6)
 

@@ -1,6 +1,5 @@
 """What the onset detector needs of the samples: the power in twelve bands, four times a second."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -24,8 +23,8 @@ THETA_ALPHA, BETA_GAMMA = slice(1, 3), slice(3, 11)
 """About 4 to 12 Hz, and 12 to 135 Hz."""
 SLOW, FAST, SHARP = slice(3), slice(3, len(CENTRES)), slice(4, len(CENTRES))
 """Under 12 Hz, over it, and over 18 Hz."""
-EXTENT, CLIPPED = len(CENTRES), len(CENTRES) + 1
-"""After the bands: from the lowest sample to the highest, and 1 where a contact is at its limit."""
+CLIPPED = len(CENTRES)
+"""After the bands: 1 where a contact is at its limit."""
 ALL_FEATURES = CLIPPED + 1
 
 _CORNERS = (1.0, *CENTRES.tolist(), 220.0)
@@ -41,7 +40,7 @@ __getattr__ = retired_names(__name__)
 def frame_features(
     samples: NDArray[np.float64], sfreq: float, edges: NDArray[np.int_]
 ) -> NDArray[np.float16]:
-    """Log2 of the power in each band and of the `EXTENT`. `CLIPPED` is left at 0.
+    """Log2 of the power in each band. `CLIPPED` is left at 0.
 
     Both mains frequencies and their harmonics are left out, whatever the recording's own is. A band that
     the rate does not reach is NaN.
@@ -55,30 +54,26 @@ def frame_features(
     """
     values = np.zeros((ALL_FEATURES, len(samples), len(edges) - 1), np.float32)
     values[CLIPPED] = 1
-    for rows, padded, places in padded_rows(samples, sfreq, edges):
-        spectrum, seconds = fft.rfft(padded, norm="forward"), padded.shape[1] / sfreq
-        for band in np.flatnonzero(0.47 * sfreq > CENTRES).tolist():
-            low, gain = _gain(band, seconds, spectrum.shape[1])
-            length = fft.next_fast_len(max(len(gain), round(_LEAST_ENVELOPE_SFREQ * seconds)))
-            # Shifted down to 0 Hz, a band needs few samples, and keeps its envelope.
-            wave = fft.ifft(spectrum[:, low : low + len(gain)] * gain, length, norm="forward")
-            values[band, rows] = 2 * frame_means(wave.real**2 + wave.imag**2, places)
-        cuts = np.round(places * padded.shape[1]).astype(int)
-        inside = padded[:, : cuts[-1]]
-        highest, lowest = (edge.reduceat(inside, cuts[:-1], axis=1) for edge in (np.maximum, np.minimum))
-        values[EXTENT, rows] = highest - lowest
+    spectrum, seconds, places = spectrum_of(samples, sfreq, edges)
+    for band in np.flatnonzero(0.47 * sfreq > CENTRES).tolist():
+        low, gain = _gain(band, seconds, spectrum.shape[1])
+        # Shifted down to 0 Hz, a band needs few samples, and keeps its envelope.
+        length = fft.next_fast_len(max(len(gain), round(_LEAST_ENVELOPE_SFREQ * seconds)))
+        wave = fft.ifft(spectrum[:, low : low + len(gain)] * gain, length, norm="forward", overwrite_x=True)
+        values[band] = 2 * frame_means(wave.real**2 + wave.imag**2, places)
     return np.log2(np.where(values > 0, values, np.nan)).astype(np.float16).transpose(2, 0, 1)
 
 
-def padded_rows(
+def spectrum_of(
     samples: NDArray[np.float64], sfreq: float, edges: NDArray[np.int_]
-) -> Iterator[tuple[slice, NDArray[np.float32], NDArray[np.float64]]]:
-    """A few rows at a time, ready for a transform, with the frames' edges as shares of their length."""
+) -> tuple[NDArray[np.complex64], float, NDArray[np.float64]]:
+    """Up to the last band; the seconds that it stands for; and the frames' edges as shares of those."""
     pad = round(MARGIN * sfreq)
     length = fft.next_fast_len(samples.shape[1] + 2 * pad, real=True)
-    for top in range(0, len(samples), _ROWS):
-        rows = slice(top, top + _ROWS)
-        yield rows, _padded(samples[rows], pad, length), (edges + pad) / length
+    spectrum = np.empty((len(samples), int(min(0.5, _CORNERS[-1] / sfreq) * length) + 1), np.complex64)
+    for rows in (slice(top, top + _ROWS) for top in range(0, len(samples), _ROWS)):
+        spectrum[rows] = fft.rfft(_padded(samples[rows], pad, length), norm="forward")[:, : spectrum.shape[1]]
+    return spectrum, length / sfreq, (edges + pad) / length
 
 
 def frame_means(values: NDArray[np.floating], places: NDArray[np.float64]) -> NDArray[np.floating]:
@@ -96,10 +91,9 @@ def _padded(samples: NDArray[np.float64], pad: int, length: int) -> NDArray[np.f
     padded, end = np.zeros((len(samples), length), np.float32), pad + samples.shape[1]
     centred = np.subtract(samples, centres, out=padded[:, pad:end], casting="same_kind")
     fade = np.cos(np.linspace(0, np.pi / 2, pad, dtype=np.float32)) ** 2
-    padded[:, :pad] = np.pad(centred[:, : pad + 1], ((0, 0), (pad, 0)), "reflect")[:, :pad] * fade[::-1]
-    padded[:, end : end + pad] = (
-        np.pad(centred[:, -pad - 1 :], ((0, 0), (0, pad)), "reflect")[:, -pad:] * fade
-    )
+    reach = min(pad, samples.shape[1] - 1)
+    padded[:, pad - reach : pad] = (centred[:, 1 : reach + 1] * fade[:reach])[:, ::-1]
+    padded[:, end : end + reach] = centred[:, ::-1][:, 1 : reach + 1] * fade[:reach]
     return padded
 
 
