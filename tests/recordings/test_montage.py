@@ -182,3 +182,8 @@ def test_groups_divide_an_electrode_but_join_none_and_an_earlier_row_length_stil
     pairs = set(names_of(build_montage(channels, "bipolar", grid_columns={"A": 6})))
     assert {"A8-A9", "A25-A26", "7-8", "9-10"} <= pairs
     assert not {"A6-A7", "A24-A25", "B2-C1", "8-9"} & pairs
+
+
+def test_a_group_that_only_some_contacts_state_does_not_renumber_them_on_their_own_electrode():
+    channels = with_groups(classify(shaft("A", 5)), ["", "", "", "A", "A"])
+    assert [(one.electrode, one.contact) for one in channels] == [("A", number) for number in range(1, 6)]

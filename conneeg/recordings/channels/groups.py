@@ -43,6 +43,9 @@ def with_groups(channels: Sequence[Channel], groups: Sequence[str]) -> list[Chan
                 numbers = [None] * len(indices)
             # A grid's rows are counted from its own first contact.
             before = min((number for number in numbers if number is not None), default=1) - 1
+            if name == electrode and ungrouped:
+                # They stay on one electrode with contacts that keep their numbers.
+                before = 0
             for index, number in zip(indices, numbers, strict=True):
                 contact = None if number is None else number - before
                 grouped[index] = replace(grouped[index], electrode=name, contact=contact)
