@@ -313,7 +313,18 @@ class Library:
             moved = dataclasses.replace(entry, origin=origin, location=str(path))
             if self.is_known(moved):
                 return self.amend(entry, moved)
-        return next(iter(here), None)
+        return next(iter(here), None) or self._take_from_annex(entries, origin, path)
+
+    def _take_from_annex(self, entries: list[Entry], origin: Origin, path: Path) -> Entry | None:
+        """Earlier releases listed a DataLad file by its content. Gaining sidecars would close its links."""
+        content = path.resolve()
+        for entry in (one for one in entries if (one.origin, one.location) == (origin, str(content))):
+            name = path.name if entry.name == content.name else entry.name
+            moved = dataclasses.replace(entry, name=name, location=str(path))
+            is_shared = self._database.query("SELECT 1 FROM links WHERE recording = ?", entry.id)
+            if not is_shared and self.is_known(moved):
+                return self.amend(entry, moved)
+        return None
 
 
 def _was_listed_as_matrix(entry: Entry, recording: Recording) -> bool:
