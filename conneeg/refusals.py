@@ -11,6 +11,10 @@ class ForbiddenError(StoreError):
     """Nobody may do this, or not in this way."""
 
 
+class OutdatedError(StoreError):
+    """The page that asks no longer fits what is stored."""
+
+
 class BusyError(StoreError):
     """A limit is reached that will pass by itself."""
 

@@ -16,4 +16,7 @@ export const reasonOf = (error) =>
     ? "The server cannot be reached, so this is not stored. Try again."
     : /** @type {Error} */ (error).message;
 
+/** @type {Record<string, string>} */
+export const pageHeaders = untyped.pageHeaders;
+
 export const { answerWith, fromBase64, pause, Unreachable, unpack } = untyped;

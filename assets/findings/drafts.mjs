@@ -1,6 +1,7 @@
 // What has been typed but is not in the store. The browser keeps it until it is stored or discarded.
 import { boot } from "../core/state.mjs";
 import { ifAllowed, tabId } from "../core/storage.mjs";
+import { axisFor, isRetimed, retimed } from "./draft_times.mjs";
 
 const PREFIX = "conneeg-draft";
 
@@ -18,13 +19,29 @@ const ownPlace = (key, handle) => `${PREFIX} ${handle} ${tabId} ${key}`;
 /** A link leaves nothing in its receiver's browser. The start page has no `boot`. */
 const isLasting = () => boot.can_edit || !boot.handle;
 
+/** @type {(place: string) => string} */
+const keyAt = (place) => place.split(" ").slice(3).join(" ");
+
+/** All are taken out first, as one may move to where another was. */
+function followRate() {
+  const moved = placesOf(boot.handle).flatMap((place) => {
+    const draft = ifAllowed(() => JSON.parse(localStorage.getItem(place) ?? ""));
+    if (!isRetimed(draft?.axis)) return [];
+    const [key, changed] = retimed(keyAt(place), draft);
+    return [{ from: place, to: `${place.split(" ", 3).join(" ")} ${key}`, text: JSON.stringify(changed) }];
+  });
+  for (const { from } of moved) localStorage.removeItem(from);
+  for (const { to, text } of moved) localStorage.setItem(to, text);
+}
+
 /** Those of another tab are taken too, as it may have been closed. @param {string} handle */
 function drafts(handle) {
   let own = held.get(handle);
   if (own) return own;
   own = new Map();
+  if (boot.can_edit && handle === boot.handle) ifAllowed(followRate);
   for (const place of isLasting() ? placesOf(handle) : []) {
-    const [key, text] = [place.split(" ").slice(3).join(" "), localStorage.getItem(place) ?? ""];
+    const [key, text] = [keyAt(place), localStorage.getItem(place) ?? ""];
     const draft = ifAllowed(() => JSON.parse(text));
     if (draft && (place === ownPlace(key, handle) || !own.has(key))) own.set(key, { draft, found: [place, text] });
   }
@@ -41,7 +58,8 @@ export const draftKeys = (start) => [...drafts(boot.handle).keys()].filter((key)
 /** @type {(key: string, draft: object, handle?: string) => void} */
 export function keepDraft(key, draft, handle = boot.handle) {
   drafts(handle).set(key, { ...drafts(handle).get(key), draft });
-  if (isLasting()) ifAllowed(() => localStorage.setItem(ownPlace(key, handle), JSON.stringify(draft)));
+  const text = JSON.stringify({ ...draft, axis: axisFor(key) });
+  if (isLasting()) ifAllowed(() => localStorage.setItem(ownPlace(key, handle), text));
 }
 
 /** @type {(key: string, handle?: string) => void} */

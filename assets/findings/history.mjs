@@ -20,11 +20,11 @@ export function inTurn(change) {
 
 /**
  * Hands `show` what `read` gives, unless a change in between may have outdated it.
- * @type {<Answer>(read: () => Promise<Answer>, show: (answer: Answer) => void) => Promise<void>}
+ * @type {<Answer>(read: () => Promise<Answer>, show: (answer: Answer) => void, fail?: (error: Error) => void) => Promise<void>}
  */
-export async function betweenChanges(read, show) {
+export async function betweenChanges(read, show, fail) {
   const before = ended;
-  const answer = await read().catch(() => null);
+  const answer = await read().catch((error) => void fail?.(error));
   if (answer && begun === before) show(answer);
 }
 

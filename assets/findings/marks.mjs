@@ -28,7 +28,8 @@ function show(answer) {
 
 const read = () => request("GET", `${boot.handle}/marks?revision=${revision}`);
 
-export const refreshMarks = () => betweenChanges(read, show);
+/** @param {(error: Error) => void} [fail] */
+export const refreshMarks = (fail) => betweenChanges(read, show, fail);
 
 /** @type {(path: string, body: unknown) => Promise<any>} */
 async function send(path, body) {

@@ -5,6 +5,9 @@ export const dashConfig = JSON.parse(document.getElementById("_dash-config")?.te
 
 export class Unreachable extends Error {}
 
+/** Sent with every request. */
+export const pageHeaders = { "Conneeg-Tab": tabId };
+
 let standIn = null;
 /** A published page has no server, and answers for itself. */
 export const answerWith = (answer) => (standIn = answer);
@@ -18,7 +21,7 @@ export async function request(method, path, body, signal) {
       method,
       signal,
       body: isJson ? JSON.stringify(body) : body,
-      headers: { "Conneeg-Tab": tabId, ...(isJson && { "Content-Type": "application/json" }) },
+      headers: { ...pageHeaders, ...(isJson && { "Content-Type": "application/json" }) },
     });
     if (response.ok) {
       const isBinary = response.headers.get("Content-Type") === "application/octet-stream";
@@ -30,7 +33,7 @@ export async function request(method, path, body, signal) {
   const reason = (await response.json().catch(() => ({}))).error;
   const isPassing = !reason && [502, 503, 504].includes(response.status);
   if (isPassing) throw new Unreachable("The server does not answer. Trying again…");
-  throw new Error(reason ?? `The server refused this (status ${response.status}).`);
+  throw Object.assign(new Error(reason ?? `The server refused this (status ${response.status}).`), { status: response.status });
 }
 
 /** The numbers of an array that the server packed as Plotly does. */

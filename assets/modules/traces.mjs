@@ -49,7 +49,7 @@ export function mountTraces() {
     const ready = hasCurrentOutline() ? under.filter((tile) => tile.values) : [];
     isPictureDue = false;
     isWhole = ready.length === under.length;
-    plot.querySelector(".reason").textContent = isWhole ? (rowsInSight().length ? "" : "Every trace is hidden. Show some in the Rows tab.") : (shared.outline?.reason ?? tiles.reason);
+    plot.querySelector(".reason").textContent = isWhole ? (rowsInSight().length ? "" : shared.outline?.reason || "Every trace is hidden. Show some in the Rows tab.") : (shared.outline?.reason ?? tiles.reason);
     // While only a setting is changing, the old picture stays, dimmed. At another time it would mislead.
     const isKept = !isWhole && drawnSpan === keyOf(["start", "page"]);
     root.classList.toggle("outdated", isKept);

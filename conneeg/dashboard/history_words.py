@@ -4,11 +4,11 @@ A kind of finding that is not named here is shown by its kind, its name and its 
 """
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 from conneeg.dashboard.times import Times
-from conneeg.recordings.channels.parsing import short_label
+from conneeg.recordings.channels.parsing import short_label, trace_labels
 from conneeg.recordings.log import counted, listing
 from conneeg.store.findings import POSITIONS, VERDICT
 from conneeg.store.history import CASE, CASE_NAME, MARK, NAME, READING, Revision
@@ -36,7 +36,7 @@ def _time(seconds: float) -> str:
 
 def _mark(mark: dict[str, Any]) -> list[str]:
     onset, end, seizure = mark["onset"], mark["onset"] + mark["duration"], mark.get("seizure")
-    channels = listing([short_label(name) for name in mark["channels"]], limit=len(mark["channels"]))
+    channels = listing(mark["channels"], limit=len(mark["channels"]))
     when = f"from {_time(onset)} to {_time(end)}" if end > onset else f"at {_time(onset)}"
     phrases = [
         "" if seizure and mark["text"] == "Seizure" else f"“{mark['text']}”",
@@ -98,11 +98,13 @@ _KINDS = {
 }
 
 
-def in_words(revision: Revision) -> Words:
+def in_words(revision: Revision, channels: Collection[str]) -> Words:
+    """`channels` are those of the revision's recording."""
     kind = _KINDS.get(revision.kind) or _Kind(f"{revision.kind.capitalize()} {{}}", "none")
-    before, after = (
-        [kind.absent] if one is None else kind.state(one) for one in (revision.old, revision.new)
-    )
+    states = [revision.old, revision.new]
+    if revision.kind == MARK:
+        states = [one and one | {"channels": trace_labels(one["channels"], channels)} for one in states]
+    before, after = ([kind.absent] if one is None else kind.state(one) for one in states)
     name = revision.name
     if revision.kind == VERDICT:
         name = _time(float(name))

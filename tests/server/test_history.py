@@ -10,8 +10,20 @@ import pytest
 
 from conneeg.recordings.options import ReadOptions
 from conneeg.store.findings import Subject
+from tests.dashboard.client import Tab
 from tests.recordings.edf_files import simulated
-from tests.server.people import TALK_ID, boot, mark_change, page, person, remove, seizure_change, share, talk
+from tests.server.people import (
+    TALK_ID,
+    boot,
+    finished,
+    mark_change,
+    page,
+    person,
+    remove,
+    seizure_change,
+    share,
+    talk,
+)
 from tests.server.test_findings import NOTHING, decide, drop, edit, findings, handles
 
 SAVED = Path(__file__).parents[1] / "data" / "versions"
@@ -265,6 +277,42 @@ def test_after_a_correction_of_the_rate_all_times_follow_their_samples_and_back(
     bring_back(user, one, reading)
     assert (marks(user, one)[0], marks(user, one)[1]["onset"]) == (before[0], 36)
     assert findings(user, one)["verdicts"] == [[20, "dismissed"]]
+
+
+@pytest.mark.parametrize("options", [(200, "µV"), (100, "mV")])
+def test_a_page_from_before_a_correction_stores_nothing(user, store, matrix, options):
+    one, other = matrix(), matrix("other", 1)
+
+    def mark_from(loaded, handle=one):
+        headers = {"Conneeg-Reading": loaded["reading"]}
+        return user.post(f"/api/{handle}/marks", json=mark_change(onset=10), headers=headers).status_code
+
+    earlier = boot(user, f"/r/{one}")
+    reread(store, one, *options)
+    assert (mark_from(earlier), marks(user, one)) == (409, [])
+    assert (mark_from(earlier, other), mark_from(boot(user, f"/r/{one}"))) == (200, 200)
+
+
+def test_a_tick_on_a_pair_with_the_reference_keeps_its_name(user, tmp_path):
+    names = ["EEG G1-Ref", "EEG G2-Ref", "EEG G3-Ref", "REF"]
+    drop(user, tmp_path, simulated(tmp_path / "a.edf", names))
+    handle, seizure = handles(user)["a.edf"], seizure_change()
+    seizure["changes"][0]["mark"]["channels"] = ["EEG G1-Ref", "G2-REF"]
+    user.post(f"/api/{handle}/marks", json=seizure)
+    assert "Onset channels: G1 and G2-REF;" in told(user, handle)[0][2]
+    assert "G1 and G2-REF" in str(page(user, "/"))
+    assert "G1, G2-REF" in finished(Tab(user, handle, candidate=30), "export/report").json["text"]
+
+
+def test_a_seizure_that_is_brought_back_is_not_exported_as_dismissed_too(user, pair):
+    handle, seizure = pair[0], seizure_change()
+    seizure["changes"][0]["mark"]["seizure"]["proposal"] = 29.5
+    user.post(f"/api/{handle}/marks", json=seizure)
+    change(user, handle, marks(user, handle)[0])
+    decide(user, handle, verdicts=[[10, "dismissed"], [29.5, "dismissed"]])
+    bring_back(user, handle, steps(user, handle)[1])
+    rows = [row.split("\t") for row in user.get(f"/api/{handle}/marks/events").json["text"].splitlines()]
+    assert sorted((row[0], row[4]) for row in rows[1:]) == [("10.0", "dismissed"), ("30.0", "seizure")]
 
 
 def test_choosing_the_channels_of_another_rate_leaves_marks_at_their_seconds(user, store, request):

@@ -178,9 +178,10 @@ def _findings(scene: Scene, analysis: OnsetAnalysis | None) -> dict[str, Any]:
 
 
 def _labeller(scene: Scene) -> Callable[[Iterable[str]], str]:
-    return lambda names: ", ".join(
-        scene.traces[name].label if name in scene.traces else short_label(name) for name in names
-    )
+    channels = [channel.name for channel in scene.recording.channels]
+    labels = dict(zip(channels, map(short_label, channels), strict=True))
+    labels |= {name: trace.label for name, trace in scene.traces.items()}
+    return lambda names: ", ".join(labels.get(name, name) for name in names)
 
 
 def _at_onset(scene: Scene, analysis: OnsetAnalysis, is_aligned: bool = False) -> Scene:

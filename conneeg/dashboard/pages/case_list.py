@@ -9,7 +9,7 @@ from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import address, current_owner, services
 from conneeg.dashboard.pages.frame import simulated_badge
 from conneeg.dashboard.times import Times
-from conneeg.recordings.channels.parsing import short_label
+from conneeg.recordings.channels.parsing import trace_labels
 from conneeg.recordings.log import counted, listing
 from conneeg.store.cases import Case
 from conneeg.store.entries import Entry
@@ -92,7 +92,7 @@ def _seizure(entry: Entry, mark: Mark) -> Component:
     time = Times(mark.onset).at(mark.onset, 1)
     details = [
         f"{mark.duration:.0f} s long" if mark.duration else "",
-        listing([short_label(name) for name in mark.channels]),
+        listing(trace_labels(mark.channels, entry.channels)),
         mark.seizure.comment if mark.seizure else "",
     ]
     link = html.A(

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from conneeg.analysis.settings import GRAPH_FIELDS, MONTAGE_FIELDS, SIGNAL_FIELDS, Settings
 from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import Opened, address, is_askers, services
+from conneeg.dashboard.access.reading import reading_of
 from conneeg.dashboard.authors import is_name_wanted
 from conneeg.dashboard.findings import Fields, beyond_the_file, stored_fields
 from conneeg.dashboard.first_view import GAIN_STEPS
@@ -232,6 +233,7 @@ def _findings_boot(opened: Opened, visit: Fields) -> dict[str, Any]:
         "finding_fields": FINDING_FIELDS,
         "findings": stored_fields(opened),
         "visit": visit,
+        "reading": "" if link else reading_of(services().library.get(opened.store_id)),
         "is_name_wanted": not link and is_name_wanted(),
         "shared_findings": beyond_the_file(opened) if link else [],
         "adopt_at": address(f"r/{link.recording}?{link.terms.query}") if link and is_own_link else "",

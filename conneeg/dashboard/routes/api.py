@@ -2,6 +2,7 @@
 
 from flask import Blueprint
 
+from conneeg.dashboard.access.reading import refuse_outdated_pages
 from conneeg.dashboard.routes import (
     cases,
     examples,
@@ -21,6 +22,7 @@ from conneeg.dashboard.routes import (
 )
 
 api = Blueprint("api", __name__)
+api.before_request(refuse_outdated_pages)
 for module in (
     session,
     uploads,

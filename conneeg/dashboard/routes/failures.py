@@ -14,11 +14,18 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from conneeg.errors import ConneegError, NotFoundError
 from conneeg.logs import log_fault
-from conneeg.refusals import BusyError, DiskFullError, ForbiddenError, LoginError
+from conneeg.refusals import BusyError, DiskFullError, ForbiddenError, LoginError, OutdatedError
 from conneeg.store.soundness import is_damage
 
 FAULT = "This failed through a fault in conneeg. The server's log has more."
-_STATUSES = {LoginError: 401, ForbiddenError: 403, NotFoundError: 404, BusyError: 429, DiskFullError: 507}
+_STATUSES = {
+    LoginError: 401,
+    ForbiddenError: 403,
+    NotFoundError: 404,
+    OutdatedError: 409,
+    BusyError: 429,
+    DiskFullError: 507,
+}
 _DRAIN_SECONDS = 30
 
 logger = logging.getLogger(__name__)

@@ -78,6 +78,7 @@ def _changes(case: Case, present: Present, step: int, part: slice) -> dict[str, 
     revisions = services().history.revisions(case.id, step, _sought())
     revisions.sort(key=lambda revision: revision.kind != CASE)
     names = {entry.id: entry.name for entry in case.recordings}
+    channels = {entry.id: set(entry.channels) for entry in case.recordings}
 
     def plain(revision: Revision) -> dict[str, Any]:
         return {
@@ -87,7 +88,7 @@ def _changes(case: Case, present: Present, step: int, part: slice) -> dict[str, 
             "can_bring_back": present.can_bring_back(revision),
             "is_addition": revision.old is None,
             "reaches_case": bool(revision.recording and len(names) > 1 and revision.kind not in _OWN_KINDS),
-            **in_words(revision)._asdict(),
+            **in_words(revision, channels.get(revision.recording, ()))._asdict(),
         }
 
     return {

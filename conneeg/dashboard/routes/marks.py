@@ -88,8 +88,12 @@ def import_events(handle: str) -> dict[str, Any]:
 @routes.get("/events")
 def export_events(handle: str) -> dict[str, Any]:
     opened = open_handle(handle)
-    dismissed = [start for start, verdict in stored_fields(opened)["verdicts"] if verdict == "dismissed"]
-    text = write_events(own_marks(opened).values(), dismissed, _axis(opened))
+    stored = own_marks(opened).values()
+    # A seizure that was brought back overrules its candidate's dismissal, as it does on screen.
+    accepted = {mark.seizure.proposal for mark in stored if mark.seizure}
+    verdicts = stored_fields(opened)["verdicts"]
+    dismissed = [start for start, verdict in verdicts if verdict == "dismissed" and start not in accepted]
+    text = write_events(stored, dismissed, _axis(opened))
     description = {"name": sidecar_name(opened, "events.json"), "text": describe_events(text)}
     return {"name": sidecar_name(opened, "events.tsv"), "text": text, "description": description}
 

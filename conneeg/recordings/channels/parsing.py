@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from conneeg.recordings.channels.kinds import auxiliary_kind, is_scalp_site
@@ -37,6 +37,11 @@ def short_label(name: str) -> str:
     copy_number = _COPY_NUMBER.search(name)
     body, tail = (name[: copy_number.start()], copy_number[0]) if copy_number else (name, "")
     return _PREFIX.sub("", _REFERENCE.sub("", body.strip())) + tail or name
+
+
+def trace_labels(names: Sequence[str], channels: Collection[str]) -> list[str]:
+    """Only the names of `channels` are shortened: the "-REF" of a pair such as "LH4-REF" is a channel."""
+    return [short_label(name) if name in channels else name for name in names]
 
 
 def natural_key(text: str) -> tuple[tuple[str | tuple[int, str], ...], str]:
