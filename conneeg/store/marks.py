@@ -183,11 +183,18 @@ def _apply(step: Step, recording: str, changes: Sequence[Change]) -> list[Change
         seizures = {row["id"]: _mark(row) for row in rows}
         # A seizure is stored once, even if two tabs accept it.
         if (double := next(_doubles(seizures, changed), None)) is not None:
-            raise StoreError(
-                "Nothing was changed, because this seizure is already stored, from "
-                f"{seizures[double].onset:g} s. Edit that one."
-            )
+            raise StoreError(_refusal_of(seizures[double], double in changed, len(changes)))
     return undoing[::-1]
+
+
+def _refusal_of(double: Mark, is_new: bool, count: int) -> str:
+    """Among many changes, as in an import, "this seizure" would name none."""
+    start = f"from {double.onset:g} s"
+    if is_new:
+        return f"Nothing was changed, because the seizure {start} overlaps another of the new ones."
+    if count > 1:
+        return f"Nothing was changed, because a new seizure overlaps the one that is already stored {start}."
+    return f"Nothing was changed, because this seizure is already stored, {start}. Edit that one."
 
 
 def _check_count(count: int) -> None:

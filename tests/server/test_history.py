@@ -413,7 +413,7 @@ def test_an_import_is_one_step_which_is_read_in_pieces_and_taken_back_at_once(us
     ("table", "cause"),
     [
         ("onset\tfinding\n1\tn/a\n2.0005\tdismissed\n", "30,000 dismissed candidates"),
-        ("onset\tduration\tfinding\n1\t9\tseizure\n3\t0\tn/a\n5\t1\tseizure\n", "already stored"),
+        ("onset\tduration\tfinding\n1\t9\tseizure\n3\t0\tn/a\n5\t1\tseizure\n", "from 5 s overlaps another"),
         ("onset\n" + "1\n" * 1_000_000, "1,000,000 lines below the first, and up to 50,000"),
         ("onset" + "\tx" * 999 + "\n1" * 2999, "3,000,000 cells"),
     ],
