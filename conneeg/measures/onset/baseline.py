@@ -25,6 +25,9 @@ _UNSEEN = np.where(CENTRES < 20, 3.5, 1.5)[:, None]
 # Runs of slow waves come with every drowsy spell, and around a seizure rather than at its onset.
 _SLOW_WAVES = 2.0
 _POSTICTAL = 180 * SECOND
+# For every half-precision logarithm. Looking it up is quicker than converting it.
+with np.errstate(all="ignore"):
+    _AMPLITUDES = np.exp2(np.arange(2**16, dtype=np.uint16).view(np.float16).astype(np.float32) / 2)
 
 __getattr__ = retired_names(__name__)
 
@@ -68,9 +71,7 @@ class Baselines:
 
     def __init__(self, features: NDArray[np.float16], known: NDArray[np.intp]) -> None:
         self._quiet, self._middles = QuietSeconds(known), known[SECOND // 2 :: SECOND]
-        beside = np.minimum(self._middles + np.array([[-1], [0], [1]]), len(features) - 1)
-        levels = smoothed(*(features[frames, BANDS] for frames in beside))
-        self._levels = np.ascontiguousarray(np.moveaxis(levels, 0, -1))
+        self._levels = np.ascontiguousarray(np.moveaxis(smoothed(features, self._middles), 0, -1))
         self._held = _median_of_five(self._levels)
         self._floor, self._floor_until = np.zeros(1, np.float32), 0
 
@@ -110,10 +111,11 @@ class Baselines:
         return Baseline(median, ceiling, levels, *span)
 
 
-def smoothed(*frames: NDArray[np.float16]) -> Levels:
-    """Log2 of the power, from the mean amplitude of these frames; NaN beside a gap."""
-    amplitudes = [np.exp2(np.multiply(one, 0.5, dtype=np.float32)) for one in frames]
-    return np.asarray(2 * np.log2(sum(amplitudes) / len(frames)))
+def smoothed(features: NDArray[np.float16], frames: NDArray[np.intp]) -> Levels:
+    """Log2 of the power, from the mean amplitude of these frames and their neighbours; NaN beside a gap."""
+    beside = (frames + np.array([[-1], [0], [1]])).clip(0, len(features) - 1)
+    amplitudes = (_AMPLITUDES.take(features[some, BANDS].view(np.uint16)) for some in beside)
+    return np.asarray(2 * np.log2(sum(amplitudes) / 3))
 
 
 def _median_of_five(levels: Levels) -> Levels:

@@ -71,9 +71,7 @@ def compare_onsets(
     """
     titles = tuple(seizures or (f"seizure {number + 1}" for number in range(len(analyses))))
     if not analyses or len(titles) != len(analyses):
-        raise MeasureError(
-            f"A case needs seizures and a name for each: {len(analyses)} have {len(titles)} names."
-        )
+        raise MeasureError(f"A case needs seizures and a name for each: {len(analyses)} have {len(titles)}.")
     names = list(dict.fromkeys(name for analysis in analyses for name in analysis.names))
     scores, ranks, delays = tables = np.full((3, len(names), len(analyses)), np.nan)
     for column, analysis in enumerate(analyses):

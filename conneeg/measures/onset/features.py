@@ -83,13 +83,13 @@ def frame_means(values: NDArray[np.floating], places: NDArray[np.float64]) -> ND
 
 def _padded(samples: NDArray[np.float64], pad: int, length: int) -> NDArray[np.float32]:
     """Centred, with mirrored ends that fade out, so that a drifting offset leaves no step."""
-    with np.errstate(invalid="ignore"):
-        centres = samples.mean(axis=1, keepdims=True)
-    if not np.isfinite(centres).all():
-        present = np.ma.masked_invalid(samples)
-        samples, centres = (present - present.mean(axis=1, keepdims=True)).filled(0), np.zeros(1)
     padded, end = np.zeros((len(samples), length), np.float32), pad + samples.shape[1]
-    centred = np.subtract(samples, centres, out=padded[:, pad:end], casting="same_kind")
+    with np.errstate(invalid="ignore"):
+        centres = samples[:, :: 1 + samples.shape[1] // 500].mean(axis=1, keepdims=True)
+        centred = np.subtract(samples, centres, out=padded[:, pad:end], casting="same_kind")
+    if not np.isfinite(centred).all():
+        present = np.ma.masked_invalid(samples)
+        centred[:] = (present - present.mean(axis=1, keepdims=True)).filled(0)
     fade = np.cos(np.linspace(0, np.pi / 2, pad, dtype=np.float32)) ** 2
     reach = min(pad, samples.shape[1] - 1)
     padded[:, pad - reach : pad] = (centred[:, 1 : reach + 1] * fade[:reach])[:, ::-1]

@@ -151,7 +151,7 @@ class Order:
         evidence, _, surely = joins_until(rises, rises.over, horizon, lenience=0.5)
         ahead = surely[self.first].min() - surely
         is_faint = (evidence > _FAINT_SHARE * (horizon - surely)) & (ahead >= SECOND) & (ahead <= _FAR_AHEAD)
-        is_brief = lasting(rises.raised, VOTE)[: self.joins[first] - 1][-SECOND:].all(axis=0)
+        is_brief = np.array(lasting(rises.raised, VOTE)[: self.joins[first] - 1][-SECOND:].all(axis=0))
         is_brief[self.first] = False
         return np.flatnonzero(is_faint | is_brief * (rises.sites.contacts_behind(is_brief) > 1)).tolist()
 
@@ -160,7 +160,8 @@ class Order:
         """By kind of artefact, the other channels that would come first if it counted."""
         kinds, found = self.rises.artefacts[0][: self._horizon], dict[str, list[int]]()
         if self.first and kinds.any():
-            surely = joins_until(self.rises, self.rises.with_artefacts, self._horizon)[2]
+            suspects = np.where(kinds.any(axis=0), self.rises.with_artefacts[: self._horizon], -np.inf)
+            surely = joins_until(self.rises, suspects, self._horizon)[2]
             for row in np.flatnonzero(surely < self._surely[self.first[0]] - _AT_ONCE).tolist():
                 if row not in self.first and (kind := kinds[surely[row] :, row].max()):
                     found.setdefault(KINDS[kind], []).append(row)

@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from conneeg.measures.onset.artefacts import KINDS, SPIKES, Hiss
 from conneeg.measures.onset.baseline import Baseline, Levels, smoothed
-from conneeg.measures.onset.features import BANDS, CENTRES, FRAME, SECOND, SHARP, SLOW
+from conneeg.measures.onset.features import CENTRES, FRAME, SECOND, SHARP, SLOW
 from conneeg.measures.onset.settings import OnsetSettings
 from conneeg.measures.onset.sites import Flags, Sites
 
@@ -70,8 +70,7 @@ class Rises:
         self.threshold = 2 * float(np.log2(settings.rise))
         self.lower_threshold = _STIRRING * self.threshold
         self.features = features[self.first : end]
-        around = features[np.arange(self.first - 1, end + 1).clip(0, len(features) - 1), BANDS]
-        self.power = smoothed(around[:-2], around[1:-1], around[2:])
+        self.power = smoothed(features, np.arange(self.first, end))
         self.with_artefacts = self.power - baseline.ceiling
         self.height_with_artefacts: Levels = np.fmax.reduce(self.with_artefacts, axis=1)
 

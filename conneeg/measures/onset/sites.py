@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +14,7 @@ _NAMED = 5
 
 @dataclass(frozen=True)
 class Site:
-    """One trace. `contacts` are the one or two that it shows, and `place` their mean number, if known.
-
-    `columns` is the length of a grid's row, or 0.
-    """
+    """One trace. `contacts` are the one or two that it shows, and `place` their mean number, if known."""
 
     name: str
     label: str
@@ -24,19 +22,16 @@ class Site:
     electrode: str = ""
     place: float | None = None
     is_on_scalp: bool = False
-    columns: int = 0
+    grid_columns: int = 0
 
     def touches(self, other: "Site", reach: int = 2) -> bool:
-        """Whether the two share a contact, or lie within so many contacts of each other.
-
-        With a reach of 2 or more, the next row of a grid counts too.
-        """
+        """Whether the two share a contact, or lie within so many. From 2, a grid's next row counts too."""
         if not set(self.contacts).isdisjoint(other.contacts):
             return True
         if self.place is None or other.place is None or self.electrode != other.electrode:
             return False
         apart = abs(self.place - other.place)
-        return apart <= reach or (reach > 1 and abs(apart - self.columns) <= 1)
+        return apart <= reach or (reach > 1 and abs(apart - self.grid_columns) <= 1)
 
 
 class Sites:
@@ -64,25 +59,18 @@ class Sites:
         own = self.all[row]
         return [at for at, site in enumerate(self.all) if at != row and own.touches(site, len(own.contacts))]
 
-    def patches(self, rows: Iterable[int]) -> list[list[int]]:
-        """These traces, in groups that touch. The first group has the first trace."""
-        groups: list[list[int]] = []
-        for row in rows:
-            near = [one for one in groups if any(self.all[row].touches(self.all[other]) for other in one)]
-            for group in near[1:]:
-                near[0] += group
-                groups.remove(group)
-            near[0].append(row) if near else groups.append([row])
-        return groups
+    def patches(self, rows: list[int]) -> list[list[int]]:
+        """These traces, in groups that touch. Each group keeps their order."""
+        group = {row: row for row in rows}
+        for one, other in combinations(rows, 2):
+            if self.all[one].touches(self.all[other]):
+                group = {row: group[one] if own == group[other] else own for row, own in group.items()}
+        return [[row for row in rows if group[row] == own] for own in set(group.values())]
 
     def outwards(self, row: int) -> list[int]:
         """This trace and those between it and its electrode's last contact, where the skull is."""
-        own = self.all[row]
-        return [
-            other
-            for other, site in enumerate(self.all)
-            if site.electrode == own.electrode and (site.place or 0) >= (own.place or 0)
-        ]
+        along = (at for at, site in enumerate(self.all) if site.electrode == self.all[row].electrode)
+        return [at for at in along if (self.all[at].place or 0) >= (self.all[row].place or 0)]
 
     def labels(self, rows: Iterable[int]) -> str:
         return listed([self.all[row].label for row in sorted(rows)])

@@ -60,10 +60,11 @@ def _sums_from(over: Levels, usual: Levels) -> Levels:
     """
     weights = (np.log(np.maximum((usual > 0).mean(axis=-1), _RARE)) / np.log(_RARE)).clip(min=0.3)
     evidence = (over / _SURE_RISE).clip(-_AGAINST, 1)
-    evidence = np.where(evidence > 0, evidence * weights, evidence)
+    evidence = np.where(evidence > 0, evidence * weights.astype(np.float32), evidence)
+    is_known = np.isfinite(over).any(axis=1, keepdims=True)
     # A gap says nothing, and a band that the rate lacks is no path.
-    evidence = np.where(np.isnan(over), -_AGAINST * np.isfinite(over).any(axis=1, keepdims=True), evidence)
-    sums, ahead = np.empty(over[:, 0].shape, np.float32), np.zeros(over.shape[1:])
+    evidence = np.where(np.isnan(over), np.float32(-_AGAINST) * is_known, evidence)
+    sums, ahead = np.empty_like(over[:, 0]), np.zeros_like(over[0])
     for frame in reversed(range(len(over))):
         best = np.maximum(ahead, np.maximum(ahead.max(axis=0) - _OTHER_BAND, -_STOPPING))
         best[1:] = np.maximum(best[1:], ahead[:-1] - _NEXT_BAND)
