@@ -32,7 +32,7 @@ function row(onset) {
   const isProposed = candidate && kind !== "seizure";
   const channels = isProposed ? candidate.starts_on : onset.channels;
   const some = channels.slice(0, MOST_NAMED).map(labelOf).join(", ") + (channels.length > MOST_NAMED ? "…" : "");
-  const named = isProposed ? (some ? `first on ${some}` : "onset unclear") : some;
+  const named = isProposed && some ? `first on ${some}` : some;
   const words = element(
     "span",
     {},

@@ -91,7 +91,7 @@ def _scan(recording: Recording, settings: Settings, criteria: OnsetSettings) -> 
         lines += ["", f"Start {seizure.start:.2f} s, {end}"]
         lines += [
             f"Confidence {seizure.confidence:.2f}. {seizure.reason}",
-            *[f"Where it starts cannot be told: --at {seizure.start:g} says why."] * (not seizure.leading),
+            f"--at {seizure.start:g} tells where it starts, checked against another montage. In this one:",
             *_table(seizure.channels, _SHOWN_CHANNELS),
         ]
     if aside := Counter(rise.reason for rise in onsets.set_aside):

@@ -102,6 +102,7 @@ def test_a_small_onset_comes_before_a_large_fast_spread(hertz, size, delay):
     assert analysis.finding == f"Starts on LH1 and LH2; reaches LF {delay} s later."
     assert with_role(analysis, "spread") == {"LF1", "LF2", "LF3", "LF4"}
     assert {channel.name for channel in analysis.channels[:2]} == set(analysis.leading) == {"LH1", "LH2"}
+    assert analysis.channels[0].score > analysis.channels[1].score
     assert "earliest place that has a contact" in analysis.notices[-1]
 
 
@@ -159,9 +160,44 @@ def test_an_order_that_hangs_on_half_a_second_is_not_told():
     assert_cannot_tell(Patient().seizure(hertz=30, size=60, delay=0.6).at(), "less than a second parts")
 
 
-def test_a_discharge_that_stops_as_the_spread_begins_keeps_that_from_being_named():
-    patient = Patient().rhythm("LH1 LH2", START, 70, 20, 4).rhythm("LF1 LF2 LF3", START + 3, 18, 300)
+@pytest.mark.parametrize("delay", [3, 6])
+def test_a_discharge_that_stops_before_the_rest_keeps_them_from_being_named(delay):
+    patient = Patient().rhythm("LH1 LH2", START, 70, 30, 4).rhythm("LF1 LF2 LF3", START + delay, 18, 300)
     assert_cannot_tell(patient.at(), "rise on LH1 and LH2")
+
+
+def test_first_channels_that_soon_stop_are_not_named():
+    patient = Patient().rhythm("RH1 RH2", START, 43, 300, 7).rhythm("LH1 LH2 LH3", START + 5, 18, 200)
+    assert_cannot_tell(patient.at(), "soon stopped")
+
+
+@pytest.mark.parametrize("rows", [slice(None), slice(2)])
+def test_a_dropout_over_the_onset_keeps_the_spread_from_being_named(rows):
+    patient = Patient().seizure()
+    patient.samples[rows, (START - 5) * RATE : (START + 6) * RATE] = 0
+    assert_cannot_tell(patient.at(START + 6), "there is no signal on")
+    assert [one.leading for one in patient.scan().seizures] == [()]
+
+
+def test_broad_fast_activity_on_one_electrodes_outer_contacts_may_be_the_onset():
+    patient = Patient().muscle("RH6 RH7 RH8", START, 30).rhythm("LF1 LF2 LF3", START + 4, 18, 300)
+    assert_cannot_tell(patient.at(), "muscle or movement on RH6, RH7 and RH8")
+
+
+def test_what_follows_a_seizure_does_not_undo_it():
+    patient, band = Patient(seconds=170).seizure(), signal.butter(4, 60, fs=RATE, output="sos")
+    patient.add(
+        "RH4", START + 32, 68, lambda time: signal.sosfilt(band, patient.rng.normal(0, 300, time.size))
+    )
+    seizure = patient.scan().seizures[0]
+    assert (set(seizure.leading), seizure.confidence > 0.5) == ({"LH1", "LH2"}, True)
+
+
+def test_a_recording_that_opens_with_all_channels_seizing_says_so_at_any_start():
+    recording = Patient(seconds=200).rhythm(" ".join(NAMES), START, 12, 200, 45).recording(first=START + 5)
+    assert [(one.start, one.leading) for one in conneeg.find_onsets(recording).seizures] == [(0, ())]
+    for start in (0, 12):
+        assert_cannot_tell(conneeg.onset_at(recording, conneeg.Settings(), start), "may open within")
 
 
 def test_an_order_that_hangs_on_the_montage_is_not_told():
@@ -206,7 +242,7 @@ def test_an_artefact_is_set_aside_by_name_and_gets_no_place(artefact, contacts, 
 
 
 @pytest.mark.parametrize("montage", MONTAGES)
-@pytest.mark.parametrize(("artefact", "contacts"), [("pops", "RH5"), ("muscle", "RH6 RH7 RH8")])
+@pytest.mark.parametrize(("artefact", "contacts"), [("pops", "RH5"), ("muscle", "RH7 RH8 LH7 LH8")])
 def test_an_artefact_ahead_of_a_seizure_does_not_take_its_start_or_its_place(artefact, contacts, montage):
     patient = getattr(Patient().seizure(), artefact)(contacts, START - 6, 30)
     (seizure,), analysis = patient.scan(montage).seizures, patient.at(montage=montage)

@@ -180,7 +180,7 @@ def test_a_student_marks_a_case_and_the_next_one_starts_clean(projector, server)
     end = json.loads(linked(projector, reveal="true")["end"])
     assert 50 < end < 70
     linked(projector, cursor=f"{round(4 * truth.start) / 4:g}")
-    expect(projector.locator("#lesson-note")).to_contain_text("times its baseline")
+    expect(projector.locator("#lesson-note")).to_contain_text("times its usual height")
     assert shown(projector, "end") == pytest.approx(abs(end - truth.end), abs=0.06)
     assert shown(projector, "channels") == 1
     projector.get_by_role("button", name="Next case").click()

@@ -25,7 +25,7 @@ CHUNK_FRAMES = 240
 ONSET_FIELDS = MONTAGE_FIELDS
 """The scan has bands of its own, so the filters of the display do not change it."""
 
-_STIMULATION = re.compile(r"stim(?!ul(us|i)\b)|\b(spes|ccep)\b|closed relay", re.IGNORECASE)
+_STIMULATION = re.compile(r"stim(?!ul(us|i)\b)|\b(spes|ccep)\b|closed relay|\d ?mA\b", re.IGNORECASE)
 
 
 def onset_chunks(recording: Recording) -> list[int]:

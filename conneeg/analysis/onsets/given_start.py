@@ -12,16 +12,17 @@ from conneeg.analysis.onsets.chunks import (
     sites_of,
 )
 from conneeg.analysis.onsets.sections import LEAD_CHUNKS
-from conneeg.analysis.onsets.verdict import analyse
+from conneeg.analysis.onsets.verdict import analyse, doubted
 from conneeg.analysis.settings import Settings
 from conneeg.errors import MeasureError
-from conneeg.measures.onset.detector import LONGEST, OnsetSettings, Scanner
+from conneeg.measures.onset.detector import LONGEST, OPENING, OnsetSettings, Scanner
 from conneeg.measures.onset.features import FRAME, MARGIN
 from conneeg.measures.onset.given_start import MAP_FRAMES, OnsetAnalysis
 from conneeg.measures.onset.sites import listed
 from conneeg.recordings.recording import Recording
 
 _USUAL_SECONDS = 60.0
+_LONG_SEIZURE = 120.0
 _CLEAR_LEAD = 1.0
 
 
@@ -66,22 +67,32 @@ def _in_montage(
     recording: Recording, start: float, seconds: float, criteria: OnsetSettings, settings: Settings
 ) -> OnsetAnalysis:
     sites, chunk_seconds = sites_of(scanned_signals(recording, settings), settings), CHUNK_FRAMES * FRAME
-    stop = min(start + seconds, recording.duration)
-    chunks = range(max(0, int(start // chunk_seconds) - LEAD_CHUNKS), math.ceil(stop / chunk_seconds))
+    stop, last = start + seconds, min(max(start + seconds, _opening(start)), recording.duration)
+    chunks = range(max(0, int(start // chunk_seconds) - LEAD_CHUNKS), math.ceil(last / chunk_seconds))
     origin = chunks.start * chunk_seconds
-    features = joined_chunks(recording, settings, chunks, {})[: math.ceil((stop - origin) / FRAME)]
-    return analyse(Scanner(features, sites, criteria, origin, partial(is_stimulated, recording)), start)
+    features = joined_chunks(recording, settings, chunks, {})[: math.ceil((last - origin) / FRAME)]
+    return analyse(Scanner(features, sites, criteria, origin, partial(is_stimulated, recording)), start, stop)
+
+
+def _opening(start: float) -> float:
+    """Until when the scan looks to tell whether a seizure that is under way at `start` opened the file."""
+    return OPENING * FRAME if start < _LONG_SEIZURE else 0
 
 
 def _beside(analysis: OnsetAnalysis, other: OnsetAnalysis, montage: str) -> OnsetAnalysis:
-    """A montage in which it starts clearly later has only missed the beginning."""
+    """A montage in which it starts clearly later has only missed the beginning.
+
+    What is widespread in one montage may be on its reference, and have a place in the other.
+    """
     own, others = analysis.onset_sites, other.onset_sites
     if not others or any(one.touches(site) for one in own for site in others):
         return analysis
+    if not own and "widespread" not in analysis.finding:
+        return analysis
     there = f"{montage} it starts on {listed([site.label for site in others])}"
     if own and _first_time(other) < _first_time(analysis) + _CLEAR_LEAD:
-        return analysis.doubted(
-            f"it hangs on the montage. Here {listed([s.label for s in own])} came first; {there}"
+        return doubted(
+            analysis, f"it hangs on the montage. Here {listed([s.label for s in own])} came first; {there}"
         )
     later = " That is later, so that montage misses the beginning." * bool(own)
     return replace(analysis, notices=(f"{there[0].upper()}{there[1:]}.{later}", *analysis.notices))
@@ -93,6 +104,6 @@ def _first_time(analysis: OnsetAnalysis) -> float:
 
 def span_behind(start: float) -> tuple[float, float]:
     """All that `onset_at` reads without an `end`, whether or not the recording is that long."""
-    chunk_seconds = CHUNK_FRAMES * FRAME
-    first, end = start // chunk_seconds - LEAD_CHUNKS, math.ceil((start + _USUAL_SECONDS) / chunk_seconds)
+    chunk_seconds, last = CHUNK_FRAMES * FRAME, max(start + _USUAL_SECONDS, _opening(start))
+    first, end = start // chunk_seconds - LEAD_CHUNKS, math.ceil(last / chunk_seconds)
     return first * chunk_seconds - MARGIN, end * chunk_seconds + MARGIN

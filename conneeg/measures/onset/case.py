@@ -87,7 +87,9 @@ def compare_onsets(
     groups = _groups(used, analyses)
     shown = np.array([(labels or {}).get(name, name) for name in names], object)
     places = [listed(shown[_place(scores, leading, group)].tolist()) for group in groups]
-    apart = [pair for pair in combinations(used, 2) if not _compare(*(analyses[one] for one in pair))]
+    # Had one's onset contacts been recorded in the other, that might have started there too.
+    is_seen = leading.T @ np.isfinite(scores)
+    apart = [pair for pair in combinations(used, 2) if not (is_seen[pair] and is_seen[pair[::-1]])]
     notices = [f"{titles[one]} and {titles[other]} {_OTHER_CONTACTS}" for one, other in apart[:3]]
     for title, one in zip(titles, analyses, strict=True):
         why = f"It cannot be told where {title} starts" if one.has_onset else f"Nothing starts in {title}"
@@ -134,11 +136,6 @@ def _agreement(
     chance = round(float(np.nanquantile(trials / len(found), 0.95, method="higher")), 9)
     can_test = fewest ** (len(used) - 1) > _FEWEST_ROTATIONS
     return pairs, round(float(np.mean(found)), 9), chance if can_test else None
-
-
-def _compare(one: OnsetAnalysis, other: OnsetAnalysis) -> bool:
-    """Had a seizure's onset contacts been recorded in the other, it might have started there too."""
-    return not (set(one.leading).isdisjoint(other.names) or set(other.leading).isdisjoint(one.names))
 
 
 def _groups(used: list[int], analyses: Sequence[OnsetAnalysis]) -> tuple[tuple[int, ...], ...]:

@@ -7,13 +7,13 @@ import numpy as np
 from conneeg.measures.onset.artefacts import MUSCLE, SPIKES, is_flattened
 from conneeg.measures.onset.features import CENTRES, CLIPPED, FAST, FRAME, SECOND, SHARP
 from conneeg.measures.onset.ranking import Order
-from conneeg.measures.onset.rises import Rises
+from conneeg.measures.onset.rises import Rises, lasting
 from conneeg.measures.onset.sites import Flags
 
 ARTEFACTS = (STIMULATION := "stimulation", CLIPPING := "clipping", SPIKES, MUSCLE)
 
 _STRONGEST = 4
-_BLOCK = 2 * SECOND
+_BLOCK, _OPENING = 2 * SECOND, 15 * SECOND
 _LEAST_CONFIDENCE = 0.3
 # Of duration, evolution and recruitment; the rest is for size. Duration and size alone stay under 0.5.
 _WEIGHTS = (0.22, 0.39, 0.13)
@@ -29,8 +29,15 @@ class Judgement(NamedTuple):
 
 
 def judge(order: Order, is_stimulated: bool) -> Judgement:
+    """As a whole and by its opening, since what follows a seizure must not undo it."""
+    ends = (order.end, min(order.end, order.start + _OPENING))
+    both = (_judge(order, slice(order.start, end), is_stimulated) for end in ends)
+    return max(both, key=lambda one: (not one.kind, one.confidence))
+
+
+def _judge(order: Order, span: slice, is_stimulated: bool) -> Judgement:
     """On the channels that are raised most. What neither evolves nor spreads may be something else."""
-    rises, span = order.rises, slice(order.start, order.end)
+    rises, lasts = order.rises, (order.end - order.start) * FRAME
     heights = np.nan_to_num(rises.height[span])
     totals = heights.clip(0, 2 * rises.threshold).sum(axis=0)
     rows = [row for row in np.argsort(-totals)[:_STRONGEST].tolist() if totals[row] >= totals.max() / 2]
@@ -54,20 +61,17 @@ def judge(order: Order, is_stimulated: bool) -> Judgement:
     large = _ramp(size - rises.threshold, 0.5, 4)
     confidence = round(float(clearness * signs + (1 - sum(_WEIGHTS)) * large) * unbroken, 2)
 
-    changes = [f"its frequency moves from {_hertz(first)} to {_hertz(last)} Hz"] * (sweep > 0.25)
+    changes = [f"its frequency moves from {first:g} to {last:g} Hz"] * (sweep > 0.25)
     changes += ["fast activity flattens the background"] * (flattening > 0.3)
     changes += [f"{recruited} more contacts join"] * (recruited > 2)
     looks = _looks(rises, span, rows, is_stimulated)
     looks += ["steady alpha"] * (not changes and 7.5 <= first <= 13 and (on_scalp or large < 0.5))
-    reasons = [f"Lasts {len(heights) * FRAME:.0f} s", f"reaches {2 ** (size / 2):.1f} times its usual height"]
+    reasons = [f"Lasts {lasts:.0f} s", f"reaches {2 ** (size / 2):.1f} times its usual height"]
     reasons += (changes or ["hardly evolves"]) + ["comes and goes"] * (unbroken < 0.7)
     reasons += [f"coincides with {kind}" for kind in looks if kind in (STIMULATION, CLIPPING)]
     is_doubtful = confidence < _LEAST_CONFIDENCE
-    kind = (
-        looks[0]
-        if looks and (is_doubtful or unbroken < 0.7 or not changes)
-        else "a brief or faint rise" * is_doubtful
-    )
+    is_other = looks and (is_doubtful or unbroken < 0.7 or not changes)
+    kind = looks[0] if is_other else "a brief or faint rise" * is_doubtful
     return Judgement(confidence, "; ".join(reasons) + ".", kind)
 
 
@@ -104,7 +108,8 @@ def _sweep_of(rises: Rises, span: slice, rows: list[int]) -> tuple[float, float,
     """From 0 to 1, how far the frequency moves on two channels; and from where to where, in Hz."""
     sweeps = [_sweep(rises, span, row) for row in rows]
     moves = sorted(move for move, _, _ in sweeps)
-    _, first, last = next(sweep for sweep in sweeps if sweep[0] >= moves[-1] / 2)
+    clear = sorted((one for one in sweeps if one[0] >= moves[-1] / 2), key=lambda one: one[2] - one[1])
+    _, first, last = clear[(len(clear) - 1) // 2]
     return float(np.mean(moves[-2:])), first, last
 
 
@@ -114,6 +119,7 @@ def _sweep(rises: Rises, span: slice, row: int) -> tuple[float, float, float]:
     least = max(rises.lower_threshold + 0.5, np.median(peaks := over.max(axis=1)) - 6)
     # What peaks in the last band is muscle, what lies far below the rest is ringing, and a gain has no peak.
     is_own = peaks > np.maximum(least, broad + 2)
+    is_own &= lasting(rises.stirring[span][:, [row]], 5 * SECOND)[:, 0]
     over = over[is_own & (over.argmax(axis=1) < len(CENTRES) - 1)]
     if len(over) <= np.count_nonzero(peaks > least) / 3:
         return 0, 0, 0
@@ -121,13 +127,9 @@ def _sweep(rises: Rises, span: slice, row: int) -> tuple[float, float, float]:
     blocks = np.array_split(weights @ np.log(CENTRES) / weights.sum(axis=1), max(1, len(over) // _BLOCK))
     low, middle, high = np.exp(np.transpose([np.quantile(block, (0.25, 0.5, 0.75)) for block in blocks]))
     top, bottom = int(low.argmax()), int(high.argmin())
-    first, last = middle[sorted((top, bottom))].tolist()
+    first, last = (round(hertz, int(hertz < 10)) for hertz in middle[sorted((top, bottom))].tolist())
     # What wavers within a block is no evolution.
     return _ramp(low[top] / high[bottom], 1.08, 1.3), first, last
-
-
-def _hertz(value: float) -> str:
-    return f"{value:.{int(value < 10)}f}"
 
 
 def _ramp(value: float, low: float, high: float) -> float:

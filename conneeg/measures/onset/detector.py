@@ -27,7 +27,8 @@ _RESTART_GAP = 60 * SECOND
 _LOOKS = (30 * SECOND, 120 * SECOND, LONGEST)
 _TOO_FEW = "a rise on too few contacts"
 _NEAR = 15 * SECOND
-_OPENING = 360 * SECOND
+OPENING = 360 * SECOND
+_RHYTHM = 3
 _WITHIN = "Under way when the recording opens, so where it starts cannot be told."
 
 __getattr__ = retired_names(__name__)
@@ -120,7 +121,7 @@ class Scanner:
         return self.time(baseline.first), self.time(baseline.end)
 
     def rises(self, first: int, end: int, baseline: Baseline) -> Rises:
-        return Rises(self.features, (first, end), baseline, self.sites, self.settings, self.origin)
+        return Rises((self.features, self.sites, self.settings, self.origin), first, end, baseline)
 
     def stretches(self) -> list[NDArray[np.intp]]:
         """The frames that have a signal, split at long gaps."""
@@ -131,9 +132,8 @@ class Scanner:
         stretches = self.stretches()
         for stretch in (one for one in stretches if one.size >= self.needed):
             self.scan(stretch)
-            if opening := self.opening_seizure(stretch):
-                # What rises within it is its spread.
-                last = opening.end or self.time(stretch[:_OPENING][-1])
+            if found := self.opening(stretch):
+                opening, last = self._seizure(*found, False), found[0].rises.time(found[0].end)
                 others = [one for one in self.seizures if not opening.start <= one.start <= last]
                 self.seizures = sorted([*others, opening], key=lambda one: one.start)
                 self.notices.append(f"The recording may open within a seizure at {opening.start:g} s.")
@@ -202,14 +202,17 @@ class Scanner:
         seizure = None if found.kind else self._seizure(order, found, not (order.doubt or is_stimulated))
         return seizure, self._judged(rises, alarm, first + stop)
 
-    def opening_seizure(self, known: NDArray[np.intp]) -> Seizure | None:
-        """A discharge from the first frame on, held against the other channels and the time after it."""
-        known = known[known < known[0] + _OPENING]
+    def opening(self, known: NDArray[np.intp]) -> tuple[Order, Judgement] | None:
+        """A discharge from the first frame on, held against the time after it and the other channels."""
+        known = known[known < known[0] + OPENING]
         if (known[0] == 0 and self.origin > 0) or known.size < self.needed:
             return None
         baselines = Baselines(self.features, known)
-        later, opening = baselines.since(known[known.size // 2]), baselines.at(known[0]).median
-        typical = np.median(np.nan_to_num(opening, nan=-np.inf), axis=1, keepdims=True)
+        later, first = baselines.since(known[known.size // 2]), baselines.at(known[0]).median
+        typical = np.median(np.nan_to_num(first, nan=-np.inf), axis=1, keepdims=True)
+        # Where most channels open with a rhythm, the typical one seizes too.
+        rise = np.nan_to_num(first - later.median)
+        typical[np.median(rise.max(axis=0) - np.median(rise, axis=0)) > _RHYTHM] = -np.inf
         ceiling = np.fmax(np.minimum(later.ceiling, later.median + 2), typical + 1)
         for end in (known[self.needed - 1], known[-1]):
             rises = self.rises(int(known[0]), int(end) + 1, later._replace(ceiling=ceiling))
@@ -219,7 +222,7 @@ class Scanner:
         order.start = 0
         found = judge(order, self.is_stimulated(rises.time(0)))
         found = found._replace(reason=f"{_WITHIN} {found.reason}")
-        return None if found.kind or found.confidence < 0.5 else self._seizure(order, found, False)
+        return None if found.kind or found.confidence < 0.5 else (order, found)
 
     def _seizure(self, order: Order, found: Judgement, is_clear: bool) -> Seizure:
         rises, start = order.rises, order.rises.time(order.start)
@@ -228,14 +231,13 @@ class Scanner:
         return Seizure(start, last, channels, self.span(rises.baseline), found.confidence, found.reason)
 
     def _keep(self, rises: Rises, first: int, end: int) -> None:
-        heights = rises.height_with_artefacts[first - rises.first :]
-        self.evidence[first:end] = as_multiple(heights[: end - first])
+        heights = rises.height_with_artefacts[first - rises.first : end - rises.first]
+        self.evidence[first:end] = as_multiple(heights)
 
     def _judged(self, rises: Rises, alarm: int, end: int) -> int:
         self._keep(rises, alarm, end)
-        is_loose = (rises.artefacts[0] == KINDS.index(LOOSE)) & rises.lasting_over(
-            rises.height_with_artefacts
-        )
+        is_loose = rises.lasting_over(rises.height_with_artefacts)
+        is_loose &= rises.artefacts[0] == KINDS.index(LOOSE)
         is_loose = (is_loose.sum(axis=0) >= self.sustain) & ~rises.lasting_over(rises.height).any(axis=0)
         if is_loose.any() and not self.is_stimulated(self.time(alarm)):
             self.noisy |= dict.fromkeys(self.sites.contacts_within(is_loose))

@@ -1,6 +1,6 @@
 """The analysis of one seizure from a given start."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -57,11 +57,3 @@ class OnsetAnalysis:
     @cached_property
     def onset_sites(self) -> list[Site]:
         return [site for site in self.sites if site.name in self.leading]
-
-    def doubted(self, why: str) -> "OnsetAnalysis":
-        """The same times and order, with no place named."""
-        channels = tuple(replace(channel, role=None) for channel in self.channels)
-        notices = tuple(notice for notice in self.notices if notice != ONLY_CONTACTS)
-        return replace(
-            self, channels=channels, finding=f"Cannot tell where it starts: {why}.", notices=notices
-        )

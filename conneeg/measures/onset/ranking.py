@@ -11,8 +11,8 @@ from conneeg._moved import retired_names
 from conneeg.measures.epileptogenicity import INDEX_FRAMES, epileptogenicity
 from conneeg.measures.onset.artefacts import KINDS, LOOSE
 from conneeg.measures.onset.features import FRAME, SECOND
-from conneeg.measures.onset.rises import FIRM, VOTE, Rises, lasting
-from conneeg.measures.onset.timing import ENOUGH, NEVER, joins_until, late_joins
+from conneeg.measures.onset.rises import FIRM, VOTE, Rises, lasting, mostly
+from conneeg.measures.onset.timing import ENOUGH, NEVER, PAUSE, joins_until, late_joins
 
 # All in frames.
 TOGETHER = 3
@@ -123,35 +123,45 @@ class Order:
     @cached_property
     def doubt(self) -> str:
         """Why the order does not tell where it starts, or "" if it does."""
-        sites = self.rises.sites
+        rises, sites = self.rises, self.rises.sites
         if not self.first:
             return "no channel stays raised long enough to be timed"
-        names, earliest = sites.labels(self.first), self.first[0]
-        if self.joins[earliest] <= SECOND:
-            return f"{names} had risen already at {self.rises.time(0):g} s"
-        soon = [row for row in self.joins if self._lag(row, earliest) <= SECOND]
+        names, join = sites.labels(self.first), self.joins[self.first[0]]
+        soon = [row for row in self.joins if self._lag(row, self.first[0]) <= SECOND]
         electrodes = {sites.all[row].electrode for row in soon}
+        is_missing = np.array(np.isnan(rises.height[: join + 1][-2 * SECOND :]).any(axis=0))
+        if join <= SECOND:
+            return f"{names} had risen already at {rises.time(0):g} s"
+        if missing := sites.labels(row for row in self.joins if is_missing[row]):
+            return f"there is no signal on {missing} just before {rises.time(join):g} s"
         if len(soon) > max(5, len(sites.all) / 3) or len(electrodes) >= _WIDESPREAD_ELECTRODES:
             return f"it is widespread, with {len(soon)} of {len(sites.all)} channels in its first second"
         if self._unclear:
             return f"{sites.labels(self._unclear)} rose ahead of the rest, but not clearly"
         if len(self.close_behind) > len(self.first):
             return f"less than a second parts {names} from {sites.labels(self.close_behind)}"
-        if faint := self._faint_ahead():
-            return f"{names} came first, unless a lesser rise on {sites.labels(faint)} is the onset"
+        going_on = rises.stirring[self._horizon - 2 * SECOND : self.end, self.first][:_ESTABLISHED]
+        if self._horizon < self.end and going_on.mean(axis=0).max() < 0.2:
+            return f"{names} came first but soon stopped, as stimulation or an unrelated burst would"
+        if lesser := sites.labels(self._lesser_ahead(join)):
+            return f"{names} came first, unless an earlier rise on {lesser} is the onset"
         for kind, rows in self.left_out.items():
-            if kind != LOOSE and (hidden := sites.labels(self.joins.keys() & set(rows))):
+            is_new = not mostly(rises.height_with_artefacts[:, rows] > FIRM)[max(0, join - PAUSE)].any()
+            is_focal = is_new and len(rows) > 1 and len(sites.patches(rows)) == 1
+            hidden = sites.labels(rows if is_focal else self.joins.keys() & set(rows))
+            if hidden and kind != LOOSE:
                 return f"{names} came first, unless what looks like {kind} on {hidden} is the onset"
         return ""
 
-    def _faint_ahead(self) -> list[int]:
-        """A small discharge on a channel that varies much, or one that stops as the rest begin."""
-        rises, first = self.rises, self.first[0]
-        horizon = min(self.end, self.joins[first] + 2 * _ESTABLISHED)
+    def _lesser_ahead(self, join: int) -> list[int]:
+        """A small discharge on a channel that varies much, or one that stops before the rest begin."""
+        rises, horizon = self.rises, min(self.end, join + 2 * _ESTABLISHED)
         evidence, _, surely = joins_until(rises, rises.over, horizon, lenience=0.5)
         ahead = surely[self.first].min() - surely
         is_faint = (evidence > _FAINT_SHARE * (horizon - surely)) & (ahead >= SECOND) & (ahead <= _FAR_AHEAD)
-        is_brief = np.array(lasting(rises.raised, VOTE)[: self.joins[first] - 1][-SECOND:].all(axis=0))
+        firm = lasting((rises.height > rises.threshold + FIRM) & ~rises.is_spiky, 3 * SECOND)[: join - 1]
+        is_brief = np.array(firm[-PAUSE:].sum(axis=0) >= SECOND)
+        is_brief |= lasting(rises.raised, VOTE)[: join - 1][-SECOND:].all(axis=0)
         is_brief[self.first] = False
         return np.flatnonzero(is_faint | is_brief * (rises.sites.contacts_behind(is_brief) > 1)).tolist()
 
@@ -177,7 +187,7 @@ class Order:
         scores = _JOINING_SCORE * np.minimum(self._evidence / ENOUGH, 0.99).astype(float)
         if joined := list(self.joins):
             lags = (self._surely[joined] - self._surely[joined].min()) * FRAME
-            size = np.log(sizes[joined].clip(1.01, _LARGE))
+            size = np.log(sizes[joined].clip(1.01, _LARGE)) + np.log1p(sizes[joined]) / 1000
             is_first = np.isin(joined, self.first) if self.first else lags == 0
             size /= np.maximum(1 + lags / 10, 2 * lags)
             later = _JOINING_SCORE + (0.5 - _JOINING_SCORE) * 2 ** -(lags / 2)

@@ -12,6 +12,9 @@ from conneeg.measures.onset.features import CENTRES, FRAME, SECOND, SHARP, SLOW
 from conneeg.measures.onset.settings import OnsetSettings
 from conneeg.measures.onset.sites import Flags, Sites
 
+Scan = tuple[NDArray[np.float16], Sites, OnsetSettings, float]
+"""The features, their channels, the settings, and the time of frame 0."""
+
 VOTE = 3 * SECOND + 1
 """In frames. No spike or pop lasts for most of it."""
 FIRM = 1.5
@@ -56,18 +59,10 @@ class Rises:
         threshold, lower_threshold: What a channel must pass to be raised, and to be stirring.
     """
 
-    def __init__(
-        self,
-        features: NDArray[np.float16],
-        span: tuple[int, int],
-        baseline: Baseline,
-        sites: Sites,
-        settings: OnsetSettings,
-        origin: float,
-    ) -> None:
-        (self.first, end), self.baseline, self.sites, self.settings = span, baseline, sites, settings
-        self.offset = origin + self.first * FRAME
-        self.threshold = 2 * float(np.log2(settings.rise))
+    def __init__(self, scan: Scan, first: int, end: int, baseline: Baseline) -> None:
+        features, self.sites, self.settings, origin = scan
+        self.first, self.baseline, self.offset = first, baseline, origin + first * FRAME
+        self.threshold = 2 * float(np.log2(self.settings.rise))
         self.lower_threshold = _STIRRING * self.threshold
         self.features = features[self.first : end]
         self.power = smoothed(features, np.arange(self.first, end))
