@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,15 @@ from conneeg.recordings.channels.parsing import natural_key
 from conneeg.recordings.log import listing
 from conneeg.store.database import Database, new_token
 from conneeg.store.entries import Entry, checked_name, entry_of
-from conneeg.store.findings import Subject, Value, check_room, decisions_in, described, write_finding
+from conneeg.store.findings import (
+    POSITIONS,
+    Subject,
+    Value,
+    check_room,
+    decisions_in,
+    described,
+    write_finding,
+)
 from conneeg.store.history import CASE, CASE_NAME, Holder, Step, recorded, take_along
 
 _NO_CASE = "There is no such case. Its last recording may have been moved or deleted."
@@ -59,15 +67,31 @@ class Cases:
         brought = {key: value for key, value in _about(entry, own).items() if key not in theirs}
         check_room(theirs, theirs | brought)
         met = {key: value for key, value in _about(entry, theirs).items() if own.get(key) != value}
-        effects = {
-            "From now on in this recording too": {key: value for key, value in met.items() if key not in own},
-            "In place of what you decided for this recording": {
-                key: value for key, value in met.items() if key in own
-            },
-            "From now on in the whole case": brought,
-        }
+        gained = {key: value for key, value in met.items() if key not in own}
+        replacing = {key: value for key, value in met.items() if key in own}
         return [
-            *(f"{lead}: {listing(described(some), limit=40)}." for lead, some in effects.items() if some),
+            *_told(
+                gained,
+                "From now on in this recording too",
+                "The contact positions that were added to the case will apply to this recording too.",
+            ),
+            *_told(
+                {key: value for key, value in replacing.items() if key.kind != "montage"},
+                "In place of what you decided for this recording",
+                "The contact positions that you added to this recording will be replaced by the case's, "
+                "which differ. The history keeps yours.",
+            ),
+            *(
+                f"This recording's montage “{name}” will be replaced by the case's montage of that name, "
+                "which differs. The history keeps yours."
+                for kind, name in replacing
+                if kind == "montage"
+            ),
+            *_told(
+                brought,
+                "From now on in the whole case",
+                "The contact positions that you added to this recording will apply to the whole case.",
+            ),
             *_differences([*case.recordings, entry]),
         ]
 
@@ -160,6 +184,14 @@ def _about(entry: Entry, decisions: dict[Subject, Value]) -> dict[Subject, Value
         for subject, value in decisions.items()
         if not subject.is_of_channel or not entry.channels or subject.name in entry.channels
     }
+
+
+def _told(decisions: dict[Subject, Value], lead: str, of_positions: str) -> Iterator[str]:
+    """Positions do not fit into a few words, so they have a sentence of their own."""
+    if brief := {subject: value for subject, value in decisions.items() if subject != POSITIONS}:
+        yield f"{lead}: {listing(described(brief), limit=40)}."
+    if POSITIONS in decisions:
+        yield of_positions
 
 
 def _differences(entries: Sequence[Entry]) -> list[str]:

@@ -147,7 +147,7 @@ def described(decisions: Decisions) -> list[str]:
         elif kind == "montage":
             phrases.append(f"there is {'a' if value else 'no'} montage {name}")
         elif kind == POSITIONS.kind:
-            phrases.append(f"the contacts have {'the' if value else 'no'} added positions")
+            phrases.append(f"{'a' if value else 'no'} table of contact positions is added")
         elif kind == VERDICT:
             phrases.append(f"the candidate at {float(name):g} s is {value or 'undecided'}")
         elif value is None:

@@ -185,6 +185,26 @@ def test_positions_that_a_move_replaced_come_back_alone_or_with_the_whole_move(u
     assert findings(user, other)["positions"] == before[0]["positions"]
 
 
+def test_a_move_says_whose_positions_and_montage_will_hold(user, pair):
+    def effects(moved, target):
+        said = user.put(f"/api/{moved}/case", json={"case": target, "is_trial": True}).json["effects"]
+        return " ".join(said)
+
+    one, other = pair
+    add_positions(user, one, 1)
+    assert "positions that you added to this recording will apply to the whole case" in effects(one, other)
+    assert "positions that were added to the case will apply to this recording" in effects(other, one)
+    add_positions(user, other, 1)
+    decide(user, one, montages=montages("M", 1)), decide(user, other, montages=montages("M", 1))
+    assert "replaced" not in effects(one, other)
+    add_positions(user, other, 9)
+    decide(user, other, findings(user, other), montages=[{"name": "M0", "pairs": [["G2", "G3"]]}])
+    said = effects(one, other)
+    assert "positions that you added to this recording will be replaced by the case's" in said
+    assert "montage “M0” will be replaced by the case's montage of that name" in said
+    assert "In place of" not in said
+
+
 def test_no_change_gives_a_case_more_than_can_be_opened(user, pair):
     one, other = pair
     decide(user, one, montages=montages("a", 26)), decide(user, other, montages=montages("b", 25))
