@@ -323,3 +323,9 @@ def test_the_fields_stimulation_and_split_seizure_and_few_contacts(outside_data)
     days = map(conneeg.read_recording, sorted(folder.glob("case_few_contacts/*.edf")))
     case = conneeg.compare_onsets([conneeg.onset_at(day, conneeg.Settings(), 18) for day in days])
     assert "start in the same place" in case.finding
+
+
+def test_channels_that_die_while_the_others_wake_open_no_seizure():
+    patient = Patient()
+    patient.samples[:4, 30 * RATE :] = patient.samples[4:, : 20 * RATE] = 0
+    assert patient.scan().seizures == ()

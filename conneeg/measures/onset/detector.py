@@ -213,7 +213,7 @@ class Scanner:
         # Where most channels open with a rhythm, the typical one seizes too.
         rise = np.nan_to_num(first - later.median)
         typical[np.median(rise.max(axis=0) - np.median(rise, axis=0)) > _RHYTHM] = -np.inf
-        ceiling = np.fmax(np.minimum(later.ceiling, later.median + 2), typical + 1)
+        ceiling = np.maximum(np.minimum(later.ceiling, later.median + 2), typical + 1)
         for end in (known[self.needed - 1], known[-1]):
             rises = self.rises(int(known[0]), int(end) + 1, later._replace(ceiling=ceiling))
             if self.sites.contacts_behind((raised := rises.lasting_over(rises.height))[SECOND]) < self.fewest:
