@@ -4,15 +4,17 @@ import csv
 import io
 import shutil
 
+import numpy as np
 import pytest
 
 from conneeg.dashboard.onsets import case
 from conneeg.dashboard.onsets.picked import traces_showing
 from conneeg.recordings.channels.montage import build_montage
+from conneeg.recordings.options import ReadOptions
 from conneeg.recordings.reading import read_recording
 from tests.dashboard.client import Tab
 from tests.seizing_files import seizing_edf
-from tests.server.people import finished, share
+from tests.server.people import finished, page, share
 
 NAMES = [f"EEG LH{number}-Ref" for number in range(1, 7)]
 
@@ -83,6 +85,21 @@ def test_a_case_holds_200_seizures_and_says_everywhere_what_it_leaves_out(owner,
     monkeypatch.setattr(case, "MAX_SEIZURES", 1)
     assert "this one has 201" in finished(Tab(owner, night), "consensus").json["notices"][0]
     assert "this one has 201" in report(owner, night)
+
+
+@pytest.mark.parametrize("speed", [1, 2])
+def test_the_start_page_counts_a_seizure_in_two_copies_once(store, owner, tmp_path, speed):
+    entries = []
+    for name, rate in (("first", 100), ("second", 100 * speed)):
+        np.save(path := tmp_path / f"{name}.npy", np.random.default_rng(speed).normal(0, 50, (3, 12000)))
+        entries.append(store.library.confirm(store.library.add_local(path, "proxy:owner"), ReadOptions(rate)))
+    first, second = entries
+    store_seizures(owner, first.id, [100])
+    store_seizures(owner, second.id, [8, 100 / speed])
+    owner.put(f"/api/{second.id}/case", json={"case": first.case_id})
+    listed = page(owner, "/")
+    store.delete(store.library.get(first.id), with_its_case=True)
+    assert "2 recordings · 2 seizures" in listed
 
 
 def test_a_seizure_in_two_copies_of_a_file_counts_once(store, owner, stranger, night, tmp_path):

@@ -202,10 +202,14 @@ def _each_once(stored: list[tuple[Scene, Mark]], notices: list[str]) -> list[tup
 
 
 def _is_copy(scene: Scene, mark: Mark, other: Scene, original: Mark) -> bool:
-    """The two have the same samples, but may be read at different rates."""
-    start = mark.onset * scene.recording.sfreq / other.recording.sfreq
+    ratio = scene.recording.sfreq / other.recording.sfreq
+    return scene.opened.store_id != other.opened.store_id and is_same_seizure(mark, original, ratio)
+
+
+def is_same_seizure(mark: Mark, original: Mark, rate_ratio: float) -> bool:
+    """In two copies of a recording, of which `mark`'s is read at `rate_ratio` times the other's rate."""
     end = original.onset + original.duration if original.duration else None
-    return scene.opened.store_id != other.opened.store_id and is_start_of(start, original.onset, end)
+    return is_start_of(mark.onset * rate_ratio, original.onset, end)
 
 
 def _on_other_montages(seizures: list[CaseSeizure]) -> list[str]:

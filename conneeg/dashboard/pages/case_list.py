@@ -1,5 +1,6 @@
 """The start page's list of cases, with their recordings and seizures."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from dash import dcc, html
@@ -7,8 +8,10 @@ from dash.development.base_component import Component
 
 from conneeg.dashboard import controls
 from conneeg.dashboard.access.handles import address, current_owner, services
+from conneeg.dashboard.onsets.case import is_same_seizure
 from conneeg.dashboard.pages.frame import simulated_badge
 from conneeg.dashboard.times import Times
+from conneeg.errors import ConneegError
 from conneeg.recordings.channels.parsing import trace_labels
 from conneeg.recordings.log import counted, listing
 from conneeg.store.cases import Case
@@ -37,7 +40,7 @@ def _case(case: Case, seizures: Mapping[str, Sequence[Mark]]) -> Component:
     rows = html.Ul([_recording(entry, case, seizures.get(entry.id, ())) for entry in case.recordings])
     if not case.name:
         return html.Article(rows, className="case")
-    count = sum(len(seizures.get(entry.id, ())) for entry in case.recordings)
+    count = _distinct_seizures(case, seizures)
     header = [
         html.H3(case.name),
         html.Span(f"{counted(len(case.recordings), 'recording')} · {counted(count, 'seizure')}"),
@@ -47,6 +50,31 @@ def _case(case: Case, seizures: Mapping[str, Sequence[Mark]]) -> Component:
     ]
     differences = [html.P(sentence, className="difference") for sentence in case.differences]
     return html.Article([html.Header(header), *differences, rows], className="case")
+
+
+def _distinct_seizures(case: Case, seizures: Mapping[str, Sequence[Mark]]) -> int:
+    """One that is stored in several copies of a recording counts once, as in the case's table."""
+    by_identity = defaultdict[str, list[tuple[Entry, Mark]]](list)
+    for entry in case.recordings:
+        kept = by_identity[entry.identity or entry.id]
+        earlier = {other.id: other for other, _ in kept}
+        ratios = {handle: _rate_ratio(entry, other) for handle, other in earlier.items()}
+        kept += [
+            (entry, mark)
+            for mark in seizures.get(entry.id, ())
+            if not any(is_same_seizure(mark, first, ratios[other.id]) for other, first in kept)
+        ]
+    return sum(map(len, by_identity.values()))
+
+
+def _rate_ratio(entry: Entry, other: Entry) -> float:
+    """Copies are opened only if their rates were set differently."""
+    if entry.options.sfreq == other.options.sfreq:
+        return 1.0
+    try:
+        return services().custody.open(entry)[0].sfreq / services().custody.open(other)[0].sfreq
+    except ConneegError:
+        return 1.0
 
 
 def _removal_warning(case: Case, seizures: int) -> str:
