@@ -10,9 +10,22 @@ from conneeg.models.demo import write_simulation
 from conneeg.models.seizure import simulate_seizure
 from conneeg.store import links
 from tests.dashboard.client import Tab
-from tests.server.people import VIEW, boot, finished, mark_change, page, person, seizure_change, share
+from tests.server.people import (
+    SECRETS,
+    VIEW,
+    boot,
+    finished,
+    mark_change,
+    page,
+    person,
+    seizure_change,
+    share,
+)
 
 MIXED_ID = "c" * 32
+
+# Whole words, since two letters also turn up in random tokens.
+PLANTED = (*SECRETS[:4], "Zzsecond", "Zzother", "Zzcase", "Zzcomment", "Zzmark", "Zzannotation")
 
 
 @pytest.fixture
@@ -74,7 +87,7 @@ def test_the_seizure_beside_goes_along_only_if_asked_and_only_as_its_span(record
     sent = page(stranger, f"/r/{handle}") + "".join(
         stranger.get(f"/api/{handle}/{route}").text for route in ("marks", "annotations")
     )
-    assert not [secret for secret in ("Zz", "seizure onset", second, recording, token) if secret in sent]
+    assert not [secret for secret in (*PLANTED, "seizure onset", second, recording, token) if secret in sent]
     (attached,) = owner.get(f"/api/{second}/links").json["attached"]
     assert attached["expires"] == owner.get(f"/api/{recording}/links").json["links"][0]["expires"]
     owner.delete(f"/api/{recording}/links/{token}")
@@ -118,7 +131,7 @@ def test_a_case_goes_along_with_the_owners_numbers_and_without_the_words(
     sent = answer.text + "".join(
         stranger.get(f"/api/{one}/{route}").text for one in handles for route in ("marks", "annotations")
     )
-    assert not [secret for secret in ("Zz", recording, second) if secret in sent]
+    assert not [secret for secret in (*PLANTED, recording, second) if secret in sent]
     assert finished(Tab(stranger, handles[0], **VIEW), "consensus").json["rows"] == own["rows"]
     assert not finished(Tab(stranger, share(stranger, token), **VIEW), "consensus").json["seizures"]
 
@@ -133,7 +146,7 @@ def test_a_mixed_talk_brings_just_the_spans_of_its_slides(recording, second, own
     slides = answer.json["talks"][0]["slides"]
     assert [slide["kind"] for slide in slides] == ["title", "view", "lesson", "view"]
     assert seconds_with_samples(stranger, slides[3]["source"]) == (30, 57)
-    assert not [secret for secret in ("Zz", recording, second) if secret in answer.text]
+    assert not [secret for secret in (*PLANTED, recording, second) if secret in answer.text]
 
 
 def test_a_seizure_that_the_span_cuts_gets_no_start_or_end_that_nobody_decided(recording, owner, stranger):
