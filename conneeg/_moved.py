@@ -93,7 +93,13 @@ RETIRED = {
     "measures.onset.detector": ("analyse_onset", "detect_onsets"),
     "measures.onset.baseline": ("baseline_of",),
     "measures.onset.features": ("onset_features", "second_means"),
-    "measures.onset.ranking": ("early_and_strong", "foot_of_rise", "page_hinkley", "rank_channels"),
+    "measures.onset.ranking": (
+        "early_and_strong",
+        "first_together",
+        "foot_of_rise",
+        "page_hinkley",
+        "rank_channels",
+    ),
 }
 
 

@@ -20,6 +20,8 @@ from conneeg.measures.onset.sites import Flags, Site, Sites
 _BANDS = ((2, 12), (12, 30), (30, 127), (4, 12), (12, 127))
 _SLOPES = 3
 _CONFIRMING = 2 * SECOND
+_ONSET_REACH = 10 * SECOND
+_EARLY_DECAY = 2.5 * SECOND
 
 
 def onset_features(
@@ -110,23 +112,74 @@ def foot_of_rise(rise: NDArray[np.floating], crossing: int, threshold: float) ->
     return first + len(values) - 1 - int(np.cumsum(evidence[::-1]).argmax())
 
 
+def first_together(frames: Sequence[int]) -> int:
+    """The very first of many noisy times is biased early, so those of the first 2 s vote."""
+    return median_low(frame for frame in frames if frame - min(frames) <= _CONFIRMING)
+
+
 def rank_channels(
     names: list[str],
     rise: NDArray[np.float32],
     ratio: NDArray[np.float32],
-    feet: Sequence[int],
+    feet: Sequence[int | None],
     detected: list[int | None],
     offset: float,
+    start: float | None = None,
+    missed_rise: float | None = None,
 ) -> tuple[ChannelOnset, ...]:
-    """Order involved channels by `early_and_strong` of the log of `rise`, from the frames where they join."""
-    start = median_low(foot for foot in feet if foot - min(feet) <= _CONFIRMING)
-    index, scores = early_and_strong(ratio, detected), early_and_strong(np.log(rise), list(feet))
-    channels = []
-    for row, (foot, fast) in enumerate(zip(feet, detected, strict=True)):
-        level = float(np.ma.masked_invalid(rise[foot : foot + INDEX_FRAMES, row]).mean() or 1)
-        times, fast_time = (
-            (offset + foot * FRAME, (foot - start) * FRAME),
-            None if fast is None else offset + fast * FRAME,
+    """Order the channels by their score, best first.
+
+    Args:
+        rise, ratio: Frames x channels: the slope over its baseline, and the energy ratio.
+        feet, detected: For each channel, the frame where each of the two starts to rise, or None.
+        offset: The time of frame 0.
+        start: The seizure's start in seconds; by default when the first channels join.
+        missed_rise: Where nothing starts, the early rise that would score 1, so that noise does not.
+    """
+    # Spikes make the slope rise early, and flattening the ratio. Where both rise, the later is the safer,
+    # unless the ratio was up already when its test began.
+    tested = -1 if start is None else round((start - offset) / FRAME) - _CONFIRMING
+    recruited = [
+        fast
+        if foot is not None and fast is not None and max(foot, tested) < fast <= foot + _CONFIRMING
+        else foot
+        for foot, fast in zip(feet, detected, strict=True)
+    ]
+    joined = [frame for frame in recruited if frame is not None]
+    start = offset + first_together(joined) * FRAME if start is None else start
+    given = round((start - offset) / FRAME)
+    near = [foot for foot in feet if foot is not None and foot <= given + _ONSET_REACH]
+    opening = max(0, given - SECOND, min(near, default=given))
+
+    logs = np.log(rise[opening:], dtype=np.float64)
+    weights = np.exp(-np.arange(len(logs)) / _EARLY_DECAY)[:, None] * np.isfinite(logs)
+    early = np.nansum(logs * weights, axis=0) / np.maximum(weights.sum(axis=0), 1e-300)
+    index = early_and_strong(ratio, detected)
+    scores = early.clip(min=0) / (max(early.max(), np.log(missed_rise or 1)) or 1)
+    # After a slow onset the index would favour the spread.
+    is_fast = any(frame is not None and frame <= max(given, opening) + _CONFIRMING for frame in detected)
+    if is_fast and missed_rise is None:
+        scores = (scores + index) / ((scores + index).max() or 1)
+
+    def seconds(frame: int | None, zero: float = 0.0) -> float | None:
+        return None if frame is None else round(offset + frame * FRAME - zero, 6)
+
+    def level(channel: int, frame: int) -> float:
+        values = rise[frame : frame + INDEX_FRAMES, channel]
+        known = values[np.isfinite(values)]
+        return float(known.mean(dtype=np.float64) if known.any() else 1)
+
+    channels = [
+        ChannelOnset(
+            name=names[channel],
+            recruitment=seconds(frame),
+            delay=seconds(frame, start),
+            rise=level(channel, opening if frame is None else frame),
+            epileptogenicity=float(index[channel]),
+            fast_time=seconds(fast),
+            score=float(scores[channel]),
+            early_rise=float(np.exp(early[channel])),
         )
-        channels.append(ChannelOnset(names[row], *times, level, index[row], fast_time, scores[row]))
-    return tuple(sorted(channels, key=lambda channel: -channel.score))
+        for channel, (frame, fast) in enumerate(zip(recruited, detected, strict=True))
+    ]
+    return tuple(sorted(channels, key=lambda channel: (-channel.score, -channel.early_rise)))

@@ -55,5 +55,7 @@ def test_the_released_helpers_date_and_rank_a_step():
     assert foot_of_rise(rise[:, :1], 24, 2.5) == 20
     ranked = rank_channels(["late", "early"], rise[:, ::-1], rise, [40, 20], [None, None], 10.0)
     assert [(one.name, one.recruitment, one.delay) for one in ranked] == [("early", 15, 0), ("late", 20, 5)]
+    given = rank_channels(["late", "never"], rise[:, ::-1], rise, [40, None], [None, None], 10.0, start=19.0)
+    assert {one.name: one.delay for one in given} == {"late": 1, "never": None}
     levels = np.log2(rise[:, None]).astype(np.float16)
     np.testing.assert_allclose(baseline_of(levels, np.arange(2, 38, 4)), [[1, 1]])
