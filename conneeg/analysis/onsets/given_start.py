@@ -52,9 +52,12 @@ def onset_at(
     seconds = _USUAL_SECONDS if end is None else min(max(end - start, MAP_FRAMES * FRAME), LONGEST * FRAME)
     in_montage = partial(_in_montage, recording, start, seconds, onset_settings or OnsetSettings())
     analysis = in_montage(settings)
+    # What is widespread in one montage may be on its reference, and have a place in the other.
+    if not (analysis.leading or "widespread" in analysis.finding):
+        return analysis
     other = settings.replace(montage="recorded" if settings.montage in ("bipolar", "own") else "bipolar")
     try:
-        if analysis.has_onset and scanned_signals(recording, other).names != analysis.names:
+        if scanned_signals(recording, other).names != analysis.names:
             return _beside(
                 analysis, in_montage(other), "in bipolar" if other.montage == "bipolar" else "as recorded"
             )
@@ -80,14 +83,9 @@ def _opening(start: float) -> float:
 
 
 def _beside(analysis: OnsetAnalysis, other: OnsetAnalysis, montage: str) -> OnsetAnalysis:
-    """A montage in which it starts clearly later has only missed the beginning.
-
-    What is widespread in one montage may be on its reference, and have a place in the other.
-    """
+    """A montage in which it starts clearly later has only missed the beginning."""
     own, others = analysis.onset_sites, other.onset_sites
     if not others or any(one.touches(site) for one in own for site in others):
-        return analysis
-    if not own and "widespread" not in analysis.finding:
         return analysis
     there = f"{montage} it starts on {listed([site.label for site in others])}"
     if own and _first_time(other) < _first_time(analysis) + _CLEAR_LEAD:

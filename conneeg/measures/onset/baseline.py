@@ -119,7 +119,7 @@ def smoothed(features: NDArray[np.float16], frames: NDArray[np.intp]) -> Levels:
 
 
 def _median_of_five(levels: Levels) -> Levels:
-    """Along the last axis, by comparisons alone: a rank filter takes ten times as long."""
+    """Along the last axis, by comparisons alone, which work on all channels at once."""
     padded = np.pad(levels, ((0, 0), (0, 0), (2, 2)), "symmetric")
     a, b, c, d, e = (padded[..., shift : shift + levels.shape[-1]] for shift in range(_HELD_SECONDS))
     low = np.fmax(np.fmin(a, b), np.fmin(d, e))
